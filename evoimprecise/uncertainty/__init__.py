@@ -1,0 +1,1 @@
+"""Evidence, possibility and fitness: plain values, no I/O."""

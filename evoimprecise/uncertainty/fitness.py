@@ -1,0 +1,145 @@
+"""An imprecise number: focal intervals with masses."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from evoimprecise.errors import InputError
+
+Array = NDArray[Any]
+Interval = tuple[float, float]
+
+MASS_ROUNDING = 1e-9
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+def check_masses(mass: Array) -> None:
+    """Masses must be non-negative and sum to 1, give or take six typed decimals."""
+    if not (mass >= 0).all():
+        raise InputError(f"a mass is {mass.min():g}; masses cannot be negative.")
+    if not abs(mass.sum() - 1) <= 1e-5:
+        raise InputError(f"the masses sum to {mass.sum():.6g}; make them sum to 1.")
+
+
+def weighted_quantile(values: Array, mass: Array, q: ArrayLike) -> Array:
+    """The least value whose cumulative mass reaches q."""
+    order = np.argsort(values, kind="stable")
+    reached = np.searchsorted(np.cumsum(mass[order]), np.asarray(q) - MASS_ROUNDING)
+    return values[order[np.minimum(reached, len(order) - 1)]]
+
+
+class Fitness:
+    """Focal intervals `[low[i], high[i]]` with masses that sum to 1 (equal ones by default).
+
+    `Pl(z)` is the mass with `low <= z` and `Bel(z)` the mass with `high <= z`. `std_error` is
+    the Monte Carlo standard error of the ends; it is not part of the intervals.
+
+    >>> fitness = Fitness([1, 2], [3, 6], [0.75, 0.25])
+    >>> fitness.mean, float(fitness.bel(3)), float(fitness.pl(3))
+    ((1.25, 3.75), 0.75, 1.0)
+    """
+
+    __slots__ = ("high", "low", "mass", "std_error")
+
+    def __init__(
+        self,
+        low: ArrayLike,
+        high: ArrayLike,
+        mass: ArrayLike | None = None,
+        *,
+        std_error: float = 0.0,
+    ) -> None:
+        lows, highs = (np.array(ends, dtype=float, ndmin=1) for ends in (low, high))
+        masses = np.ones(lows.shape) / lows.size if mass is None else np.array(mass, float, ndmin=1)
+        if not (lows.ndim == 1 and lows.size and lows.shape == highs.shape == masses.shape):
+            raise InputError(
+                f"low, high and mass have shapes {lows.shape}, {highs.shape} and {masses.shape}; "
+                "give one of each for every focal interval."
+            )
+        if not (ordered := lows <= highs).all():
+            i = int(np.argmin(ordered))
+            raise InputError(f"[{lows[i]:g}, {highs[i]:g}] is no interval; give low <= high.")
+        check_masses(masses)
+        if abs(masses.sum() - 1) > MASS_ROUNDING / 10:
+            masses = masses / masses.sum()
+        if not masses.all():
+            lows, highs, masses = (column[masses > 0] for column in (lows, highs, masses))
+        self.low: Array = lows
+        self.high: Array = highs
+        self.mass: Array = masses
+        self.std_error = float(std_error)
+
+    def pl(self, z: ArrayLike) -> Array:
+        """Plausibility that the value is at most z: the upper distribution function."""
+        return self._mass_up_to(self.low, z)
+
+    def bel(self, z: ArrayLike) -> Array:
+        """Belief that the value is at most z: the lower distribution function."""
+        return self._mass_up_to(self.high, z)
+
+    @property
+    def mean(self) -> Interval:
+        """The mass-weighted means of the lower and of the upper ends."""
+        return float((self.low * self.mass).sum()), float((self.high * self.mass).sum())
+
+    @property
+    def support(self) -> Interval:
+        return float(self.low.min()), float(self.high.max())
+
+    @property
+    def midpoint(self) -> float:
+        return sum(self.mean) / 2
+
+    @property
+    def width(self) -> float:
+        """The area between the Pl and Bel curves, which is also the width of `mean`."""
+        wide = self.low < self.high
+        return float(((self.high[wide] - self.low[wide]) * self.mass[wide]).sum())
+
+    def quantile(self, q: float) -> Interval:
+        """Where Pl and where Bel first reach q."""
+        if not 0 <= q <= 1:
+            raise InputError(f"the quantile is {q:g}; give a number from 0 to 1.")
+        low, high = (weighted_quantile(ends, self.mass, q) for ends in (self.low, self.high))
+        return float(low), float(high)
+
+    def summary(self) -> dict[str, Any]:
+        """The FITNESS object of the JSON output."""
+        return {
+            "mean": list(self.mean),
+            "support": list(self.support),
+            "std_error": self.std_error,
+            "quantiles": {str(q): list(self.quantile(q)) for q in QUANTILES},
+        }
+
+    def __neg__(self) -> "Fitness":
+        return Fitness(-self.high, -self.low, self.mass, std_error=self.std_error)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fitness) and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in self.__slots__
+        )
+
+    def __repr__(self) -> str:
+        low, high = self.mean
+        return f"<Fitness: mean [{low:.6g}, {high:.6g}], {self.mass.size} focal intervals>"
+
+    def _mass_up_to(self, ends: Array, z: ArrayLike) -> Array:
+        order = np.argsort(ends)
+        cumulative = np.concatenate([[0], np.cumsum(self.mass[order])[:-1], [1]])
+        return cumulative[np.searchsorted(ends[order], z, side="right")]
+
+
+def bounded(fitnesses: Sequence[Fitness]) -> Sequence[Fitness]:
+    """The fitnesses with infinite ends moved to their most extreme finite one, for scaling."""
+    ends = np.concatenate([end for each in fitnesses for end in (each.low, each.high)] or [[]])
+    finite = ends[np.isfinite(ends)]
+    if finite.size == ends.size:
+        return fitnesses
+    hull = (finite.min(), finite.max()) if finite.size else (0, 0)
+    return [
+        Fitness(f.low.clip(*hull), f.high.clip(*hull), f.mass, std_error=f.std_error)
+        for f in fitnesses
+    ]
