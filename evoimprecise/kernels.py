@@ -1,0 +1,27 @@
+"""For models compiled with numba: a decorator, and the common random numbers.
+
+`random.keys` holds one key for each history. In a kernel, `uniform(key, n)` is the n-th draw of
+a stream and `branch(key, n)` the key of its n-th independent sub-stream.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import register_jitable
+
+from evoimprecise.model.random import branch, mix, uniform
+
+__all__ = ["branch", "kernel", "uniform"]
+
+for _function in (mix, branch, uniform):
+    register_jitable(_function)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function so that threads can run it side by side, with IEEE arithmetic.
+
+    The machine code is kept on disk for a study's model file, where edits are tracked.
+    """
+    tracked = "__study_folder__" in function.__globals__
+    return numba.njit(cache=tracked, nogil=True, error_model="numpy")(function)

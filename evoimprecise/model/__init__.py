@@ -1,0 +1,1 @@
+"""What a problem supplies: variables, parameters, objectives and the code to simulate."""

@@ -1,0 +1,23 @@
+"""Sizes past which input is refused. docs/studies.md lists them."""
+
+from evoimprecise.errors import InputError
+
+STUDY_BYTES = 1_000_000
+TABLE_BYTES = 50_000_000
+TABLE_CELLS = 5_000_000
+MODEL_BYTES = 200_000_000
+OPINIONS = 10_000
+PARAMETERS = 200
+BOXES = 100_000
+SAMPLES = 1_000_000
+HISTORIES = 10_000_000
+HISTORIES_PER_DESIGN = 100_000_000_000
+DESIGNS = 100_000
+FOCAL_INTERVALS = 100_000_000
+FUZZY_INTERVALS = 20_000_000
+BINS = 1_000
+
+
+def check_limit(what: str, size: float, limit: int, remedy: str) -> None:
+    if size > limit:
+        raise InputError(f"{int(size):,} {what} is past the limit of {limit:,}; {remedy}.")
