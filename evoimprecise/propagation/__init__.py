@@ -1,0 +1,1 @@
+"""From evidence and histories to bounds on the objectives."""

@@ -1,0 +1,135 @@
+"""Splits designs x points x histories into tasks of bounded size, and gathers their results."""
+
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from evoimprecise.model import limits
+from evoimprecise.model.random import history_keys
+from evoimprecise.model.simulation import Outputs, Simulation
+from evoimprecise.model.variables import Design
+from evoimprecise.propagation.runners import DaskRunner, LocalRunner, Task
+from evoimprecise.uncertainty.fitness import Array
+
+# Simulated values that a task holds at once: enough to share work, few enough to stay fast.
+TASK_VALUES = 2_000_000
+_BLOCK = 100_000
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Which histories to run. Another `replicate` has independent random numbers."""
+
+    count: int
+    seed: int
+    replicate: int = 0
+
+    def keys(self, start: int, stop: int) -> Array:
+        return history_keys(self.seed, self.replicate, range(start, min(stop, self.count)))
+
+
+def progress_bar(shown: bool, delay: float, **style: Any) -> tqdm:
+    """A bar on standard error; in a log file, an occasional line."""
+    if not sys.stderr.isatty():
+        return tqdm(disable=not shown or delay > 0, delay=20, mininterval=30, **style)
+    return tqdm(disable=not shown, delay=delay, leave=False, **style)
+
+
+class Simulator:
+    def __init__(
+        self, simulation: Simulation, histories: Histories, client: Any, progress: bool
+    ) -> None:
+        self.simulation = simulation
+        self.histories = histories
+        self.runner = DaskRunner(simulation, client) if client else LocalRunner(simulation)
+        self.progress = progress
+        self.columns = sum(statistic.bins or 1 for statistic in simulation.statistics)
+        self._tried = False
+
+    def statistics(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
+        """The statistics and their standard errors, each (designs, columns, points)."""
+        result = np.empty((2, len(designs), self.columns, len(points)))
+        if len(points):
+            parts = self.split(len(designs), len(points))
+            tasks = [partial(_statistics, designs[d], points[p], self.histories) for d, p in parts]
+            for part, (d, p) in zip(self.map(tasks, designs[0], points), parts, strict=True):
+                result[:, d, :, p] = part
+        return result[0], result[1]
+
+    def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
+        """Tasks keep designs together, since that is where models share most work."""
+        pairs = TASK_VALUES // (self.histories.count * self.columns)
+        shares = self.runner.width * (2 if self.simulation.form == "batch" else 8)
+        pairs = max(min(pairs, math.ceil(designs * points / shares)), 1)
+        d_step = math.ceil(designs / math.ceil(designs / pairs))
+        p_step = pairs // d_step
+        return [
+            (slice(d, d + d_step), slice(p, p + p_step))
+            for d in range(0, designs, d_step)
+            for p in range(0, points, p_step)
+        ]
+
+    def map(self, tasks: Sequence[Task], design: Design, points: Array) -> Iterator[Any]:
+        """The tasks' results in order. `design` and `points` are those of the first."""
+        limits.check_limit(
+            "histories for one design",
+            len(points) * self.histories.count,
+            limits.HISTORIES_PER_DESIGN,
+            "lower histories or samples",
+        )
+        if not self._tried:
+            list(self.runner.map([partial(_try_twice, design, points[:1], self.histories)]))
+            self._tried = True
+        with progress_bar(
+            self.progress, 1, total=len(tasks), desc="simulating", unit="task"
+        ) as bar:
+            for result in self.runner.map(tasks):
+                bar.update()
+                yield result
+
+
+def simulate(
+    simulation: Simulation, designs: Sequence[Design], points: Array, histories: Histories
+) -> Outputs:
+    """All the histories, in blocks that keep the model's own arrays small."""
+    blocks = [
+        simulation.run(designs, points, histories.keys(start, start + _BLOCK))
+        for start in range(0, histories.count, _BLOCK)
+    ]
+    if len(blocks) == 1:
+        return blocks[0]
+    return {name: np.concatenate([b[name] for b in blocks], axis=-1) for name in blocks[0]}
+
+
+def estimate(simulation: Simulation, outputs: Outputs) -> Array:
+    """Statistics and errors, stacked as (2, designs, columns, points)."""
+    columns = [
+        np.atleast_3d(x) for s in simulation.statistics for x in s.estimate(outputs[s.output])
+    ]
+    both = [np.concatenate(columns[kind::2], axis=2) for kind in (0, 1)]
+    return np.array(both).swapaxes(2, 3)
+
+
+def _statistics(
+    designs: Sequence[Design], points: Array, histories: Histories, simulation: Simulation
+) -> Array:
+    return estimate(simulation, simulate(simulation, designs, points, histories))
+
+
+def _try_twice(design: Design, point: Array, histories: Histories, simulation: Simulation) -> None:
+    keys = histories.keys(0, 4 if simulation.form == "history" else 64)
+    first, second = (simulation.run([design], point, keys) for _ in range(2))
+    for name in first:
+        if not np.array_equal(first[name], second[name]):
+            raise simulation.fault(
+                f"the output {name} changes between identical calls; draw every random number "
+                "from the model's second argument, and keep no state between calls.",
+                design,
+                point[0],
+            )
