@@ -1,0 +1,1 @@
+"""Comparing fitnesses, ranking them, and choosing among them."""

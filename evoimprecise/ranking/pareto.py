@@ -1,0 +1,48 @@
+"""Pareto dominance on ranks (Compare and Zio 2015, definition 3)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from evoimprecise.model.settings import Ties
+from evoimprecise.ranking.comparison import beaters
+from evoimprecise.ranking.ties import rank
+from evoimprecise.uncertainty.fitness import Array, Fitness
+
+# One sequence of fitnesses for each objective, all to be minimised.
+Columns = Sequence[Sequence[Fitness]]
+
+
+def rank_each(columns: Columns, threshold: float, ties: Ties) -> Array:
+    """Ranks as an array (designs, objectives)."""
+    return np.column_stack([rank(column, threshold=threshold, ties=ties) for column in columns])
+
+
+def non_dominated(ranks: Array) -> Array:
+    """Which rows of `ranks` (designs, objectives) no other row dominates, as booleans.
+
+    >>> non_dominated(np.array([[1, 3], [2, 1], [2, 2]])).tolist()
+    [True, True, False]
+    """
+    rows, back = np.unique(ranks, axis=0, return_inverse=True)
+    front = np.zeros(len(rows), dtype=bool)
+    left = np.arange(len(rows))
+    while len(left):
+        front[left[0]] = True  # in lexicographic order, nothing later can dominate it
+        left = left[(rows[left] < rows[left[0]]).any(axis=1)]
+    return front[back.ravel()]
+
+
+def dominators(ranks: Array) -> Array:
+    """How many designs dominate each."""
+    return np.array([((ranks <= own).all(1) & (ranks < own).any(1)).sum() for own in ranks])
+
+
+def chain_warning(name: str, fitnesses: Sequence[Fitness], threshold: float) -> list[str]:
+    """A warning if, of these designs that `chain` gave rank 1, one beats another."""
+    beaten = sum(map(bool, beaters(fitnesses, threshold)[0])) if fitnesses else 0
+    warning = (
+        f"The chain rule gives rank 1 in {name} to {len(fitnesses):,} designs, though another "
+        f"directly beats {beaten:,} of them; --ties layers separates them."
+    )
+    return [warning] if beaten else []

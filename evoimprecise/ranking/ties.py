@@ -1,0 +1,85 @@
+"""Competition ranks (1, 2, 2, 4) from the pairwise comparison, under either tie rule.
+
+Sets of designs are bits of integers: 40,000 designs take 200 MB that way, where the edge list
+that scipy's graph routines need would take 10 GB.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from evoimprecise.errors import check_name
+from evoimprecise.model import limits
+from evoimprecise.model.settings import Ties
+from evoimprecise.ranking.comparison import beaters
+from evoimprecise.uncertainty.fitness import Array, Fitness
+
+
+def rank(fitnesses: Sequence[Fitness], *, threshold: float = 0.3, ties: Ties = "layers") -> Array:
+    """The rank of each fitness, 1 being the least. Negate a fitness that is to be maximised.
+
+    With `layers`, rank 1 is all that nobody beats, and so on down; a cycle counts as one design.
+    With `chain`, designs linked by ties or by a cycle share a rank.
+
+    >>> rank([Fitness(0, 2), Fitness(1, 4), Fitness(3, 5)]).tolist()
+    [1, 1, 3]
+    """
+    check_name("tie rule", ties, ("layers", "chain"))
+    limits.check_limit("designs to rank", len(fitnesses), limits.DESIGNS, "rank fewer")
+    if not len(fitnesses):
+        return np.zeros(0, dtype=int)
+    beaten_by, wins = beaters(fitnesses, threshold)
+    losses = np.array([row.bit_count() for row in beaten_by])
+    level = _chain(wins - losses) if ties == "chain" else _layers(beaten_by, np.argsort(losses))
+    return np.searchsorted(np.sort(level), level) + 1
+
+
+def _chain(score: Array) -> Array:
+    """The strongly connected components of "is not beaten by", from wins less losses.
+
+    A component ends after the k best exactly when they all beat all the n - k others, which is
+    when their scores sum to k (n - k).
+    """
+    order = np.argsort(-score)
+    k = np.arange(1, len(score) + 1)
+    ends = np.cumsum(score[order]) == k * (len(score) - k)
+    return (np.cumsum(ends) - ends)[np.argsort(order)]
+
+
+def _layers(beaten_by: list[int], order: Array) -> Array:
+    """Each design's layer: one below the lowest of its beaters', with cycles contracted.
+
+    A depth-first walk from loser to beater, in which a step back onto the path merges the cycle.
+    Starting from those with few losses keeps the path short.
+    """
+    level = np.zeros(len(beaten_by), dtype=int)
+    layers: list[int] = []
+    unvisited = (1 << len(beaten_by)) - 1
+    done = 0
+    path: list[tuple[list[int], int, int]] = []  # members, the same as bits, and their beaters
+
+    def visit(design: int) -> None:
+        nonlocal unvisited
+        unvisited ^= 1 << design
+        path.append(([design], 1 << design, beaten_by[design]))
+
+    for start in order.tolist():
+        if unvisited >> start & 1:
+            visit(start)
+        while path:
+            members, bits, above = path[-1]
+            if above & ~(unvisited | done | bits):
+                earlier, earlier_bits, earlier_above = path[-2]
+                earlier += members
+                path[-2:] = [(earlier, earlier_bits | bits, earlier_above | above)]
+            elif above & unvisited:
+                visit((above & unvisited).bit_length() - 1)
+            else:
+                path.pop()
+                layer = next((i for i in range(len(layers), 0, -1) if layers[i - 1] & above), 0)
+                if layer == len(layers):
+                    layers.append(0)
+                layers[layer] |= bits
+                level[members] = layer
+                done |= bits
+    return level
