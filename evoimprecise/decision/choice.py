@@ -1,0 +1,161 @@
+"""One design from a run's Pareto set, with the reason."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from evoimprecise.decision.wording import counted, figure, listed
+from evoimprecise.errors import InputError, at, check_name
+from evoimprecise.model.variables import Design, to_number
+from evoimprecise.ranking import choosing
+from evoimprecise.ranking.choosing import Rule
+from evoimprecise.ranking.comparison import beats
+from evoimprecise.storage.run import Policy, Run
+from evoimprecise.uncertainty.fitness import Array
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`scores` has each candidate's score by policy number; the lowest wins."""
+
+    policy: Policy
+    rule: Rule
+    reason: str
+    scores: dict[int, float]
+
+    @property
+    def design(self) -> Design:
+        return self.policy.design
+
+
+def choose(
+    run: Run,
+    rule: Rule = "minimax-regret",
+    *,
+    weights: Mapping[str, float] | None = None,
+    limits: Mapping[str, float] | None = None,
+    optimism: float = 0.5,
+) -> Choice:
+    """Pick a Pareto design by "minimax-regret", "worst-case", "hurwicz" or "lexicographic".
+
+    An objective without a weight has weight 1; "lexicographic" starts from the heaviest. A limit
+    is the worst that an objective's pessimistic mean bound may be. `optimism` is for "hurwicz".
+    """
+    check_name("rule", rule, get_args(Rule))
+    if not 0 <= optimism <= 1:
+        raise InputError(f"optimism is {optimism:g}; give a number from 0 to 1.")
+    if not run.pareto:
+        raise InputError("the run has no feasible design to choose; show lists the nearest ones.")
+    weight = _weights(run, weights or {})
+    allowed = _within(run, limits or {})
+    front = [policy for policy, kept in zip(run.pareto, allowed, strict=True) if kept]
+    scaled = choosing.scaled_bounds(run._minimised(run.pareto, reported=True))
+    low, high = (ends[allowed] for ends in scaled)
+    if rule == "minimax-regret":
+        scores = choosing.minimax_regret(low, high, weight)
+    elif rule == "lexicographic":
+        columns = run._minimised(front, reported=True)
+        scores = choosing.lexicographic(columns, high, weight, run.settings.threshold)
+    else:
+        scores = choosing.hurwicz(low, high, weight, optimism if rule == "hurwicz" else 0)
+    # Equal scores go to the better midpoints, and then to the lower variables.
+    middle = choosing.hurwicz(low, high, weight, 0.5)
+    best = min(
+        range(len(front)),
+        key=lambda i: (round(scores[i], 12), round(middle[i], 12), [*front[i].design.values()]),
+    )
+    reason = _reason(run, rule, weight, optimism, scores, len(front))
+    by_number = {policy.number: float(s) for policy, s in zip(front, scores, strict=True)}
+    return Choice(front[best], rule, reason, by_number)
+
+
+def recommend(run: Run) -> Policy:
+    return choose(run).policy
+
+
+def alternatives(run: Run, policy: Policy) -> list[Policy]:
+    """The feasible designs that tie with `policy` in every objective, Pareto ones first."""
+    others = [p for p in run.policies if not p.violation and p.number != policy.number]
+    threshold = run.settings.threshold
+    for name in run.objectives:
+        own, sign = policy.objectives[name], run._definition.objectives[name].minimised
+        low, high = own.support
+        others = [
+            other
+            for other in others
+            if (rival := other.objectives[name]).low.min() <= high
+            and rival.high.max() >= low
+            and not beats(sign(own), sign(rival), threshold)
+            and not beats(sign(rival), sign(own), threshold)
+        ]
+    return sorted(others, key=lambda other: not other.pareto)
+
+
+def _weights(run: Run, given: Mapping[str, float]) -> Array:
+    for name, value in given.items():
+        check_name("objective", name, run.objectives)
+        with at(f"the weight of {name}"):
+            if to_number(value) < 0:
+                raise InputError(f"found {value}; give 0 or more.")
+    weights = np.array([float(given.get(name, 1)) for name in run.objectives])
+    if not weights.any():
+        raise InputError("all weights are 0; make one positive.")
+    return weights / weights.sum()
+
+
+def within(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Array:
+    """Which policies' pessimistic mean bound is no worse than the limit."""
+    low, high = np.reshape([policy.reported[name].mean for policy in policies], (-1, 2)).T
+    return low >= limit if run._definition.objectives[name].maximize else high <= limit
+
+
+def _within(run: Run, limits: Mapping[str, float]) -> Array:
+    # A design that missed a constraint when confirmed is chosen only if all did.
+    allowed = np.array([not run._definition.belief_violation(p.reported) for p in run.pareto])
+    allowed |= not allowed.any()
+    for name, limit in limits.items():
+        check_name("objective", name, run._definition.objectives)
+        with at(f"the limit on {name}"):
+            meets = allowed & within(run, run.pareto, name, to_number(limit))
+        if not meets.any():
+            means = [run.pareto[i].reported[name].mean for i in np.flatnonzero(allowed)]
+            maximize = run._definition.objectives[name].maximize
+            nearest = max(low for low, _ in means) if maximize else min(high for _, high in means)
+            raise InputError(
+                f"no Pareto design keeps {name} within {figure(float(limit))}; the nearest reaches "
+                f"{figure(nearest)}. Loosen the limit."
+            )
+        allowed = meets
+    return allowed
+
+
+def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array, n: int) -> str:
+    among = f"Of {counted(len(run.pareto), 'Pareto design')}"
+    if n < len(run.pareto):
+        among += f", {n:,} within the limits and constraints"
+    if n == 1:
+        return (
+            f"{among}, it is the only one."
+            if len(run.pareto) > 1
+            else "It is the only Pareto design."
+        )
+    if rule == "lexicographic":
+        order = [run.objectives[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
+        return (
+            f"{among}, {int(np.isfinite(scores).sum())} stayed unbeaten in {', then '.join(order)}; "
+            f"of those, it has the best worst case in {order[0]}."
+        )
+    best, second = np.sort(scores)[:2]
+    measure = {
+        "minimax-regret": "the least maximum regret: the most that another could gain on it in any "
+        "one objective is",
+        "worst-case": "the best worst case: the weighted sum of its pessimistic bounds is",
+        "hurwicz": f"the best blend of its bounds at optimism {optimism:g}: the weighted sum is",
+    }[rule]
+    shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
+    return (
+        f"{among}, it has {measure} {best:.3g}, against {second:.3g} for the runner-up. Objectives "
+        f"are scaled from 0 (best) to 1 (worst) over the Pareto set, with weights {shares}."
+    )

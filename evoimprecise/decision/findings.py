@@ -1,0 +1,136 @@
+"""What an engineer should know before defending a run's answer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from evoimprecise.decision.choice import recommend
+from evoimprecise.decision.wording import figure, listed, setting
+from evoimprecise.model import limits
+from evoimprecise.model.variables import Design
+from evoimprecise.ranking.pareto import chain_warning
+from evoimprecise.storage.run import Policy, Run
+from evoimprecise.uncertainty.fitness import bounded
+
+# Noise decides when this many standard errors (two each way) exceed what separates designs.
+_ERRORS = 4
+_EDGE = 0.01
+_NEAREST = 5
+
+
+@dataclass(frozen=True)
+class Noise:
+    std_error: float
+    margin: float
+    histories: int  # enough to bring the error within the margin
+
+
+def noise(run: Run) -> dict[str, Noise]:
+    """The objectives in which Monte Carlo noise decides the ranks, for the median Pareto design.
+
+    A design's margin is the width of its bounds, or the gap to its nearest rival if larger.
+    """
+    feasible = [policy for policy in run.policies if not policy.violation]
+    found = {}
+    for name in run.objectives if run.pareto else ():
+        fitnesses = bounded([policy.objectives[name] for policy in feasible])
+        levels = np.unique([-np.inf, *(fitness.midpoint for fitness in fitnesses), np.inf])
+        gaps = np.minimum(np.diff(levels)[:-1], np.diff(levels)[1:])
+        front = [f for f, policy in zip(fitnesses, feasible, strict=True) if policy.pareto]
+        cases = [
+            (f.std_error, max(f.width, gaps[levels.searchsorted(f.midpoint) - 1])) for f in front
+        ]
+        error, margin = sorted(cases, key=lambda case: case[0] / case[1])[len(cases) // 2]
+        if _ERRORS * error > margin:
+            needed = min(run.settings.histories * (_ERRORS * error / margin) ** 2, 1e18)
+            step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
+            found[name] = Noise(error, float(margin), math.ceil(needed / step) * step)
+    return found
+
+
+def edges(run: Run, policy: Policy) -> dict[str, str]:
+    """The variables in which a design is at the "lower" or "upper" end of the search range."""
+    found = {}
+    for name, variable in run._definition.variables.items():
+        if not variable.categorical and (variable.count or 3) > 2:
+            low, high = variable.bounds
+            slack = 0 if variable.count else _EDGE * (high - low)
+            value = variable.coordinate(policy.design[name])
+            if not low + slack < value < high - slack:
+                found[name] = "lower" if value <= low + slack else "upper"
+    return found
+
+
+def nearest(run: Run) -> list[Policy | tuple[Design, float]]:
+    """When nothing is feasible, the designs that miss least; unsimulated ones come as pairs."""
+    if run.pareto:
+        return []
+    simulated = sorted(run.policies, key=lambda policy: policy.violation)[:_NEAREST]
+    return [*simulated] or [*run._record.refused]
+
+
+def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
+    """The parameter whose pinching removes most imprecision, on average over the objectives."""
+    table = run.sensitivity.pinching if run.sensitivity else {}
+    shares = {name: {k: own[k] for k in run.objectives} for name, own in table.items()}
+    best = max(shares.items(), key=lambda item: sum(item[1].values()), default=None)
+    return best if best and sum(best[1].values()) > 0 else None
+
+
+def notes(run: Run) -> list[str]:
+    found = [] if run.complete else ["This run is not finished; these are its results so far."]
+    if run._record.merged_seeds:
+        seeds = listed(map(str, run._record.merged_seeds))
+        found.append(f"This front merges runs with the search seeds {seeds}.")
+    found += run._record.notes
+    if not run.pareto:
+        if run.policies or run.complete:
+            constraints = "; ".join(map(str, run._definition.constraints))
+            found.append(f"No feasible design was found. The constraints are: {constraints}.")
+        return found
+    if run.settings.tie_rule == "chain":
+        for q, name in enumerate(run.objectives):
+            first = [policy for policy in run.policies if policy.ranks.get(name) == 1]
+            found += chain_warning(name, run._minimised(first)[q], run.settings.threshold)
+    found += [_noise_note(name, each) for name, each in noise(run).items()]
+    return found + _confirmation_notes(run) + edge_notes(run, recommend(run))
+
+
+def edge_notes(run: Run, policy: Policy) -> list[str]:
+    return [
+        f"The chosen design lies on the {side} edge of the search range in {name} "
+        f"({setting(policy.design[name])}); a better one may lie beyond it."
+        for name, side in edges(run, policy).items()
+    ]
+
+
+def _noise_note(name: str, found: Noise) -> str:
+    remedy = f"About {found.histories:,} histories would settle them"
+    if found.histories > limits.HISTORIES:
+        remedy += ", which is past the limit: treat neighbouring designs as equal"
+    return (
+        f"Monte Carlo noise, not the experts' imprecision, decides the ranks in {name}: the "
+        f"standard error is {figure(found.std_error, 2)} where designs are told apart by "
+        f"{figure(found.margin, 2)}. {remedy}."
+    )
+
+
+def _confirmation_notes(run: Run) -> list[str]:
+    found = []
+    unconfirmed = sum(not policy.confirmed for policy in run.pareto)
+    if unconfirmed and run.complete:
+        found.append(
+            f"{unconfirmed:,} of the {len(run.pareto):,} Pareto designs were not simulated again; "
+            "their bounds are the search's own and may be lucky."
+        )
+    missed = [
+        p for p in run.pareto if p.confirmed and run._definition.belief_violation(p.confirmed)
+    ]
+    if missed:
+        found.append(
+            f"With fresh random numbers, {len(missed):,} of the Pareto designs miss a constraint "
+            f"(policy {', '.join(str(p.number) for p in missed[:10])}); more histories would "
+            "tell whether they meet it."
+        )
+    return found

@@ -1,0 +1,53 @@
+"""Numbers, intervals and designs as people read them."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from evoimprecise.model.objectives import Objective
+from evoimprecise.model.variables import Design, Value, Variable
+from evoimprecise.uncertainty.fitness import Interval
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """261,120 or 0.001933."""
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:,.{digits}g}" if math.isfinite(value) else str(value)
+
+
+def span(interval: Interval, unit: str = "") -> str:
+    low, high = (figure(end) for end in interval)
+    return f"{low if low == high else f'[{low}, {high}]'} {unit}".strip()
+
+
+def setting(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.7g}"
+
+
+def titled(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def spelled(design: Design, variables: Mapping[str, Variable]) -> str:
+    parts = (f"{k} = {setting(value)} {variables[k].unit}".strip() for k, value in design.items())
+    return ", ".join(parts) or "the only design"
+
+
+def meaning(name: str, objective: Objective) -> str:
+    output = objective.output or name
+    if objective.above is not None:
+        return f"probability that {output} > {objective.above:g}"
+    if objective.at_most is not None:
+        return f"probability that {output} <= {objective.at_most:g}"
+    return (
+        f"{objective.quantile:g} quantile of {output}" if objective.quantile else f"mean {output}"
+    )
+
+
+def listed(names: Iterable[str]) -> str:
+    *rest, last = names
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('x') else 's'}"

@@ -1,0 +1,1 @@
+"""The fitness cache and the run archive, both in HDF5."""

@@ -1,0 +1,71 @@
+"""The `--out` folder, which belongs to one run and is never overwritten by another."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from evoimprecise.errors import InputError, log
+from evoimprecise.storage import upkeep
+from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, save_run
+from evoimprecise.storage.files import sweep
+from evoimprecise.storage.merging import differences
+from evoimprecise.storage.run import Run
+
+REPORT = "report.html"
+_EXTENDABLE = ("budget", "generations")
+
+
+@contextmanager
+def claimed(folder: Path, run: Run) -> Iterator[None]:
+    """Hold the folder for `run`, which has no designs yet, with its journal ready to resume."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file; give --out a folder.")
+    _earlier(folder, run)
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.warning("another process is working in %s; waiting for it to end.", folder)
+        lock.acquire()
+    try:
+        sweep(folder, age=0)
+        earlier = _earlier(folder, run)
+        if earlier is None:
+            save_run(run, folder)
+        elif differences(earlier, run):
+            record = replace(earlier._record, complete=False)
+            save_run(replace(earlier, _definition=run._definition, _record=record), folder)
+        elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
+            upkeep.prune(folder / JOURNAL, 0, 0)
+        yield
+        with suppress(OSError):
+            upkeep.compact(folder / JOURNAL)
+    finally:
+        lock.release()
+
+
+def _earlier(folder: Path, run: Run) -> Run | None:
+    """The run that the folder holds, if `run` repeats, resumes or extends it."""
+    if not (folder / ARCHIVE).exists():
+        if (folder / REPORT).exists():
+            raise InputError(f"{folder} holds a {REPORT} but no {ARCHIVE}; give another --out.")
+        return None
+    earlier = read_archive(folder)
+    if not earlier.complete and not earlier.policies and not upkeep.usage(folder / JOURNAL):
+        return None  # it stopped before its first result
+    different = differences(earlier, run, _EXTENDABLE)
+    for name in _EXTENDABLE:
+        old, new = (getattr(each.settings, name) or math.inf for each in (earlier, run))
+        if new < old:
+            different.append(f"a smaller {name} ({new} after {old})")
+    if different:
+        raise InputError(
+            f"{folder} holds a different run, which is left as it is; this one differs in "
+            f"{', '.join(different)}. Give another --out."
+        )
+    return earlier
