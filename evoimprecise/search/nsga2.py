@@ -1,0 +1,101 @@
+"""The default search: pymoo's NSGA-II with our Survival, proposing only new designs."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.population import Population
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+
+from evoimprecise.model import limits
+from evoimprecise.model.variables import all_designs, design_key, random_design, space_size
+from evoimprecise.search.ledger import Ledger
+from evoimprecise.search.problem import Problem
+from evoimprecise.search.survival import Survival
+from evoimprecise.storage.run import Policy
+from evoimprecise.uncertainty.fitness import Array
+
+# Wide spreads: on a coarse grid, a narrow one rounds back to the parent.
+_CROSSOVER_ETA, _MUTATION_ETA = 5, 5
+
+
+class _Mutation(PM):
+    """Polynomial, but a category has no neighbours and is drawn anew."""
+
+    def _do(self, problem: Problem, X: Array, *args: Any, **kwargs: Any) -> Array:
+        mutated = super()._do(problem, X, *args, **kwargs)
+        for j, variable in enumerate(problem._ledger.study.variables.values()):
+            if variable.categorical:
+                changed = mutated[:, j] != X[:, j]
+                mutated[changed, j] = kwargs["random_state"].integers(
+                    0, variable.count, changed.sum()
+                )
+        return mutated
+
+
+class _Tried(DuplicateElimination):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__()
+        self.problem = problem
+
+    def do(self, pop: Population, *others: Population, **kwargs: Any) -> Population:
+        problem = self.problem
+        # pymoo passes the parents, which the ledger knows, and last the offspring so far.
+        taken = {design_key(problem.design(each.X)) for each in (others[-1] if others else ())}
+        new = []
+        for i, individual in enumerate(pop):
+            design = problem.design(individual.X)
+            if (key := design_key(design)) not in taken and design not in problem._ledger:
+                taken.add(key)
+                new.append(i)
+        return pop[new]
+
+
+class Nsga2(NSGA2):
+    def __init__(self, ledger: Ledger) -> None:
+        settings = ledger.study.settings
+        problem = Problem._on(ledger)
+        super().__init__(
+            pop_size=settings.population,
+            crossover=SBX(prob=settings.crossover, eta=_CROSSOVER_ETA),
+            mutation=_Mutation(prob=1.0, prob_var=settings.mutation, eta=_MUTATION_ETA),
+            survival=Survival(),
+            eliminate_duplicates=_Tried(problem),
+        )
+        self.mating.n_max_iterations = 10
+        self.ledger = ledger
+        self.task = problem
+
+    def candidates(self) -> list[Policy]:
+        """The answer is the Pareto set of all that was evaluated."""
+        return list(self.ledger.policies.values())
+
+    def _initialize_infill(self) -> Population | None:
+        return self._topped_up(Population())
+
+    def _infill(self) -> Population | None:
+        bred = self.mating.do(
+            self.problem,
+            self.pop,
+            self.n_offsprings,
+            algorithm=self,
+            random_state=self.random_state,
+        )
+        return self._topped_up(bred)
+
+    def _topped_up(self, bred: Population) -> Population | None:
+        """Untried random designs fill what mating could not; None when there are no more."""
+        variables, wanted = self.ledger.study.variables, self.n_offsprings - len(bred)
+        if wanted:
+            tried = len(self.ledger.policies) + len(self.ledger.refused)
+            if space_size(variables) <= min(2 * (tried + self.n_offsprings), limits.DESIGNS):
+                designs = [each for each in all_designs(variables) if each not in self.ledger]
+                self.random_state.shuffle(designs)
+            else:
+                designs = [random_design(variables, self.random_state) for _ in range(4 * wanted)]
+            if designs:
+                drawn = Population.new(X=np.array(self.task._encode(designs[: 4 * self.pop_size])))
+                bred = Population.merge(bred, self.eliminate_duplicates.do(drawn, bred)[:wanted])
+        return bred if len(bred) else None

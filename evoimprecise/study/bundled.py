@@ -1,0 +1,39 @@
+"""The problems that ship with the package."""
+
+import shutil
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import InputError, check_name
+
+STUDY_FILE = "study.toml"
+
+
+def bundled() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel has them inside the package; a checkout has them beside it.
+    root = package / "problems" if (package / "problems").is_dir() else package.parent / "problems"
+    return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{STUDY_FILE}"))}
+
+
+def bundled_folder(name: str) -> Path:
+    check_name("bundled problem", name, bundled())
+    return bundled()[name]
+
+
+def bundled_study(name: str) -> dict[str, Any]:
+    return tomllib.loads((bundled_folder(name) / STUDY_FILE).read_text(encoding="utf-8"))
+
+
+def copy_problem(name: str, target: Path) -> list[str]:
+    """Copy a problem's files, without the code of one that its study file describes wholly."""
+    no_code = "bundled" in bundled_study(name)["model"]
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise InputError(f"{target} exists and is not empty; give a new folder.")
+    target.mkdir(parents=True, exist_ok=True)
+    files = [path for path in sorted(bundled_folder(name).iterdir()) if path.is_file()]
+    files = [path for path in files if not (no_code and path.suffix == ".py")]
+    for path in files:
+        shutil.copyfile(path, target / path.name)
+    return [path.name for path in files]

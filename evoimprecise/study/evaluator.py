@@ -1,0 +1,166 @@
+"""Evaluates designs through the cache, committing results as they come."""
+
+import json
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoimprecise.model.code import FileCode, PythonCode
+from evoimprecise.model.objectives import Statistic
+from evoimprecise.model.simulation import Simulation
+from evoimprecise.model.variables import Design, design_key
+from evoimprecise.propagation.dste import Estimate, propagate
+from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.simulator import Histories, Simulator
+from evoimprecise.storage.cache import Shards
+from evoimprecise.storage.files import digest
+from evoimprecise.storage.run import by_objective
+from evoimprecise.storage.upkeep import KEY_LENGTH, cache_folder
+from evoimprecise.study.study import Study
+from evoimprecise.uncertainty.evidence import Evidence
+from evoimprecise.uncertainty.fitness import Fitness
+
+# Raise this when a change to the library alters any fitness: it is part of every cache key.
+METHOD_VERSION = 1
+
+_COMMIT_SECONDS = 1.0
+_GROUP_VALUES = 4_000_000
+
+Cache = bool | str | Path
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a job may use. None of it changes a result."""
+
+    cache: Cache = True
+    client: Any = None
+    progress: bool = False
+    journal: Path | None = None
+
+
+class Evaluator:
+    """The study's objectives under its evidence, unless others are given."""
+
+    def __init__(
+        self,
+        study: Study,
+        resources: Resources,
+        *,
+        evidence: Evidence | None = None,
+        fixed: Mapping[str, float] | None = None,
+        statistics: Sequence[Statistic] | None = None,
+        code: FileCode | PythonCode | None = None,
+        replicate: int = 0,
+    ) -> None:
+        self.study = study
+        self.resources = resources
+        self.evidence = evidence or study._evidence
+        nominal = study._nominal(study._evidence) | dict(fixed or {})
+        exact = {k: np.float64(v) for k, v in nominal.items() if k not in self.evidence.names}
+        system = {"system": study._definition.system} if study._definition.system else {}
+        self.simulation = Simulation(
+            code or study._code,
+            study._parts.model.form,
+            {**exact, **study.constants, **system},
+            self.evidence.names,
+            tuple(statistics or (each.statistic(name) for name, each in study.objectives.items())),
+            str(study._file or study.name),
+        )
+        self.histories = Histories(study.settings.histories, study.settings.seed, replicate)
+        self.simulated = 0
+        self.estimates: dict[str, Estimate] = {}
+        self._group = 64 if self.simulation.form == "batch" else 1
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.evidence, self.study.settings)
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        resources = self.resources
+        return Simulator(self.simulation, self.histories, resources.client, resources.progress)
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of everything but the design that decides a fitness."""
+        simulation, groups = self.simulation, self.evidence.groups
+        content = {
+            "method": METHOD_VERSION,
+            "model": (simulation.code.digest, simulation.form),
+            "exact": simulation.exact,
+            "evidence": [
+                (g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in groups
+            ],
+            "statistics": [asdict(statistic) for statistic in simulation.statistics],
+            "settings": self.study.settings.for_fitness(),
+            "replicate": self.histories.replicate,
+        }
+        return digest(content)[:KEY_LENGTH]
+
+    def fitness(
+        self, designs: Sequence[Design], done: Callable[[int], object] = int
+    ) -> list[dict[str, Fitness]]:
+        mass = self.plan.boxes.mass
+        return [by_objective(self.study.objectives, e, mass) for e in self.estimate(designs, done)]
+
+    def estimate(
+        self, designs: Sequence[Design], done: Callable[[int], object] = int
+    ) -> list[Estimate]:
+        """`done` is told of each group of designs that is ready."""
+        keys = [design_key(design) for design in designs]
+        missing = {k: d for k, d in zip(keys, designs, strict=True) if k not in self.estimates}
+        for i, store in enumerate(self._stores):
+            found = store.get(missing) if missing else {}
+            self._commit(found, self._stores[:i])
+            missing = {key: design for key, design in missing.items() if key not in found}
+        done(len(designs) - len(missing))
+        waiting = list(missing)
+        while waiting:
+            # Groups grow while they are quick: kernels share work, and a kill loses little.
+            room = _GROUP_VALUES // (self.plan.size * self.simulator.columns)
+            size = max(min(self._group, room), 1)
+            group, waiting = waiting[:size], waiting[size:]
+            started = time.monotonic()
+            results = propagate(self.simulator, self.plan, [missing[key] for key in group])
+            pace = len(group) * _COMMIT_SECONDS / max(time.monotonic() - started, 1e-6)
+            least = 32 if self.simulation.form == "batch" else self.simulator.runner.width
+            self._group = max(min(int(pace), 8 * size), least)
+            self._commit(dict(zip(group, results, strict=True)), self._stores)
+            self.simulated += len(group)
+            done(len(group))
+        return [self.estimates[key] for key in keys]
+
+    def notes(self) -> list[str]:
+        """What a reader of the estimates so far should know."""
+        notes = self.plan.notes()
+        for column, statistic in enumerate(self.simulation.statistics):
+            beyond = [e for e in self.estimates.values() if e.excess[column] > e.std_error[column]]
+            if beyond:
+                more = " Its bounds may be too narrow; --bounds search looks further."
+                share = f" for {len(beyond):,} designs" if len(self.estimates) > 1 else ""
+                notes.append(
+                    f"An interior point beat a box's corners in {statistic.output}{share}, by more "
+                    "than the Monte Carlo error: the model is not monotone."
+                    + (more if self.study.settings.bounds == "corners" else "")
+                )
+        return list(dict.fromkeys(notes))
+
+    @cached_property
+    def _stores(self) -> list[Shards]:
+        about = {"study": self.study.name, **self.study.settings.for_fitness()}
+        folders = (self.resources.journal, cache_folder(self.resources.cache))
+        return [Shards(folder / self.key, json.dumps(about)) for folder in folders if folder]
+
+    def _commit(self, estimates: Mapping[str, Estimate], stores: Sequence[Shards]) -> None:
+        self.estimates |= estimates
+        for store in reversed(stores):
+            store.put(estimates)
+
+    def __deepcopy__(self, memo: Any) -> "Evaluator":
+        return self  # pymoo copies the problem when it saves a history

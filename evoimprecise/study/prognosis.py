@@ -1,0 +1,67 @@
+"""Reliability and time to failure by three methods (Baraldi, Popescu and Zio 2010, section 5)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.model.objectives import Objective
+from evoimprecise.study.evaluation import Evaluation, censored_share, evaluate
+from evoimprecise.study.study import Study
+from evoimprecise.uncertainty.fitness import Interval
+
+
+@dataclass(frozen=True)
+class Prognosis:
+    """Bounds by method: "joint", "ferson" at the chosen alpha, and "double_loop" (central 95%).
+
+    `ttf` bounds a quantile of the time to failure, and is infinite where that is censored.
+    `fuzzy` and `double_loop` hold the full results for "reliability" and "ttf".
+    """
+
+    reliability: dict[str, Interval]
+    ttf: dict[str, Interval]
+    merged_ttf: float
+    censored: float
+    fuzzy: Evaluation
+    double_loop: Evaluation
+
+
+def prognose(
+    study: Study,
+    design: Mapping[str, Any] | None = None,
+    *,
+    alpha: float = 0.05,
+    quantile: float = 0.95,
+    client: Any = None,
+    progress: bool = False,
+    **settings: Any,
+) -> Prognosis:
+    """Predict from the outputs that the study's `prognosis` table names."""
+    outputs = study._parts.prognosis
+    if outputs is None:
+        raise InputError(f"{study.name} has no [prognosis] table; docs/models.md shows one.")
+    objectives = {
+        "reliability": Objective(output=outputs.survival),
+        "ttf": Objective(output=outputs.time_to_failure, quantile=quantile),
+    }
+    study = study._pinned(**settings)._with(objectives=objectives, constraints=())
+    if study._fuzzy_opinions:  # all three methods start from the same evidence
+        study._opinions = study._fuzzy_opinions
+    loops = evaluate(study, design, method="double-loop", client=client, progress=progress)
+    fuzzy = evaluate(
+        study, design, method="fuzzy", alphas=[alpha], client=client, progress=progress
+    )
+    aggregated = {"joint": fuzzy.objectives, "ferson": fuzzy.ferson[alpha]}
+    central = {
+        name: {"double_loop": (own.quantile(0.025)[0], own.quantile(0.975)[1])}
+        for name, own in loops.objectives.items()
+    }
+    return Prognosis(
+        {k: own["reliability"].mean for k, own in aggregated.items()} | central["reliability"],
+        {k: own["ttf"].quantile(quantile) for k, own in aggregated.items()} | central["ttf"],
+        loops.merged["ttf"].quantile(quantile)[0],
+        censored_share(fuzzy.objectives["ttf"]),
+        fuzzy,
+        loops,
+    )

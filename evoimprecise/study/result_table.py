@@ -1,0 +1,78 @@
+"""Tables of Bel/Pl results that another simulator computed, and their ranking."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import InputError, at, check_name
+from evoimprecise.model import limits
+from evoimprecise.model.settings import Ties, check_threshold
+from evoimprecise.ranking.pareto import chain_warning, non_dominated, rank_each
+from evoimprecise.study.tables import ENDS, heading, read_table, words
+from evoimprecise.uncertainty.fitness import Fitness
+
+_COLUMNS = {name: name for name in ("design", "objective", "low", "high", "mass")} | ENDS
+
+
+def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
+    """Each objective's fitness by design, with the designs in the table's order."""
+    with at(path):
+        table = read_table(path, "design, objective, low, high, mass", _COLUMNS.__contains__)
+        columns = table.columns([heading(cell) for cell in table.header], _COLUMNS)
+        numeric = [name for name in ("low", "high", "mass") if name in columns]
+        numbers = table.numbers(columns[name] for name in numeric)
+        focal: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
+        places: dict[tuple[str, str], str] = {}
+        spelling: dict[str, str] = {}
+        labels = ("design", "objective")
+        for place, row in table.rows(columns, (*labels, "low", "high"), labels):
+            objective = words(row["objective"])
+            key = words(row["design"]), spelling.setdefault(objective.casefold(), objective)
+            places.setdefault(key, place)
+            values = []
+            for name in numeric:
+                with at(f"{place}, {name}"):
+                    values.append(numbers.read(row[name]))
+            if values[0] > values[1]:
+                raise InputError(f"{place}: [{values[0]:g}, {values[1]:g}] is reversed; swap them.")
+            focal[key].append(values)
+        designs = list(dict.fromkeys(design for design, _ in focal))
+        limits.check_limit("designs", len(designs), limits.DESIGNS, "rank fewer")
+        results: dict[str, dict[str, Fitness]] = {name: {} for name in spelling.values()}
+        for name, own in results.items():
+            for design in designs:
+                if (design, name) not in focal:
+                    first = next(place for key, place in places.items() if key[1] == name)
+                    raise InputError(
+                        f"design {design!r} has no row for the objective {name!r} of {first}; add "
+                        f"one, or correct the spelling. Objectives: {', '.join(list(results)[:20])}."
+                    )
+                with at(f"design {design!r}, objective {name!r}, from {places[design, name]}"):
+                    own[design] = Fitness(*zip(*focal[design, name], strict=True))
+        return results
+
+
+def rank_table(
+    path: Path, threshold: float, ties: Ties, maximize: Collection[str]
+) -> dict[str, Any]:
+    check_threshold(threshold)
+    results = read_results(path)
+    for name in maximize:
+        check_name("objective", name, results)
+    columns = [[-f if k in maximize else f for f in own.values()] for k, own in results.items()]
+    ranks = rank_each(columns, threshold, ties)
+    designs = list(next(iter(results.values())))
+    notes = []
+    if ties == "chain":
+        for name, column, own in zip(results, columns, ranks.T, strict=True):
+            first = [fitness for fitness, rank in zip(column, own, strict=True) if rank == 1]
+            notes += chain_warning(name, first, threshold)
+    return {
+        "ranks": {
+            design: dict(zip(results, row, strict=True))
+            for design, row in zip(designs, ranks.tolist(), strict=True)
+        },
+        "pareto": [d for d, best in zip(designs, non_dominated(ranks), strict=True) if best],
+        "notes": notes,
+    }
