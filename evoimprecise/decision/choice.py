@@ -75,6 +75,16 @@ def recommend(run: Run) -> Policy:
     return choose(run).policy
 
 
+def spread(run: Run, count: int) -> list[Policy]:
+    """At most `count` designs evenly along the Pareto set, the recommended one among them."""
+    if len(run.pareto) <= count:
+        return run.pareto
+    places = np.linspace(0, len(run.pareto) - 1, count).round().astype(int)
+    chosen = run.pareto.index(recommend(run))
+    places[np.argmin(abs(places - chosen))] = chosen
+    return [run.pareto[i] for i in places]
+
+
 def alternatives(run: Run, policy: Policy) -> list[Policy]:
     """The feasible designs that tie with `policy` in every objective, Pareto ones first."""
     others = [p for p in run.policies if not p.violation and p.number != policy.number]
@@ -105,7 +115,7 @@ def _weights(run: Run, given: Mapping[str, float]) -> Array:
     return weights / weights.sum()
 
 
-def within(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Array:
+def _meet(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Array:
     """Which policies' pessimistic mean bound is no worse than the limit."""
     low, high = np.reshape([policy.reported[name].mean for policy in policies], (-1, 2)).T
     return low >= limit if run._definition.objectives[name].maximize else high <= limit
@@ -118,7 +128,7 @@ def _within(run: Run, limits: Mapping[str, float]) -> Array:
     for name, limit in limits.items():
         check_name("objective", name, run._definition.objectives)
         with at(f"the limit on {name}"):
-            meets = allowed & within(run, run.pareto, name, to_number(limit))
+            meets = allowed & _meet(run, run.pareto, name, to_number(limit))
         if not meets.any():
             means = [run.pareto[i].reported[name].mean for i in np.flatnonzero(allowed)]
             maximize = run._definition.objectives[name].maximize

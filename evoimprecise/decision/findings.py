@@ -8,7 +8,6 @@ import numpy as np
 from evoimprecise.decision.choice import recommend
 from evoimprecise.decision.wording import figure, listed, setting
 from evoimprecise.model import limits
-from evoimprecise.model.variables import Design
 from evoimprecise.ranking.pareto import chain_warning
 from evoimprecise.storage.run import Policy, Run
 from evoimprecise.uncertainty.fitness import bounded
@@ -62,12 +61,12 @@ def edges(run: Run, policy: Policy) -> dict[str, str]:
     return found
 
 
-def nearest(run: Run) -> list[Policy | tuple[Design, float]]:
-    """When nothing is feasible, the designs that miss least; unsimulated ones come as pairs."""
-    if run.pareto:
-        return []
-    simulated = sorted(run.policies, key=lambda policy: policy.violation)[:_NEAREST]
-    return [*simulated] or [*run._record.refused]
+def nearest(run: Run) -> list[Policy]:
+    """When nothing is feasible, the designs that miss least. Unsimulated ones have number 0."""
+    refused = [Policy(0, design, {}, violation=by) for design, by in run._record.refused]
+    return (
+        [] if run.pareto else sorted(run.policies or refused, key=lambda p: p.violation)[:_NEAREST]
+    )
 
 
 def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
@@ -78,7 +77,7 @@ def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
     return best if best and sum(best[1].values()) > 0 else None
 
 
-def notes(run: Run) -> list[str]:
+def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     found = [] if run.complete else ["This run is not finished; these are its results so far."]
     if run._record.merged_seeds:
         seeds = listed(map(str, run._record.merged_seeds))
@@ -94,10 +93,10 @@ def notes(run: Run) -> list[str]:
             first = [policy for policy in run.policies if policy.ranks.get(name) == 1]
             found += chain_warning(name, run._minimised(first)[q], run.settings.threshold)
     found += [_noise_note(name, each) for name, each in noise(run).items()]
-    return found + _confirmation_notes(run) + edge_notes(run, recommend(run))
+    return found + _confirmation_notes(run) + _edge_notes(run, chosen or recommend(run))
 
 
-def edge_notes(run: Run, policy: Policy) -> list[str]:
+def _edge_notes(run: Run, policy: Policy) -> list[str]:
     return [
         f"The chosen design lies on the {side} edge of the search range in {name} "
         f"({setting(policy.design[name])}); a better one may lie beyond it."

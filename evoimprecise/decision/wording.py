@@ -20,6 +20,19 @@ def span(interval: Interval, unit: str = "") -> str:
     return f"{low if low == high else f'[{low}, {high}]'} {unit}".strip()
 
 
+def between(interval: Interval, unit: str = "") -> str:
+    low, high = (figure(end) for end in interval)
+    return f"{low if low == high else f'between {low} and {high}'} {unit}".strip()
+
+
+def domain(variable: Variable) -> str:
+    if variable.values is not None:
+        return f"{', '.join(map(setting, variable.values))} {variable.unit}".strip()
+    low, high = map(setting, variable.bounds)
+    kind = counted(variable.count, "value") if variable.count else "any value"
+    return f"{kind} from {low} to {high} {variable.unit}".strip()
+
+
 def setting(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.7g}"
 

@@ -1,9 +1,11 @@
 """Measuring and pruning a whole cache. Only files that the cache made are ever touched."""
 
+import json
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.model import folders
@@ -38,6 +40,17 @@ def usage(cache: Path) -> list[Usage]:
                 idle = (time.time() - folder.stat().st_mtime) / 86_400
                 found.append(Usage(folder, sum(f.stat().st_size for f in files), len(files), idle))
     return sorted(found, key=lambda each: each.idle_days)
+
+
+def describe(cache: Path) -> list[dict[str, Any]]:
+    rows = []
+    for each in usage(cache):
+        shards = Shards(each.folder)
+        entries = len(shards)
+        study = json.loads(shards.description or "{}").get("study", "")
+        sizes = {"shards": each.shards, "bytes": each.bytes, "idle_days": each.idle_days}
+        rows.append({"key": each.folder.name, "study": study, "entries": entries, **sizes})
+    return rows
 
 
 def compact(cache: Path) -> None:

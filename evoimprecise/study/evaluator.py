@@ -143,7 +143,7 @@ class Evaluator:
             beyond = [e for e in self.estimates.values() if e.excess[column] > e.std_error[column]]
             if beyond:
                 more = " Its bounds may be too narrow; --bounds search looks further."
-                share = f" for {len(beyond):,} designs" if len(self.estimates) > 1 else ""
+                share = f" for {len(beyond):,} of the designs" if len(self.estimates) > 1 else ""
                 notes.append(
                     f"An interior point beat a box's corners in {statistic.output}{share}, by more "
                     "than the Monte Carlo error: the model is not monotone."

@@ -38,7 +38,11 @@ def load_study(study: str | Path) -> Study:
         if isinstance(model := keys["model"], dict) and isinstance(model.get("file"), Path):
             model["file"] = model["file"].absolute()
         loaded = Study(**keys)
-    loaded._origin = {"study": str(study), "settings": loaded.settings.completed().model_dump()}
+    loaded._origin = {
+        "study": str(study),
+        "objectives": list(loaded.objectives),
+        "settings": loaded.settings.model_dump(),
+    }
     loaded._file = file
     return loaded
 

@@ -1,7 +1,8 @@
 """A check valve that goes Good, Medium, Bad, and may fail from each. Rules: docs/problems.md.
 
 Every stop leaves the valve as new. So a cycle's random draws serve all parameter points, and its
-lifetimes all designs. The inner loops run over histories without branches, as vector code.
+lifetimes all designs. The inner loops run over histories without branches, as vector code
+(numba's min and max would prevent that).
 """
 
 import math
@@ -21,7 +22,7 @@ LAWS = ("eta12", "beta12", "eta23", "beta23", "lambda1", "lambda2", "lambda3")
 CAUSES = ("inspection", "preventive", "corrective")
 TERMS = ("horizon", *(f"{cause}_{what}" for what in ("hours", "cost") for cause in CAUSES))
 CLOCK, GAP, DOWN, COST, BEGAN, CAUSE = range(0, 6 * BLOCK, BLOCK)  # offsets in the state
-SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+SERIES = tuple(1 / math.factorial(k) for k in range(10))
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
@@ -53,13 +54,14 @@ def _run(x: Batch, random: Random, bins: int) -> tuple[Array, Array]:
 
 @kernel
 def _exp(x: float) -> float:
-    """exp(x) to 14 digits in plain arithmetic, which vectorises where the C library's does not."""
-    x = min(max(x, -700.0), 700.0)
+    """exp(x) to 11 digits in plain arithmetic, which vectorises where the C library's does not."""
+    x = -700.0 if x < -700 else 700.0 if x > 700 else x
     shifted = x * (1 / math.log(2)) + 1.5 * 2.0**52  # its low bits are the nearest power of 2
     rest = x - (shifted - 1.5 * 2.0**52) * math.log(2)
-    value = 0.0
-    for coefficient in SERIES:
-        value = value * rest + coefficient
+    square, c = rest * rest, SERIES  # in pairs, so that the products do not wait for each other
+    low = (c[0] + c[1] * rest) + (c[2] + c[3] * rest) * square
+    high = (c[4] + c[5] * rest) + (c[6] + c[7] * rest) * square
+    value = low + (high + (c[8] + c[9] * rest) * (square * square)) * (square * square)
     return value * np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
 
 
@@ -102,7 +104,8 @@ def _advance(
         hours = hours2 if failed else hours1 if worn else hours0
         cost = cost2 if failed else cost1 if worn else cost0
         started = began < horizon - 1e-9 * horizon
-        state[DOWN + h] += min(hours, horizon - began) if started else 0.0
+        left = horizon - began if started else 0.0
+        state[DOWN + h] += hours if hours < left else left
         state[COST + h] += cost if started else 0.0
         state[CLOCK + h] = began + hours
         state[GAP + h] = interval if failed else interval - hours

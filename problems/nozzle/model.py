@@ -22,28 +22,30 @@ BY_STATE += ("repair_days_d1", "repair_days_d2", "repair_days_d3")
 PLANT = ("nozzles", "horizon", "income", "inspection_days", "operator_cost")
 PLANT += ("replacement_days", "replacement_cost")
 TIME, LOSS, LOST, WORK = range(4)  # the columns of a path
+ZERO, ONE = np.uint64(0), np.uint64(1)  # unsigned indices need no check for negative ones
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
     for name in (*BY_STATE, *PLANT):
         x.require(name, x[name] >= 0, "0 or more")
-    for name in ("II", "T_E", "N_mo", "horizon"):
+    for name in ("II", "N_mo", "horizon"):
         x.require(name, x[name] > 0, "positive")
-    x.require("T_E", x.T_E <= 1, "a share of at most 1, such as 0.3 for 30%")
+    x.require("T_E", (x.T_E > 1e-6) & (x.T_E <= 1), "a share from 1e-6 to 1, as 0.3 for 30%")
     x.require("nozzles", (x.nozzles % 1 == 0) & (x.nozzles <= 1e5), "a whole number up to 100,000")
-    intervals, interval = np.unique(x.by_design("II")[:, 0], return_inverse=True)
-    thresholds, threshold = np.unique(x.by_design("T_E")[:, 0], return_inverse=True)
-    designs = (interval, threshold, x.by_design("N_mo")[:, 0].copy())
-    down, cost = np.empty((2, *x.batch_shape, random.histories))
+    designs = x.by_design("II", "T_E", "N_mo")
+    rows = np.lexsort(designs.T[::-1]).astype(np.uint64)
+    policies, starts = np.unique(designs[rows, :2], axis=0, return_index=True)
+    bounds = np.append(starts, len(rows)).astype(np.uint64)
     states, plants = x.by_point(*BY_STATE).reshape(-1, 3, 3), x.by_point(*PLANT)
     states[:, 0] = 1 / states[:, 0].clip(1e-12, 1e100)  # rates; unbounded evidence gives 0 and inf
-    _histories(intervals, thresholds, designs, states, plants, random.keys, down, cost)
-    return {"unavailability": down, "cost": cost}
+    outputs = np.empty((2, *x.batch_shape, random.histories))
+    _histories(policies, bounds, designs[rows, 2], rows, states, plants, random.keys, outputs)
+    return {"unavailability": outputs[0], "cost": outputs[1]}
 
 
 @kernel
-def _walk(key: int, nozzles: float, states: Array, until: float, limit: float, path: Array) -> int:
-    """Fill `path` with a cycle's steps, up to the time `until` or the loss `limit`.
+def _walk(key: int, nozzles: float, states: Array, reach: Array, path: Array) -> None:
+    """Fill `path` with a cycle's steps, for as long as a row (time, loss) of `reach` needs them.
 
     Each of the three transitions has its own stream of unit exponentials and uses them up at its
     current rate (Anderson 2007), so a small change in a mean stay moves the path only a little.
@@ -54,14 +56,16 @@ def _walk(key: int, nozzles: float, states: Array, until: float, limit: float, p
     left2 = -math.log(uniform(key, 2))
     new, n1, n2, n3 = nozzles, 0.0, 0.0, 0.0
     time = loss = lost = 0.0
-    path[0] = 0.0
-    steps = 1
-    while n3 < nozzles and loss < limit - ROUNDING:
+    path[0, TIME] = path[0, LOSS] = path[0, LOST] = path[0, WORK] = 0.0
+    steps, row = 1, 0
+    while n3 < nozzles:
         wait0 = left0 / (new * rate0) if new else np.inf
         wait1 = left1 / (n1 * rate1) if n1 else np.inf
         wait2 = left2 / (n2 * rate2) if n2 else np.inf
         wait = min(wait0, wait1, wait2)
-        if time + wait > until:
+        while row < len(reach) and reach[row, TIME] < time + wait:
+            row += 1
+        if row == len(reach) or loss >= reach[row, LOSS]:
             break
         time += wait
         lost += loss * wait
@@ -81,82 +85,86 @@ def _walk(key: int, nozzles: float, states: Array, until: float, limit: float, p
         path[steps, TIME], path[steps, LOSS], path[steps, LOST] = time, loss, lost
         path[steps, WORK] = n1 * states[2, 0] + n2 * states[2, 1] + n3 * states[2, 2]
         steps += 1
-    return steps
-
-
-@kernel
-def _mark(path: Array, steps: int, intervals: Array, thresholds: Array, marks: Any) -> None:
-    """Find the path's step at each interval, and the step that first reaches each threshold."""
-    at_interval, at_threshold = marks
-    step = 0
-    for i in range(len(intervals)):
-        while step + 1 < steps and path[step + 1, TIME] <= intervals[i]:
-            step += 1
-        at_interval[i] = step
-    step = 1
-    for i in range(len(thresholds)):
-        while step < steps and path[step, LOSS] < thresholds[i] - ROUNDING:
-            step += 1
-        at_threshold[i] = step
+    path[steps, TIME] = np.inf
 
 
 @kernel
 def _histories(
-    intervals: Array,
-    thresholds: Array,
-    designs: Any,
+    policies: Array,
+    bounds: Array,
+    crews: Array,
+    rows: Array,
     states: Array,
     plants: Array,
     keys: Array,
-    unavailability: Array,
-    total: Array,
+    outputs: Array,
 ) -> None:
-    interval, threshold, crew = designs
-    at_interval, at_threshold = (
-        np.empty(len(intervals), np.int64),
-        np.empty(len(thresholds), np.int64),
-    )
-    clock, down, cost = np.empty(len(crew)), np.empty(len(crew)), np.empty(len(crew))
-    running = np.empty(len(crew), np.uint32)
+    """`policies` are the sorted pairs (II, T_E). The designs of pair k, which differ only in
+    their crew, are `bounds[k]` up to `bounds[k + 1]`; `rows` are their places in the batch."""
+    clock, down, cost = np.empty(len(crews)), np.empty(len(crews)), np.empty(len(crews))
+    running, reach, share = np.empty(len(policies), np.uint64), np.empty_like(policies), 1 / crews
     for p in range(len(plants)):
         nozzles, horizon, income, inspection_days, wage, swap_days, swap_cost = plants[p]
-        path = np.empty((3 * int(nozzles) + 1, 4))
+        path = np.empty((3 * int(nozzles) + 2, 4))
         for h in range(len(keys)):
-            for d in range(len(crew)):
-                running[d], clock[d], down[d], cost[d] = d, 0.0, 0.0, 0.0
-            count, longest, earliest, cycle = len(crew), len(intervals) - 1, 0.0, 0
+            for d in range(len(crews)):
+                clock[d] = down[d] = cost[d] = 0.0
+            for k in range(len(policies)):
+                running[k] = k
+            count, cycle = len(policies), 0
             while count:
                 if cycle == MOST_CYCLES:
                     raise InputError("a history has over a million stops; shorten the horizon.")
-                until = min(intervals[longest], horizon - earliest)
-                steps = _walk(
-                    branch(keys[h], cycle), nozzles, states[p], until, thresholds[-1], path
-                )
-                _mark(
-                    path, steps, intervals[: longest + 1], thresholds, (at_interval, at_threshold)
-                )
-                before, count, longest, earliest, cycle = count, 0, 0, horizon, cycle + 1
-                for d in running[:before]:
-                    step, run = at_interval[interval[d]], intervals[interval[d]]
-                    if at_threshold[threshold[d]] <= step:
-                        step = at_threshold[threshold[d]]
-                        run, days, bill = path[step, TIME], swap_days, swap_cost
+                limit = 0.0
+                for i in range(count - 1, -1, -1):
+                    limit = max(limit, policies[running[i], 1])
+                    reach[i, TIME], reach[i, LOSS] = policies[running[i], 0], limit
+                _walk(branch(keys[h], cycle), nozzles, states[p], reach[:count], path)
+                before, count, cycle, step, previous = count, 0, cycle + 1, ZERO, 0.0
+                for i in range(before):
+                    k = running[i]
+                    interval, threshold = policies[k, 0], policies[k, 1] - ROUNDING
+                    step, previous = step if interval == previous else ZERO, interval
+                    while path[step, LOSS] < threshold and path[step + ONE, TIME] <= interval:
+                        step += ONE
+                    if path[step, LOSS] >= threshold:
+                        run, days, work, pay, bill = (
+                            path[step, TIME],
+                            swap_days,
+                            0.0,
+                            0.0,
+                            swap_cost,
+                        )
                     else:
-                        days = inspection_days + path[step, WORK] / crew[d]
-                        bill = days * crew[d] * wage
-                    left = horizon - clock[d]
-                    stop = min(days * DAY, left - run)
-                    if run >= left:
-                        run, stop, bill = left, 0.0, 0.0
-                        while path[step, TIME] > run:
-                            step -= 1
-                    lost = path[step, LOST] + path[step, LOSS] * (run - path[step, TIME])
-                    cost[d] += bill + income * (lost + stop)
-                    down[d] += stop
-                    clock[d] += run + stop
-                    if clock[d] < horizon - ROUNDING:
-                        running[count] = d
-                        count += 1
-                        longest, earliest = max(longest, interval[d]), min(earliest, clock[d])
-            for d in range(len(crew)):
-                unavailability[d, p, h], total[d, p, h] = down[d] / horizon, cost[d]
+                        run, days, work, pay, bill = (
+                            interval,
+                            inspection_days,
+                            path[step, WORK],
+                            wage,
+                            0.0,
+                        )
+                    bill += income * (
+                        path[step, LOST] + path[step, LOSS] * (run - path[step, TIME])
+                    )
+                    unfinished, last = False, step
+                    for d in range(bounds[k], bounds[k + ONE]):
+                        left = horizon - clock[d]
+                        if left > run + ROUNDING:
+                            length = days + work * share[d]
+                            stop = length * DAY if length * DAY < left - run else left - run
+                            cost[d] += bill + length * crews[d] * pay + income * stop
+                            down[d] += stop
+                            clock[d] += run + stop
+                            unfinished = True
+                        elif left > 0:
+                            while path[last, TIME] > left:
+                                last -= ONE
+                            while last < step and path[last + ONE, TIME] <= left:
+                                last += ONE
+                            since = left - path[last, TIME]
+                            cost[d] += income * (path[last, LOST] + path[last, LOSS] * since)
+                            clock[d] = horizon
+                    running[count] = k
+                    count += unfinished
+            for d in range(len(crews)):
+                outputs[0, rows[d], p, h], outputs[1, rows[d], p, h] = down[d] / horizon, cost[d]

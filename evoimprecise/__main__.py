@@ -1,0 +1,3 @@
+from evoimprecise.cli import main
+
+main()

@@ -1,0 +1,73 @@
+"""A run in words and rows, for the terminal and the page alike."""
+
+import shlex
+from collections.abc import Sequence
+
+from evoimprecise.decision import findings
+from evoimprecise.decision.wording import figure, listed, setting, span, spelled, titled
+from evoimprecise.storage.run import Policy, Run
+
+_FLAGS = ("algorithm", "budget", "histories", "samples", "bounds", "seed", "search_seed")
+_FLAGS += ("ties", "threshold", "confirmation")
+
+
+def policy_rows(run: Run, policies: Sequence[Policy]) -> list[list[str]]:
+    """A header, then a row for each policy with its reported bounds."""
+    definition = run._definition
+    header = ["#", *(titled(name, each.unit) for name, each in definition.variables.items())]
+    simulated = all(policy.objectives for policy in policies)
+    for name, objective in definition.objectives.items() if simulated else ():
+        header += [titled(name, objective.unit), "s.e.", *["rank"] * (name in run.objectives)]
+    rows = [header]
+    for policy in policies:
+        row = [str(policy.number or "-"), *map(setting, policy.design.values())]
+        for name, fitness in policy.reported.items():
+            row += [span(fitness.mean), figure(fitness.std_error, 2)]
+            row += [str(policy.ranks.get(name, "-"))] * (name in run.objectives)
+        rows.append(row)
+    return rows
+
+
+def bounds_basis(run: Run) -> str:
+    """How to read the rows."""
+    histories = run.settings.histories
+    source = f"{histories:,} histories"
+    if any(policy.confirmed for policy in run.pareto):
+        fresh = histories * run.settings.confirmation
+        source = f"{fresh:,} fresh histories where confirmed, while ranks are from the search's {histories:,}"
+    return (
+        "[low, high] bounds each objective's expected value under the experts' evidence; s.e. is the "
+        f"Monte Carlo standard error. Bounds are from {source}."
+    )
+
+
+def advice(run: Run) -> str:
+    """Which parameter is worth asking about again; empty if none is."""
+    found = findings.most_valuable(run)
+    if not found or not run.sensitivity:
+        return ""
+    name, shares = found
+    gains = listed(f"{share:.0%} in {objective}" for objective, share in shares.items())
+    design = spelled(run.sensitivity.design, run._definition.variables)
+    return f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds by {gains}."
+
+
+def command(run: Run) -> str | None:
+    """The command that repeats the run; None for a study that was built in Python."""
+    origin = run._record.origin
+    if "study" not in origin:
+        return None
+    words = ["evoimprecise", "optimize", origin["study"]]
+    words += ["--evidence", origin["evidence"]] if "evidence" in origin else []
+    for name, value in origin.get("set", {}).items():
+        words += ["--set", f"{name}={value}"]
+    if run.objectives != origin["objectives"]:
+        words += [word for name in run.objectives for word in ("--objective", name)]
+    # The study file's own settings, completed as this algorithm would, need no flags.
+    own = type(run.settings)(**origin["settings"])
+    implied = own.changed(algorithm=run.settings.algorithm).completed()
+    for name, value in run.settings:
+        if value != getattr(own if name == "algorithm" else implied, name) and value is not None:
+            flag = f"--{name.replace('_', '-')}"
+            words += [flag, str(value)] if name in _FLAGS else ["--setting", f"{name}={value}"]
+    return shlex.join(words)

@@ -1,0 +1,104 @@
+"""A run as a table, and as CSV, xlsx or JSON."""
+
+import csv
+import io
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.report.documents import dumps, policy_document, run_document
+from evoimprecise.storage.files import write_atomically
+from evoimprecise.storage.run import Run
+
+Table = dict[str, list[Any]]
+
+
+def table(run: Run, *, pareto_only: bool = False) -> Table:
+    """Columns for `pandas.DataFrame`, with a row for each evaluated design, Pareto ones first.
+
+    Bounds are the confirmed ones where the column `confirmed` is true.
+    """
+    policies = [*run.pareto, *(p for p in run.policies if not (p.pareto or pareto_only))]
+    variables = {name: [p.design[name] for p in policies] for name in run._definition.variables}
+    columns: Table = {}
+
+    def add(name: str, values: list[Any]) -> None:
+        while name in columns or name in variables:
+            name += "_"
+        columns[name] = values
+
+    add("policy", [p.number for p in policies])
+    columns |= variables
+    add("pareto", [p.pareto for p in policies])
+    add("feasible", [not p.violation for p in policies])
+    add("confirmed", [bool(p.confirmed) for p in policies])
+    for name in run._definition.objectives:
+        fitnesses = [p.reported[name] for p in policies]
+        for prefix, ends in (
+            ("", [f.mean for f in fitnesses]),
+            ("support_", [f.support for f in fitnesses]),
+        ):
+            add(f"{name}_{prefix}low", [low for low, _ in ends])
+            add(f"{name}_{prefix}high", [high for _, high in ends])
+        add(f"{name}_std_error", [fitness.std_error for fitness in fitnesses])
+        add(f"{name}_rank", [p.ranks.get(name) for p in policies])
+    return columns
+
+
+def export(run: Run, file: str | Path, *, pareto_only: bool = False) -> Path:
+    """Write a .csv, .xlsx or .json file. Text never becomes a formula."""
+    path = Path(file)
+    kind = path.suffix.lower()
+    if kind == ".json":
+        document = run_document(run, run.pareto)
+        if not pareto_only:
+            document["policies"] = [policy_document(policy) for policy in run.policies]
+        content = dumps(document).encode()
+    elif kind in {".csv", ".xlsx"}:
+        columns = table(run, pareto_only=pareto_only)
+        rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+        content = _csv(rows) if kind == ".csv" else _xlsx(rows)
+    else:
+        raise InputError(
+            f"{path}: cannot export to {kind!r}; end the name in .csv, .xlsx or .json."
+        )
+    write_atomically(path, content)
+    return path
+
+
+def _csv(rows: list[tuple[Any, ...]]) -> bytes:
+    def inert(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(inert, row) for row in rows)
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def _xlsx(rows: list[tuple[Any, ...]]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("policies")
+    sheet.freeze_panes = "A2"
+    for number, name in enumerate(rows[0], 1):
+        sheet.column_dimensions[get_column_letter(number)].width = min(max(len(name) + 2, 12), 40)
+
+    def inert(value: Any) -> Any:
+        if not (isinstance(value, str) or (isinstance(value, float) and math.isinf(value))):
+            return value
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        cell.data_type = "s"
+        return cell
+
+    for row in rows:
+        sheet.append([inert(value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

@@ -1,0 +1,187 @@
+"""The Pareto set as a whole: in the objectives, in the variables, and as it was found."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.ticker import MaxNLocator
+
+from evoimprecise.decision.choice import recommend
+from evoimprecise.decision.wording import figure, titled
+from evoimprecise.errors import InputError, check_name
+from evoimprecise.report import style
+from evoimprecise.report.style import BLUE, GREY, VERMILION, mean_bounds, objective_title, plain
+from evoimprecise.storage.run import Run
+from evoimprecise.uncertainty.fitness import Array
+
+_MANY = 300  # more marks than this become a bitmap inside a vector file
+
+
+def front(run: Run, x: str | None = None, y: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Each design as the box of its mean bounds in two objectives, the others faint behind.
+
+    With one objective, each design is a bar over the first decision variable.
+    """
+    ax = style.axes(ax)
+    if len(run.objectives) == 1 and x is None:
+        y = style.objective_named(run, y)
+        across = _variable_axis(run, None, ax, "x")
+    else:
+        x, y = style.objective_named(run, x), style.objective_named(run, y, 1 % len(run.objectives))
+        across = mean_bounds(run.policies, x)
+        style.label_axis(ax, "x", objective_title(run, x))
+    style.label_axis(ax, "y", objective_title(run, y))
+    _draw(run, ax, across, mean_bounds(run.policies, y), zoom_x=x is not None, zoom_y=True)
+    return ax
+
+
+def variables(
+    run: Run, variable: str | None = None, objective: str | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """A decision variable's value along the front, against an objective's mean bounds."""
+    ax, objective = style.axes(ax), style.objective_named(run, objective)
+    style.label_axis(ax, "x", objective_title(run, objective))
+    values = _variable_axis(run, variable, ax, "y")
+    _draw(run, ax, mean_bounds(run.policies, objective), values, zoom_x=True, zoom_y=False)
+    return ax
+
+
+def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
+    """The Pareto designs across all objectives, each axis with its best end at the bottom."""
+    ax, names = style.axes(ax), run.objectives
+    chosen = run.pareto.index(recommend(run))
+    heights = []
+    for q, name in enumerate(names):
+        ends = mean_bounds(run.pareto, name)
+        best, worst = (ends.min(), ends.max())[
+            :: -1 if run._definition.objectives[name].maximize else 1
+        ]
+        heights.append((ends - best) / ((worst - best) or 1))
+        ax.vlines(q, 0, 1, color="black", linewidth=0.8)
+        ax.text(q, -0.03, figure(best), ha="center", va="top", fontsize=9)
+        ax.text(q, 1.03, figure(worst), ha="center", va="bottom", fontsize=9)
+    low, high = np.transpose(heights, (1, 0, 2))
+    lines = ax.plot((low + high) / 2, color=BLUE, alpha=_opacity(len(run.pareto)), linewidth=1)
+    lines[0].set_label("Pareto midpoints")
+    ax.fill_between(range(len(names)), low[:, chosen], high[:, chosen], color=VERMILION, alpha=0.25)
+    ax.plot((low + high)[:, chosen] / 2, color=VERMILION, linewidth=2.5, label="recommended")
+    titles = [plain(objective_title(run, name), 24).replace(" (", "\n(") for name in names]
+    ax.set_xticks(range(len(names)), titles, rotation=30 if len(names) > 4 else 0)
+    ax.set_yticks([0, 1], ["best", "worst"])
+    ax.set(xlim=(-0.3, len(names) - 0.7), ylim=(-0.12, 1.12))
+    ax.spines[["left", "bottom"]].set_visible(False)
+    ax.tick_params(length=0)
+    style.legend_above(ax)
+    return ax
+
+
+def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Every feasible design's midpoint in the order of evaluation, and the best bounds so far."""
+    ax, name = style.axes(ax), style.objective_named(run, objective)
+    feasible = [policy for policy in run.policies if not policy.violation]
+    numbers = [policy.number for policy in feasible]
+    low, high = mean_bounds(feasible, name, searched=True)
+    middle = (low + high) / 2
+    score = -middle if run._definition.objectives[name].maximize else middle
+    records = np.where(score == np.minimum.accumulate(score), np.arange(len(score)), 0)
+    best = np.maximum.accumulate(records)
+    many = len(numbers) > _MANY
+    ax.plot(
+        numbers,
+        middle,
+        ".",
+        color=GREY,
+        markersize=2 if many else 5,
+        rasterized=many,
+        label="evaluated",
+    )
+    band = {"color": BLUE, "alpha": 0.3, "linewidth": 0, "rasterized": many}
+    ax.fill_between(numbers, low[best], high[best], step="post", **band)
+    ax.step(numbers, middle[best], where="post", color=BLUE, label="best so far, with its bounds")
+    if len(numbers) > 1:
+        typical = np.quantile(middle, [0.25, 0.75])
+        ax.set_ylim(_around(np.concatenate([low[best], high[best], typical]), middle, 0.1))
+    style.label_axis(ax, "y", objective_title(run, name))
+    ax.set_xlabel("designs evaluated")
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    style.legend_above(ax)
+    return ax
+
+
+def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
+    """Label an axis for a variable, and give each policy's place on it as (2, policies)."""
+    known = run._definition.variables
+    if not known and name is None:
+        style.label_axis(ax, side, "policy")
+        return np.array([[policy.number for policy in run.policies]] * 2)
+    name = name or max(known, key=lambda each: known[each].count != 1)
+    check_name("decision variable", name, known)
+    variable = known[name]
+    style.label_axis(ax, side, titled(name, variable.unit))
+    axis = ax.xaxis if side == "x" else ax.yaxis
+    if variable.categorical:
+        words = [plain(word, 20) for word in variable.values or ()]
+        axis.set_ticks(range(len(words)), words, rotation=30 * (side == "x" and len(words) > 3))
+    elif variable.integer:
+        axis.set_major_locator(MaxNLocator(8, integer=True))
+    return np.array([[variable.coordinate(policy.design[name]) for policy in run.policies]] * 2)
+
+
+def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_x: bool, zoom_y: bool) -> None:
+    if not run.policies:
+        raise InputError("the run has no simulated design to plot.")
+    best = np.array([policy.pareto for policy in run.policies])
+    infeasible = np.array([policy.violation > 0 for policy in run.policies])
+    _marks(ax, x, y, infeasible, GREY, 0.5, marker="x", markersize=3, label="infeasible")
+    _marks(ax, x, y, ~best & ~infeasible, GREY, 0.5, marker=".", markersize=3, label="dominated")
+    _marks(ax, x, y, best, BLUE, 1, marker="o", markersize=3, label="Pareto set")
+    if run.pareto:
+        chosen = np.arange(len(best)) == recommend(run).number - 1
+        _marks(ax, x, y, chosen, VERMILION, 1, marker="*", markersize=11, label="recommended")
+    ax.autoscale_view()
+    # Far-off designs would crush the front into a corner, so the view keeps near it.
+    for zoom, ends, set_limits in ((zoom_x, x, ax.set_xlim), (zoom_y, y, ax.set_ylim)):
+        if zoom and best.any():
+            near = np.argsort(abs(ends.mean(axis=0) - ends[:, best].mean()))[:10]
+            set_limits(_around(np.hstack([ends[:, best], ends[:, near]]), ends, 0.35))
+    style.legend_above(ax, 4)
+
+
+def _marks(
+    ax: Axes, x: Array, y: Array, which: Array, colour: str, strength: float, **dot: Any
+) -> None:
+    count = int(which.sum())
+    if not count:
+        return
+    (left, right), (bottom, top) = x[:, which], y[:, which]
+    opacity, many = strength * _opacity(count), count > _MANY
+    shapes: PolyCollection | LineCollection
+    if (left == right).all() or (bottom == top).all():
+        bars: Sequence[Any] = list(np.transpose([[left, bottom], [right, top]], (2, 0, 1)))
+        shapes = LineCollection(bars, colors=[to_rgba(colour, opacity)], linewidths=1.5)
+    else:
+        boxes = np.transpose(
+            [[left, bottom], [right, bottom], [right, top], [left, top]], (2, 0, 1)
+        )
+        fill, edge = to_rgba(colour, opacity / 6), to_rgba(colour, opacity)
+        shapes = PolyCollection(list(boxes), facecolors=[fill], edgecolors=[edge], linewidths=0.7)
+    layer = 1 + (colour != GREY) + (colour == VERMILION)
+    shapes.set(rasterized=many, zorder=layer)
+    ax.add_collection(shapes)
+    dot |= {"color": colour, "alpha": strength, "rasterized": many, "zorder": layer + 0.5}
+    ax.plot((left + right) / 2, (bottom + top) / 2, linestyle="none", **dot)
+
+
+def _opacity(count: int) -> float:
+    return float(np.clip(4 / np.sqrt(count), 0.12, 1))
+
+
+def _around(focus: Array, everything: Array, share: float) -> tuple[float, float]:
+    """Limits that show `focus` with a margin, but no more than there is to see."""
+    reach = np.ptp(focus) or abs(focus.max()) / 10 or 1
+    low = max(focus.min() - share * reach, min(everything.min(), focus.min()))
+    high = min(focus.max() + share * reach, max(everything.max(), focus.max()))
+    return low - reach / 25, high + reach / 25

@@ -1,0 +1,66 @@
+"""The report: one HTML page that needs nothing else."""
+
+import base64
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from evoimprecise.decision import findings, summary, wording
+from evoimprecise.decision.choice import alternatives, choose, spread
+from evoimprecise.errors import InputError
+from evoimprecise.report.gallery import gallery
+from evoimprecise.storage.files import write_atomically
+from evoimprecise.storage.run import Run
+from evoimprecise.storage.run_folder import REPORT
+
+_MOST_ROWS, _MOST_ALTERNATIVES = 2000, 5
+
+
+def write_report(run: Run, file: str | Path | None = None) -> Path:
+    """Write the page, by default as `report.html` in the run's folder."""
+    if file is None and run.folder is None:
+        raise InputError("this run has no folder of its own; name a file for the report.")
+    path = Path(file or Path(run.folder or "") / REPORT)
+    if path.suffix.lower() not in {".html", ".htm"}:
+        raise InputError(f"{path}: the report is a web page; end the name in .html.")
+    environment = Environment(
+        loader=PackageLoader("evoimprecise.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    page = environment.get_template("page.html").render(_content(run))
+    write_atomically(path, page.encode(errors="replace"))
+    return path
+
+
+def _content(run: Run) -> dict[str, Any]:
+    definition = run._definition
+    figures = defaultdict(list)
+    for plot in gallery(run):
+        figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
+    choice = choose(run) if run.pareto else None
+    rivals = alternatives(run, choice.policy) if choice else []
+    near = findings.nearest(run)
+    inline = [row for name, each in definition.parameters.items() for row in each.opinions(name)]
+    return {
+        "run": run,
+        "study": definition,
+        "record": run._record,
+        "words": wording,
+        "choice": choice,
+        "rival_count": len(rivals),
+        "rivals": summary.policy_rows(run, rivals[:_MOST_ALTERNATIVES]),
+        "nearest": summary.policy_rows(run, near) if near else [],
+        "advice": summary.advice(run),
+        "notes": findings.notes(run),
+        "figures": figures,
+        "front": summary.policy_rows(run, spread(run, _MOST_ROWS)),
+        "basis": summary.bounds_basis(run),
+        "opinions": [*run._opinions, *inline],
+        "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
+        "command": summary.command(run),
+    }
