@@ -5,6 +5,7 @@ a stream and `branch(key, n)` the key of its n-th independent sub-stream.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -18,10 +19,14 @@ for _function in (mix, branch, uniform):
     register_jitable(_function)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any] | None = None, /, *, allocates: bool = True) -> Any:
     """Compile a function so that threads can run it side by side, with IEEE arithmetic.
 
     The machine code is kept on disk for a study's model file, where edits are tracked.
+    `@kernel(allocates=False)` forbids making arrays, and so spares counting references to them,
+    which can take half the time of a kernel that makes many small calls.
     """
+    if function is None:
+        return partial(kernel, allocates=allocates)
     tracked = "__study_folder__" in function.__globals__
-    return numba.njit(cache=tracked, nogil=True, error_model="numpy")(function)
+    return numba.njit(cache=tracked, nogil=True, error_model="numpy", _nrt=allocates)(function)

@@ -30,15 +30,15 @@ def policy_rows(run: Run, policies: Sequence[Policy]) -> list[list[str]]:
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
+    reading = "[low, high] bounds each objective's expected value under the experts' evidence"
+    if not any(fitness.std_error for policy in run.pareto for fitness in policy.reported.values()):
+        return f"{reading}. They show no Monte Carlo error."
     histories = run.settings.histories
     source = f"{histories:,} histories"
     if any(policy.confirmed for policy in run.pareto):
-        fresh = histories * run.settings.confirmation
-        source = f"{fresh:,} fresh histories where confirmed, while ranks are from the search's {histories:,}"
-    return (
-        "[low, high] bounds each objective's expected value under the experts' evidence; s.e. is the "
-        f"Monte Carlo standard error. Bounds are from {source}."
-    )
+        fresh = f"{histories * run.settings.confirmation:,} fresh histories"
+        source = f"{fresh} where confirmed, and ranks from the search's {histories:,}"
+    return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
 
 
 def advice(run: Run) -> str:

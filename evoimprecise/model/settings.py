@@ -13,7 +13,7 @@ Seed = Annotated[Count, Field(ge=0, lt=2**63)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "nsga2": {"budget": 1000, "population": 40, "crossover": 0.9},
+    "nsga2": {"budget": 600, "population": 40, "crossover": 0.9},
     "paper": {"generations": 50, "population": 30, "crossover": 1.0, "mutation": 0.001},
     "exhaustive": {},
 }
@@ -88,6 +88,8 @@ class Settings(Spec):
     def changed(self, **changes: Any) -> "Settings":
         """A copy with the changes that are not None."""
         given = {key: value for key, value in changes.items() if value is not None}
+        if given.get("algorithm", self.algorithm) == "exhaustive" != self.algorithm:
+            given.setdefault("budget", None)  # the old one was meant for a search
         return Settings(**{**dict(self), **given})
 
     def for_fitness(self) -> dict[str, Any]:

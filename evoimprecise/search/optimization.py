@@ -28,6 +28,7 @@ from evoimprecise.study.timeline import trace
 
 _PACKAGES = ("evoimprecise", "numpy", "scipy", "numba", "pymoo", "h5py")
 _NEAREST = 5
+_EXPLAINING_SAMPLES = 200
 
 
 def optimize(
@@ -109,6 +110,8 @@ def _explained(run: Run, study: Study, resources: Resources) -> Run:
     if not run.pareto:
         return run
     design = recommend(run).design
+    if study.settings.bounds != "sample":  # the corners carry these bounds
+        study = study.with_settings(samples=min(study.settings.samples, _EXPLAINING_SAMPLES))
     try:
         run = replace(run, sensitivity=analyse(study, design, resources))
         if study._parts.over_time:

@@ -75,7 +75,7 @@ class Evaluator:
         self.histories = Histories(study.settings.histories, study.settings.seed, replicate)
         self.simulated = 0
         self.estimates: dict[str, Estimate] = {}
-        self._group = 64 if self.simulation.form == "batch" else 1
+        self._group = 256 if self.simulation.form == "batch" else 1
 
     @cached_property
     def plan(self) -> Plan:

@@ -52,7 +52,7 @@ def _run(x: Batch, random: Random, bins: int) -> tuple[Array, Array]:
     return totals, shares
 
 
-@kernel
+@kernel(allocates=False)
 def _exp(x: float) -> float:
     """exp(x) to 11 digits in plain arithmetic, which vectorises where the C library's does not."""
     x = -700.0 if x < -700 else 700.0 if x > 700 else x
@@ -65,7 +65,7 @@ def _exp(x: float) -> float:
     return value * np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
 
 
-@kernel
+@kernel(allocates=False)
 def _draw(keys: Array, cycle: int, draws: Array) -> None:
     """Five unit exponentials a history; the first two, for the Weibull stays, as logarithms."""
     for h in range(len(keys)):
@@ -75,7 +75,7 @@ def _draw(keys: Array, cycle: int, draws: Array) -> None:
             draws[i, h] = math.log(exponential) if i < 2 else exponential
 
 
-@kernel
+@kernel(allocates=False)
 def _lifetimes(draws: Array, law: Array, medium: Array, failure: Array, size: int) -> None:
     """The running times from new until the valve turns Medium, and until it fails."""
     log_eta12, power12, log_eta23, power23, mean1, mean2, mean3 = law
@@ -90,9 +90,15 @@ def _lifetimes(draws: Array, law: Array, medium: Array, failure: Array, size: in
         failure[h] = shock1 if shock1 < good else later
 
 
-@kernel
+@kernel(allocates=False)
 def _advance(
-    state: Array, medium: Array, failure: Array, interval: float, terms: Array, size: int
+    state: Array,
+    medium: Array,
+    failure: Array,
+    interval: float,
+    terms: Array,
+    size: int,
+    logged: bool,
 ) -> int:
     """Run each history to the end of its next stop. Returns how many are short of the horizon."""
     horizon, hours0, hours1, hours2, cost0, cost1, cost2 = terms
@@ -109,13 +115,14 @@ def _advance(
         state[COST + h] += cost if started else 0.0
         state[CLOCK + h] = began + hours
         state[GAP + h] = interval if failed else interval - hours
-        state[BEGAN + h] = began if started else np.inf
-        state[CAUSE + h] = 2.0 if failed else 1.0 if worn else 0.0
+        if logged:
+            state[BEGAN + h] = began if started else np.inf
+            state[CAUSE + h] = 2.0 if failed else 1.0 if worn else 0.0
         running += began + hours < horizon
     return running
 
 
-@kernel
+@kernel(allocates=False)
 def _tally(state: Array, size: int, horizon: float, width: float, shares: Any, at: Any) -> None:
     """Spread the latest stops over the bins that they touch."""
     d, p, first = at
@@ -141,6 +148,7 @@ def _histories(
 ) -> None:
     draws, state = np.empty((KEPT + 1, 5, BLOCK)), np.empty(6 * BLOCK)
     medium, failure = np.empty((KEPT + 1, BLOCK)), np.empty((KEPT + 1, BLOCK))
+    logged = shares.size > 0
     for first in range(0, len(keys), BLOCK):
         size, drawn = min(BLOCK, len(keys) - first), 0
         for p in range(len(laws)):
@@ -161,9 +169,9 @@ def _histories(
                         _lifetimes(draws[slot], laws[p], medium[slot], failure[slot], size)
                         lived = min(lived + 1, KEPT)
                     running = _advance(
-                        state, medium[slot], failure[slot], intervals[d], terms[p], size
+                        state, medium[slot], failure[slot], intervals[d], terms[p], size, logged
                     )
-                    if shares.size:
+                    if logged:
                         _tally(state, size, horizon, width, shares, (d, p, first))
                     cycle += 1
                 for h in range(size):

@@ -35,13 +35,13 @@ def simulate(x: Batch, random: Random) -> dict[str, Array]:
     return dict(zip(("unavailability", "cost", "failures"), outputs, strict=True))
 
 
-@kernel
+@kernel(allocates=False)
 def _normal(key: int, draw: int) -> float:
     radius = math.sqrt(-2 * math.log(uniform(key, draw)))
     return radius * math.cos(2 * math.pi * uniform(key, draw + 1))
 
 
-@kernel
+@kernel(allocates=False)
 def _gamma(key: int, shape: float) -> float:
     """Marsaglia and Tsang (2000). Its retries use only this stay's own stream."""
     boost = uniform(key, 1) ** (1 / shape) if shape < 1 else 1.0
@@ -55,7 +55,7 @@ def _gamma(key: int, shape: float) -> float:
         draw += 3
 
 
-@kernel
+@kernel(allocates=False)
 def _enter(part: Any, stage: Any, state: int, now: float) -> None:
     """Start a stay, and draw when and how it ends."""
     key = branch(part.key, (part.life << 16) + state)
@@ -72,7 +72,7 @@ def _enter(part: Any, stage: Any, state: int, now: float) -> None:
     part.state, part.due, part.fails = state, now + min(stay, shock), shock < stay
 
 
-@kernel
+@kernel(allocates=False)
 def _restore(part: Any, stages: Array, state: int, now: float) -> None:
     part.life += 1
     if state == 0:
@@ -80,13 +80,13 @@ def _restore(part: Any, stages: Array, state: int, now: float) -> None:
     _enter(part, stages[state], state, now)
 
 
-@kernel
+@kernel(allocates=False)
 def _next_due(due: float, interval: float, clock: float) -> float:
     """The first scheduled time after the clock."""
     return due + interval * (math.floor(max(clock - due, 0.0) / interval) + 1)
 
 
-@kernel
+@kernel(allocates=False)
 def _inspect(plant: Any, stages: Array, parts: Array, now: float, luck: int) -> int:
     """Repair the damage that the inspection finds. Returns how many repairs that takes."""
     repairs = 0
@@ -102,7 +102,7 @@ def _inspect(plant: Any, stages: Array, parts: Array, now: float, luck: int) -> 
     return repairs
 
 
-@kernel
+@kernel(allocates=False)
 def _history(plant: Any, stages: Array, parts: Array, key: int) -> tuple[float, float, float]:
     for i in range(len(parts)):
         parts[i].key, parts[i].life = branch(key, i + 2), -1
@@ -157,7 +157,7 @@ def _history(plant: Any, stages: Array, parts: Array, key: int) -> tuple[float, 
     raise InputError("a history has over ten million events; shorten the horizon.")
 
 
-@kernel
+@kernel(allocates=False)
 def _histories(plants: Array, stages: Array, parts: Array, keys: Array, outputs: Array) -> None:
     for d in range(plants.shape[0]):
         for p in range(plants.shape[1]):

@@ -21,7 +21,8 @@ BY_STATE = ("T1", "T2", "T3", "loss_d1", "loss_d2", "loss_d3")
 BY_STATE += ("repair_days_d1", "repair_days_d2", "repair_days_d3")
 PLANT = ("nozzles", "horizon", "income", "inspection_days", "operator_cost")
 PLANT += ("replacement_days", "replacement_cost")
-TIME, LOSS, LOST, WORK = range(4)  # the columns of a path
+TIME, LOSS, PEAK, LOST, WORK = range(5)  # the columns of a path; PEAK is the greatest loss so far
+CLOCK, DOWN, COST = range(3)  # the columns of the designs' books
 ZERO, ONE = np.uint64(0), np.uint64(1)  # unsigned indices need no check for negative ones
 
 
@@ -39,11 +40,14 @@ def simulate(x: Batch, random: Random) -> dict[str, Array]:
     states, plants = x.by_point(*BY_STATE).reshape(-1, 3, 3), x.by_point(*PLANT)
     states[:, 0] = 1 / states[:, 0].clip(1e-12, 1e100)  # rates; unbounded evidence gives 0 and inf
     outputs = np.empty((2, *x.batch_shape, random.histories))
-    _histories(policies, bounds, designs[rows, 2], rows, states, plants, random.keys, outputs)
+    crews = (bounds, designs[rows, 2], 1 / designs[rows, 2])
+    books, path = np.empty((len(rows), 3)), np.empty((3 * int(np.max(x.nozzles)) + 2, 5))
+    scratch = (rows, books, np.empty(len(policies), np.uint64), np.empty((len(policies), 2)), path)
+    _histories(policies, crews, scratch, states, plants, random.keys, outputs)
     return {"unavailability": outputs[0], "cost": outputs[1]}
 
 
-@kernel
+@kernel(allocates=False)
 def _walk(key: int, nozzles: float, states: Array, reach: Array, path: Array) -> None:
     """Fill `path` with a cycle's steps, for as long as a row (time, loss) of `reach` needs them.
 
@@ -56,7 +60,7 @@ def _walk(key: int, nozzles: float, states: Array, reach: Array, path: Array) ->
     left2 = -math.log(uniform(key, 2))
     new, n1, n2, n3 = nozzles, 0.0, 0.0, 0.0
     time = loss = lost = 0.0
-    path[0, TIME] = path[0, LOSS] = path[0, LOST] = path[0, WORK] = 0.0
+    path[0, TIME] = path[0, LOSS] = path[0, PEAK] = path[0, LOST] = path[0, WORK] = 0.0
     steps, row = 1, 0
     while n3 < nozzles:
         wait0 = left0 / (new * rate0) if new else np.inf
@@ -83,32 +87,76 @@ def _walk(key: int, nozzles: float, states: Array, reach: Array, path: Array) ->
             left2 = -math.log(uniform(key, 3 * int(n3) + 2))
         loss = n1 * states[1, 0] + n2 * states[1, 1] + n3 * states[1, 2]
         path[steps, TIME], path[steps, LOSS], path[steps, LOST] = time, loss, lost
+        path[steps, PEAK] = max(loss, path[steps - 1, PEAK])
         path[steps, WORK] = n1 * states[2, 0] + n2 * states[2, 1] + n3 * states[2, 2]
         steps += 1
     path[steps, TIME] = np.inf
 
 
-@kernel
+@kernel(allocates=False)
+def _lost(path: Array, step: Any, time: float) -> float:
+    """The efficiency lost up to `time`, which falls in `step` or an earlier one."""
+    while path[step, TIME] > time:
+        step -= ONE
+    return path[step, LOST] + path[step, LOSS] * (time - path[step, TIME])
+
+
+@kernel(allocates=False)
+def _cycle(
+    path: Array, plant: Array, policies: Array, crews: Any, running: Array, books: Array
+) -> int:
+    """Read one cycle off the path for the running policies. Returns how many go on."""
+    _, horizon, income, inspection_days, wage, replacement_days, replacement_cost = plant
+    bounds, crew, share = crews
+    count, due = 0, ZERO
+    for i in range(len(running)):
+        k = running[i]
+        run, threshold = policies[k, 0], policies[k, 1] - ROUNDING
+        while path[due + ONE, TIME] <= run:
+            due += ONE
+        step, days, work, pay, bill = due, inspection_days, path[due, WORK], wage, 0.0
+        if path[step, PEAK] >= threshold:
+            while path[step - ONE, PEAK] >= threshold:
+                step -= ONE
+            run, days, work, pay = path[step, TIME], replacement_days, 0.0, 0.0
+            bill = replacement_cost
+        bill += income * (path[step, LOST] + path[step, LOSS] * (run - path[step, TIME]))
+        unfinished = False
+        for d in range(bounds[k], bounds[k + ONE]):
+            left = horizon - books[d, CLOCK]
+            if left > run + ROUNDING:
+                length = days + work * share[d]
+                stop = length * DAY if length * DAY < left - run else left - run
+                books[d, CLOCK] += run + stop
+                books[d, DOWN] += stop
+                books[d, COST] += bill + length * crew[d] * pay + income * stop
+                unfinished = True
+            elif left > 0:
+                books[d, CLOCK] = horizon
+                books[d, COST] += income * _lost(path, step, left)
+        running[count] = k
+        count += unfinished
+    return count
+
+
+@kernel(allocates=False)
 def _histories(
     policies: Array,
-    bounds: Array,
-    crews: Array,
-    rows: Array,
+    crews: Any,
+    scratch: Any,
     states: Array,
     plants: Array,
     keys: Array,
     outputs: Array,
 ) -> None:
-    """`policies` are the sorted pairs (II, T_E). The designs of pair k, which differ only in
-    their crew, are `bounds[k]` up to `bounds[k + 1]`; `rows` are their places in the batch."""
-    clock, down, cost = np.empty(len(crews)), np.empty(len(crews)), np.empty(len(crews))
-    running, reach, share = np.empty(len(policies), np.uint64), np.empty_like(policies), 1 / crews
+    """`policies` are the sorted pairs (II, T_E). The designs of pair k differ only in their crew,
+    and are `crews[0][k]` up to `crews[0][k + 1]`. `rows` are their places in the batch."""
+    rows, books, running, reach, path = scratch
     for p in range(len(plants)):
-        nozzles, horizon, income, inspection_days, wage, swap_days, swap_cost = plants[p]
-        path = np.empty((3 * int(nozzles) + 2, 4))
+        nozzles, horizon = plants[p, 0], plants[p, 1]
         for h in range(len(keys)):
-            for d in range(len(crews)):
-                clock[d] = down[d] = cost[d] = 0.0
+            for d in range(len(rows)):
+                books[d, CLOCK] = books[d, DOWN] = books[d, COST] = 0.0
             for k in range(len(policies)):
                 running[k] = k
             count, cycle = len(policies), 0
@@ -120,51 +168,8 @@ def _histories(
                     limit = max(limit, policies[running[i], 1])
                     reach[i, TIME], reach[i, LOSS] = policies[running[i], 0], limit
                 _walk(branch(keys[h], cycle), nozzles, states[p], reach[:count], path)
-                before, count, cycle, step, previous = count, 0, cycle + 1, ZERO, 0.0
-                for i in range(before):
-                    k = running[i]
-                    interval, threshold = policies[k, 0], policies[k, 1] - ROUNDING
-                    step, previous = step if interval == previous else ZERO, interval
-                    while path[step, LOSS] < threshold and path[step + ONE, TIME] <= interval:
-                        step += ONE
-                    if path[step, LOSS] >= threshold:
-                        run, days, work, pay, bill = (
-                            path[step, TIME],
-                            swap_days,
-                            0.0,
-                            0.0,
-                            swap_cost,
-                        )
-                    else:
-                        run, days, work, pay, bill = (
-                            interval,
-                            inspection_days,
-                            path[step, WORK],
-                            wage,
-                            0.0,
-                        )
-                    bill += income * (
-                        path[step, LOST] + path[step, LOSS] * (run - path[step, TIME])
-                    )
-                    unfinished, last = False, step
-                    for d in range(bounds[k], bounds[k + ONE]):
-                        left = horizon - clock[d]
-                        if left > run + ROUNDING:
-                            length = days + work * share[d]
-                            stop = length * DAY if length * DAY < left - run else left - run
-                            cost[d] += bill + length * crews[d] * pay + income * stop
-                            down[d] += stop
-                            clock[d] += run + stop
-                            unfinished = True
-                        elif left > 0:
-                            while path[last, TIME] > left:
-                                last -= ONE
-                            while last < step and path[last + ONE, TIME] <= left:
-                                last += ONE
-                            since = left - path[last, TIME]
-                            cost[d] += income * (path[last, LOST] + path[last, LOSS] * since)
-                            clock[d] = horizon
-                    running[count] = k
-                    count += unfinished
-            for d in range(len(crews)):
-                outputs[0, rows[d], p, h], outputs[1, rows[d], p, h] = down[d] / horizon, cost[d]
+                count = _cycle(path, plants[p], policies, crews, running[:count], books)
+                cycle += 1
+            for d in range(len(rows)):
+                outputs[0, rows[d], p, h] = books[d, DOWN] / horizon
+                outputs[1, rows[d], p, h] = books[d, COST]

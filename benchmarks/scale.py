@@ -1,0 +1,76 @@
+"""Time and memory at ten times the usual sizes, and for ranking and the cache."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import best, command, header, python, row
+from evoimprecise.propagation.dste import Estimate
+from evoimprecise.storage.cache import Shards
+
+VALVE = "evaluate check_valve --design II=2000 --no-cache"
+RANKING = """
+import sys, time, numpy as np, evoimprecise as evo
+random = np.random.default_rng(0)
+def column():  # 8 focal intervals a design, each about 5% of the range wide
+    low = random.random((int(sys.argv[1]), 1)) + 0.03 * random.random((int(sys.argv[1]), 8))
+    return [evo.Fitness(ends, ends + 0.05 * (0.5 + random.random(8))) for ends in low]
+columns, rank, non_dominated = [column(), column()], evo.rank, evo.non_dominated
+started = time.perf_counter()
+non_dominated(np.column_stack([rank(each) for each in columns]))
+print(time.perf_counter() - started)
+"""
+
+
+def tenfold(name: str, usual: str, larger: str) -> None:
+    small, large = command(usual, 2), command(larger, 1)
+    times = f"{small.seconds:.1f} s to {large.seconds:.1f} s"
+    row(
+        name,
+        times,
+        f"{large.seconds / small.seconds:.1f}x",
+        f"{small.megabytes:.0f} to {large.megabytes:.0f} MB",
+    )
+
+
+def cache_opening(folder: Path) -> None:
+    """100,000 entries, committed 40 at a time as a search does."""
+    low, shards = np.random.default_rng(0).random((2, 8)), Shards(folder)
+    estimate = Estimate(low, low + 1, np.ones(2), np.zeros(2, int), np.zeros(2), np.array(104))
+    keys = [json.dumps({"II": i / 7, "N_mo": 8.0, "T_E": 0.1625}) for i in range(100_000)]
+    for start in range(0, len(keys), 40):
+        shards.put(dict.fromkeys(keys[start : start + 40], estimate))
+    seconds = best(lambda: Shards(folder).get(keys[::2500]))
+    row("opening a cache of 100,000 entries and reading 40", f"{seconds:.2f} s", "")
+
+
+def main() -> None:
+    header("ten times the", "time", "growth", "memory")
+    tenfold("histories (valve)", VALVE, f"{VALVE} --histories 20000")
+    tenfold("points (valve)", VALVE, f"{VALVE} --samples 80000")
+    tenfold(
+        "histories (valve, fuzzy)",
+        f"{VALVE} --method fuzzy",
+        f"{VALVE} --method fuzzy --histories 20000",
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        command(f"new {folder} --from nozzle", 1)
+        study = Path(folder) / "study.toml"
+        study.write_text(study.read_text().replace("8.5, bits = 5", "8.475, step = 0.025"))
+        flags = "--algorithm exhaustive --no-cache"
+        tenfold(
+            "designs (nozzle, exhaustive)", f"optimize nozzle {flags}", f"optimize {folder} {flags}"
+        )
+
+    header("job", "time", "memory")
+    for designs in (4096, 40_000):
+        cost = python("-c", RANKING, str(designs))
+        row(
+            f"ranking {designs:,} designs on two objectives",
+            f"{float(cost.output):.1f} s",
+            f"{cost.megabytes:.0f} MB",
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        cache_opening(Path(folder))
