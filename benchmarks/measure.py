@@ -10,6 +10,14 @@ from dataclasses import dataclass
 
 REPEATS = 3
 
+# A child's peak memory starts at its parent's, so a small process has to start it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 @dataclass(frozen=True, order=True)
 class Cost:
@@ -30,23 +38,12 @@ def best(call: Callable[[], object]) -> float:
 
 def python(*arguments: str, **environment: str) -> Cost:
     """Run Python once in an empty folder."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, *arguments],
-            cwd=folder,
-            env=os.environ | environment,
-            stdout=output,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            raise RuntimeError(f"{arguments} failed")
-        output.seek(0)
-        return Cost(
-            seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read()
-        )
+    line = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *arguments]
+    with tempfile.TemporaryDirectory() as folder:
+        printed = subprocess.check_output(line, cwd=folder, env=os.environ | environment, text=True)
+    output, _, figures = printed.rstrip().rpartition("\n")
+    seconds, peak = map(float, figures.split())
+    return Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), output)
 
 
 def command(line: str, repeats: int = REPEATS, **environment: str) -> Cost:

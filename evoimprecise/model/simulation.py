@@ -51,8 +51,8 @@ class Simulation:
     def fault(self, what: str, design: Design | None, point: Array | None) -> ModelError:
         where = "" if design is None else f"\n  design: {label(design) or 'none'}"
         if point is not None:
-            numbers = {k: v for k, v in self.exact.items() if isinstance(v, int | float)}
-            where += f"\n  values: {label(self._named(point) | numbers) or 'none'}"
+            nominal = {k: v for k, v in self.exact.items() if isinstance(v, np.float64)}
+            where += f"\n  parameters: {label(self._named(point) | nominal) or 'none'}"
             if np.isinf(point).any():
                 where += (
                     "\n  The evidence is unbounded; a finite range for the parameter avoids inf."
@@ -88,15 +88,16 @@ class Simulation:
                 random = Random(keys)
                 result = function(Batch(values, *shape), random)
                 return self._checked(result, (*shape, len(keys)), random)
-        except ModelError:
-            # Halve the batch until the error names the design and point at fault.
-            if len(designs) > 1:
-                for half in (designs[: len(designs) // 2], designs[len(designs) // 2 :]):
-                    self._batch(function, half, points, keys)
-            elif len(points) > 1:
-                for part in np.array_split(points, 2):
-                    self._batch(function, designs, part, keys)
-            raise
+        except ModelError as error:
+            failure = error
+        # Halve the batch until the error names the design and point at fault.
+        if len(designs) > 1:
+            for half in (designs[: len(designs) // 2], designs[len(designs) // 2 :]):
+                self._batch(function, half, points, keys)
+        elif len(points) > 1:
+            for part in np.array_split(points, 2):
+                self._batch(function, designs, part, keys)
+        raise failure
 
     def _checked(
         self, result: Any, shape: tuple[int, ...], random: Random | None = None

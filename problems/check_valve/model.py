@@ -22,7 +22,7 @@ LAWS = ("eta12", "beta12", "eta23", "beta23", "lambda1", "lambda2", "lambda3")
 CAUSES = ("inspection", "preventive", "corrective")
 TERMS = ("horizon", *(f"{cause}_{what}" for what in ("hours", "cost") for cause in CAUSES))
 CLOCK, GAP, DOWN, COST, BEGAN, CAUSE = range(0, 6 * BLOCK, BLOCK)  # offsets in the state
-SERIES = tuple(1 / math.factorial(k) for k in range(10))
+SERIES = tuple(1 / math.factorial(k) for k in range(8))
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
@@ -54,14 +54,14 @@ def _run(x: Batch, random: Random, bins: int) -> tuple[Array, Array]:
 
 @kernel(allocates=False)
 def _exp(x: float) -> float:
-    """exp(x) to 11 digits in plain arithmetic, which vectorises where the C library's does not."""
+    """exp(x) to 8 digits in plain arithmetic, which vectorises where the C library's does not."""
     x = -700.0 if x < -700 else 700.0 if x > 700 else x
     shifted = x * (1 / math.log(2)) + 1.5 * 2.0**52  # its low bits are the nearest power of 2
     rest = x - (shifted - 1.5 * 2.0**52) * math.log(2)
     square, c = rest * rest, SERIES  # in pairs, so that the products do not wait for each other
     low = (c[0] + c[1] * rest) + (c[2] + c[3] * rest) * square
     high = (c[4] + c[5] * rest) + (c[6] + c[7] * rest) * square
-    value = low + (high + (c[8] + c[9] * rest) * (square * square)) * (square * square)
+    value = low + high * (square * square)
     return value * np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
 
 
