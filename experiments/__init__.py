@@ -1,0 +1,1 @@
+"""The published results, one short script each: python -m experiments [NAME...]"""
