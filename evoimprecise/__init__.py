@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evoimprecise.decision.choice import Choice, choose
+    from evoimprecise.decision.findings import notes
     from evoimprecise.errors import InputError, ModelError
     from evoimprecise.model.constraints import Constraint
     from evoimprecise.model.inputs import Batch, Inputs
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "decision.choice": ["Choice", "choose"],
+    "decision.findings": ["notes"],
     "errors": ["InputError", "ModelError"],
     "model.constraints": ["Constraint"],
     "model.inputs": ["Batch", "Inputs"],
@@ -97,6 +99,7 @@ __all__ = [
     "load_study",
     "merge_runs",
     "non_dominated",
+    "notes",
     "optimize",
     "over_time",
     "prognose",

@@ -29,4 +29,5 @@ def kernel(function: Callable[..., Any] | None = None, /, *, allocates: bool = T
     if function is None:
         return partial(kernel, allocates=allocates)
     tracked = "__study_folder__" in function.__globals__
-    return numba.njit(cache=tracked, nogil=True, error_model="numpy", _nrt=allocates)(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
+    return numba.njit(cache=tracked, **options)(function)

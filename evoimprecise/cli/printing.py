@@ -72,7 +72,10 @@ def pareto_set(run: Run, shown: Sequence[Policy], extra: Sequence[str] = ()) -> 
         paragraph(summary.bounds_basis(run))
         line()
         policy(run, choice.policy, "* Recommended by minimax regret")
-        if rivals := len(alternatives(run, choice.policy)):
-            line(f"The evidence cannot tell it from {counted(rivals, 'other design')}.")
+        if rivals := alternatives(run, choice.policy):
+            others = counted(len(rivals), "other design")
+            paragraph(
+                f"The evidence cannot tell it from {others}, with {summary.extent(run, rivals)}."
+            )
         if advice := summary.advice(run):
             paragraph(advice)

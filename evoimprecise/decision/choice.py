@@ -64,7 +64,7 @@ def choose(
     middle = choosing.hurwicz(low, high, weight, 0.5)
     best = min(
         range(len(front)),
-        key=lambda i: (round(scores[i], 12), round(middle[i], 12), [*front[i].design.values()]),
+        key=lambda i: (scores[i].round(12), middle[i].round(12), [*front[i].design.values()]),
     )
     reason = _reason(run, rule, weight, optimism, scores, len(front))
     by_number = {policy.number: float(s) for policy, s in zip(front, scores, strict=True)}
@@ -86,7 +86,7 @@ def spread(run: Run, count: int) -> list[Policy]:
 
 
 def alternatives(run: Run, policy: Policy) -> list[Policy]:
-    """The feasible designs that tie with `policy` in every objective, Pareto ones first."""
+    """The feasible designs that tie with `policy` in every objective."""
     others = [p for p in run.policies if not p.violation and p.number != policy.number]
     threshold = run.settings.threshold
     for name in run.objectives:
@@ -100,7 +100,7 @@ def alternatives(run: Run, policy: Policy) -> list[Policy]:
             and not beats(sign(own), sign(rival), threshold)
             and not beats(sign(rival), sign(own), threshold)
         ]
-    return sorted(others, key=lambda other: not other.pareto)
+    return sorted(others, key=lambda other: [*other.design.values()])
 
 
 def _weights(run: Run, given: Mapping[str, float]) -> Array:
@@ -159,8 +159,8 @@ def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array
         )
     best, second = np.sort(scores)[:2]
     measure = {
-        "minimax-regret": "the least maximum regret: the most that another could gain on it in any "
-        "one objective is",
+        "minimax-regret": "the least maximum regret: the most that another could gain on it "
+        "in any one objective is",
         "worst-case": "the best worst case: the weighted sum of its pessimistic bounds is",
         "hurwicz": f"the best blend of its bounds at optimism {optimism:g}: the weighted sum is",
     }[rule]

@@ -78,6 +78,7 @@ def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
 
 
 def notes(run: Run, chosen: Policy | None = None) -> list[str]:
+    """What to know before relying on the run, and on `chosen` or else the recommended policy."""
     found = [] if run.complete else ["This run is not finished; these are its results so far."]
     if run._record.merged_seeds:
         seeds = listed(map(str, run._record.merged_seeds))

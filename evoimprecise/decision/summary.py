@@ -7,7 +7,15 @@ from evoimprecise.decision import findings
 from evoimprecise.decision.wording import figure, listed, setting, span, spelled, titled
 from evoimprecise.storage.run import Policy, Run
 
-_FLAGS = ("algorithm", "budget", "histories", "samples", "bounds", "seed", "search_seed")
+_FLAGS: tuple[str, ...] = (
+    "algorithm",
+    "budget",
+    "histories",
+    "samples",
+    "bounds",
+    "seed",
+    "search_seed",
+)
 _FLAGS += ("ties", "threshold", "confirmation")
 
 
@@ -41,6 +49,18 @@ def bounds_basis(run: Run) -> str:
     return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
 
 
+def extent(run: Run, policies: Sequence[Policy]) -> str:
+    """The values that each variable takes among some policies."""
+    parts = []
+    for name, variable in run._definition.variables.items():
+        values = [setting(value) for value in sorted({p.design[name] for p in policies})]
+        if variable.categorical or len(values) == 1:
+            parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
+        else:
+            parts.append(f"{name} from {values[0]} to {values[-1]} {variable.unit}".strip())
+    return listed(parts)
+
+
 def advice(run: Run) -> str:
     """Which parameter is worth asking about again; empty if none is."""
     found = findings.most_valuable(run)
@@ -49,7 +69,10 @@ def advice(run: Run) -> str:
     name, shares = found
     gains = listed(f"{share:.0%} in {objective}" for objective, share in shares.items())
     design = spelled(run.sensitivity.design, run._definition.variables)
-    return f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds by {gains}."
+    return (
+        f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds "
+        f"by {gains}."
+    )
 
 
 def command(run: Run) -> str | None:

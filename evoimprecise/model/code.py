@@ -40,7 +40,8 @@ class FileCode:
     def running(self) -> Iterator[Function]:
         """The function. Reading a file beside it that the digest does not cover is an error."""
         _watch_opened_files()
-        _watched.opened = opened = set()
+        opened: set[str | bytes] = set()
+        _watched.opened = opened
         try:
             with _loading:
                 module = import_main(self.sources)

@@ -64,7 +64,7 @@ def _violation(node: ast.expr, values: Mapping[str, Any]) -> float:
         return sum(parts) if isinstance(node.op, ast.And) else min(parts)
     if not isinstance(node, ast.Compare):
         raise ValueError("a part of it is no comparison")
-    terms = [_value(term, values) for term in (node.left, *node.comparators)]
+    terms: list[Any] = [_value(term, values) for term in (node.left, *node.comparators)]
     total = 0.0
     for sign, a, b in zip(node.ops, terms, terms[1:], strict=False):
         words = isinstance(a, str) or isinstance(b, str)

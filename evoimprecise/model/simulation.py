@@ -33,7 +33,7 @@ class Simulation:
     title: str  # the study's file or name, for errors
 
     def run(self, designs: Sequence[Design], points: Array, keys: Array) -> Outputs:
-        """Each output with the shape (designs, points, histories), or with bins before histories."""
+        """Each output as (designs, points, histories), or (designs, points, bins, histories)."""
         with np.errstate(all="ignore"), self._blamed(), self.code.running() as function:
             if self.form == "batch":
                 return self._batch(function, designs, points, keys)

@@ -33,7 +33,7 @@ def propagate(simulator: Simulator, plan: Plan, designs: Sequence[Design]) -> li
     alike = defaultdict(list)
     for d in range(len(designs)):
         alike[directions(simulator, plan, values[d], errors[d])].append(d)
-    estimates = {}
+    estimates: dict[int, Estimate] = {}
     for signs, group in alike.items():
         own = [designs[d] for d in group]
         points, found = common, values[group]
@@ -70,7 +70,7 @@ def directions(
         return ()
     # The sign of a tiny, noisy effect is not worth two more corners a box.
     share = 0.05 if any(each.bins for each in simulator.simulation.statistics) else 0.005
-    return plan.directions(values[:, :probes], share * errors[:, :probes].any(axis=1))
+    return plan.directions(values[:, :probes], np.where(errors[:, :probes].any(axis=1), share, 0))
 
 
 def _run(

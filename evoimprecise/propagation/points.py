@@ -107,12 +107,12 @@ class Plan:
         groups = self.evidence.groups if self.listed else [self.boxes]
         if any(2 ** int((g.low < g.high).sum(axis=1).max()) > limit for g in groups):
             return None
-        corners = []
+        corners: list[list[tuple[float, ...]]] = []
         for group in groups:
             own: set[tuple[float, ...]] = set()
             for low, high in zip(group.low.tolist(), group.high.tolist(), strict=True):
                 own.update(cartesian(*({a, b} for a, b in zip(low, high, strict=True))))
-                if len(own) * math.prod(map(len, corners)) > limit:
+                if len(own) * math.prod([len(each) for each in corners]) > limit:
                     return None
             corners.append(sorted(own))
         return np.array([sum(parts, ()) for parts in cartesian(*corners)], ndmin=2)

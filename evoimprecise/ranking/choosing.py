@@ -35,10 +35,10 @@ def hurwicz(low: Array, high: Array, weights: Array, optimism: float) -> Array:
 
 def lexicographic(columns: Columns, high: Array, weights: Array, threshold: float) -> Array:
     """Keep what nobody beats, objective by objective from the heaviest. The others score inf."""
-    order = [q for q in np.argsort(-weights, kind="stable") if weights[q] > 0]
+    order = [q for q in np.argsort(-weights, kind="stable").tolist() if weights[q] > 0]
     left = np.arange(len(high))
     for q in order:
-        left = left[rank([columns[q][i] for i in left], threshold=threshold) == 1]
+        left = left[rank([columns[q][i] for i in left.tolist()], threshold=threshold) == 1]
     score = np.full(len(high), np.inf)
     score[left] = high[left, order[0]]
     return score

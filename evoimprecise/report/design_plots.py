@@ -1,6 +1,7 @@
 """Single designs, and pairs of them: their curves, who beats whom, and bounds over time."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -38,13 +39,14 @@ def bel_pl(
         title = objective_title(source, name)
         shown = policies or [recommend(source), source.pareto[0], source.pareto[-1]]
         source = {f"#{p.number}: {label(p.design, 4)}": p.reported[name] for p in shown}
+    shade = min(0.15, 0.45 / len(source))
     for i, (name, fitness) in enumerate(zip(source, bounded(list(source.values())), strict=True)):
         z = np.unique([fitness.low, fitness.high])
         if len(z) > _MOST_STEPS:
             z = np.linspace(z[0], z[-1], _MOST_STEPS)
         pl, bel = (np.concatenate([[0], curve(z)]) for curve in (fitness.pl, fitness.bel))
         z, colour = np.concatenate([z[:1], z]), PALETTE[i % len(PALETTE)]
-        ax.fill_between(z, bel, pl, step="post", color=colour, alpha=0.15, linewidth=0)
+        ax.fill_between(z, bel, pl, step="post", color=colour, alpha=shade, linewidth=0)
         ax.step(z, pl, where="post", color=colour, label=plain(name))
         ax.step(z, bel, where="post", color=colour, linestyle="dashed")
     style.label_axis(ax, "x", title)
@@ -87,7 +89,7 @@ def beats(
     for i, j in np.ndindex(chances.shape[:2]) if len(shown) <= _MOST_WRITTEN else ():
         low, high = chances[i, j]
         if i != j:
-            look = {"color": "white" if low > 0.55 else "black", "fontsize": 8}
+            look: dict[str, Any] = {"color": "white" if low > 0.55 else "black", "fontsize": 8}
             weight = "bold" if low >= needed else "normal"
             ax.text(j, i, f"{low:.2f}\n{high:.2f}", ha="center", va="center", weight=weight, **look)
     ax.set(xlabel=plain(f"against this policy, in {name}"), ylabel="policy, from the best")
@@ -109,7 +111,11 @@ def over_time(
         ax.stairs(
             high, timeline.edges, baseline=low, fill=True, color=colour, alpha=0.25, linewidth=0
         )
-        line = {"color": colour, "linestyle": _DASHES[i % len(_DASHES)], "label": plain(name, 24)}
+        line: dict[str, Any] = {
+            "color": colour,
+            "linestyle": _DASHES[i % len(_DASHES)],
+            "label": plain(name, 24),
+        }
         ax.stairs((low + high) / 2, timeline.edges, baseline=None, **line)
     style.label_axis(ax, "x", titled("time", timeline.unit))
     style.label_axis(ax, "y", f"{names[0] if len(names) == 1 else 'mean'} in each bin")

@@ -98,7 +98,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
         rasterized=many,
         label="evaluated",
     )
-    band = {"color": BLUE, "alpha": 0.3, "linewidth": 0, "rasterized": many}
+    band: dict[str, Any] = {"color": BLUE, "alpha": 0.3, "linewidth": 0, "rasterized": many}
     ax.fill_between(numbers, low[best], high[best], step="post", **band)
     ax.step(numbers, middle[best], where="post", color=BLUE, label="best so far, with its bounds")
     if len(numbers) > 1:

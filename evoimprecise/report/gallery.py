@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -15,7 +16,7 @@ from evoimprecise.report import design_plots, front_plots, parameter_plots
 from evoimprecise.storage.run import Run
 
 _MOST_OF_A_KIND, _MOST_PARAMETERS = 6, 24
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "evoimprecise", "text.usetex": False}
+_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "evoimprecise", "text.usetex": False}
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def gallery(run: Run) -> list[Plot]:
 def _front(run: Run) -> Iterator[Plot]:
     names, section = run.objectives[:_MOST_OF_A_KIND], "The front"
     shape = "box" if len(names) > 1 else "bar"
-    caption = f"Each design is the {shape} of its mean bounds. Designs far from the front are out of view."
+    caption = f"Each design is the {shape} of its mean bounds. Far-off designs are out of view."
     yield Plot("front", section, caption, partial(front_plots.front, run))
     if not run.pareto:
         return

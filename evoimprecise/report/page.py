@@ -44,6 +44,10 @@ def _content(run: Run) -> dict[str, Any]:
         figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
     choice = choose(run) if run.pareto else None
     rivals = alternatives(run, choice.policy) if choice else []
+    sample = (
+        [policy for policy in rivals if policy.pareto] if len(rivals) > _MOST_ALTERNATIVES else []
+    )
+    sample = sample or rivals
     near = findings.nearest(run)
     inline = [row for name, each in definition.parameters.items() for row in each.opinions(name)]
     return {
@@ -53,7 +57,8 @@ def _content(run: Run) -> dict[str, Any]:
         "words": wording,
         "choice": choice,
         "rival_count": len(rivals),
-        "rivals": summary.policy_rows(run, rivals[:_MOST_ALTERNATIVES]),
+        "rival_extent": summary.extent(run, rivals) if rivals else "",
+        "rivals": summary.policy_rows(run, sample[:: len(sample) // (_MOST_ALTERNATIVES + 1) + 1]),
         "nearest": summary.policy_rows(run, near) if near else [],
         "advice": summary.advice(run),
         "notes": findings.notes(run),

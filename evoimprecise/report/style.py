@@ -13,7 +13,7 @@ from evoimprecise.uncertainty.fitness import Array, bounded
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PALETTE = (VERMILION, BLUE, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000")
-GREY = "#999999"
+GREY = "#B8B8B8"
 
 
 def axes(ax: Axes | None) -> Axes:

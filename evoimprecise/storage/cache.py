@@ -48,7 +48,7 @@ class Shards:
         for design in designs:
             if design in self._index:
                 wanted[self._index[design]].add(design)
-        found = {}
+        found: dict[str, Estimate] = {}
         for shard, own in wanted.items():
             found.update(self._entries(shard, own))
         if missed := set().union(*wanted.values()) - found.keys():

@@ -34,7 +34,8 @@ def read_opinions(path: Path, parameters: Mapping[str, Parameter]) -> list[Opini
     with at(path):
         table = read_table(path, "parameter, expert, low, high", _recognised)
         rows = _rows(table)
-        opinions, masses = [], defaultdict(list)
+        opinions: list[Opinion] = []
+        masses = defaultdict(list)
         for place, row, numbers in rows:
             limits.check_limit("opinions", len(opinions) + 1, limits.OPINIONS, "give fewer")
             opinion = _opinion(place, row, numbers, parameters)
@@ -112,7 +113,7 @@ def _headings(table: Table) -> list[str]:
 def _rows(table: Table) -> Iterator[tuple[str, dict[str, Any], Numbers]]:
     names = _headings(table)
     pairs = {} if "expert" in names else {name: p for name in names if (p := _paired(name))}
-    experts = {expert: part for expert, part in pairs.values()}
+    experts = dict(pairs.values())
     for expert in experts:
         if missing := {"low", "high"} - {part for own, part in pairs.values() if own == expert}:
             stray = [name for name in names if name and not _recognised(name)]

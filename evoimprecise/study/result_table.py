@@ -20,7 +20,7 @@ def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
     with at(path):
         table = read_table(path, "design, objective, low, high, mass", _COLUMNS.__contains__)
         columns = table.columns([heading(cell) for cell in table.header], _COLUMNS)
-        numeric = [name for name in ("low", "high", "mass") if name in columns]
+        numeric: list[str] = [name for name in ("low", "high", "mass") if name in columns]
         numbers = table.numbers(columns[name] for name in numeric)
         focal: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
         places: dict[tuple[str, str], str] = {}
@@ -46,7 +46,7 @@ def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
                     first = next(place for key, place in places.items() if key[1] == name)
                     raise InputError(
                         f"design {design!r} has no row for the objective {name!r} of {first}; add "
-                        f"one, or correct the spelling. Objectives: {', '.join(list(results)[:20])}."
+                        f"one, or correct the spelling. Objectives: {', '.join([*results][:20])}."
                     )
                 with at(f"design {design!r}, objective {name!r}, from {places[design, name]}"):
                     own[design] = Fitness(*zip(*focal[design, name], strict=True))

@@ -134,7 +134,7 @@ class Fitness:
 
 def bounded(fitnesses: Sequence[Fitness]) -> Sequence[Fitness]:
     """The fitnesses with infinite ends moved to their most extreme finite one, for scaling."""
-    ends = np.concatenate([end for each in fitnesses for end in (each.low, each.high)] or [[]])
+    ends = np.concatenate([np.empty(0), *(end for f in fitnesses for end in (f.low, f.high))])
     finite = ends[np.isfinite(ends)]
     if finite.size == ends.size:
         return fitnesses
