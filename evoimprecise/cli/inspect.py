@@ -158,9 +158,9 @@ def _written(files: list[Path], as_json: bool) -> None:
 @click.option(
     "--maximize", multiple=True, metavar="NAME", help="An objective where more is better."
 )
-@options.together(options.ranking, options.as_json)
+@options.together(options.ranking, options.encoding, options.as_json)
 def rank(
-    table: Path, maximize: tuple[str, ...], ties: Any, threshold: float | None, as_json: bool
+    table: Path, maximize: tuple[str, ...], encoding: str | None, as_json: bool, **ranking: Any
 ) -> None:
     """Rank Bel/Pl results from another simulator.
 
@@ -170,8 +170,8 @@ def rank(
     from evoimprecise.model.settings import Settings
     from evoimprecise.study.result_table import rank_table
 
-    settings = Settings().changed(threshold=threshold, ties=ties)
-    result = rank_table(table, settings.threshold, settings.tie_rule, maximize)
+    settings = Settings().changed(**ranking)
+    result = rank_table(table, settings.threshold, settings.tie_rule, maximize, encoding)
     if as_json:
         printing.document(result)
     else:

@@ -41,11 +41,13 @@ def pairs(flag: str, name: str, text: str) -> Decorator:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
+encoding = click.option("--encoding", help="The table's code page, if not UTF-8 or Windows-1252.")
 study = together(
     click.argument("study"),
     click.option(
         "--evidence", type=PATH, metavar="TABLE", help="Experts' table: CSV, TSV or xlsx."
     ),
+    encoding,
     pairs("--set", "values", "Fix a parameter or a variable, or change a constant."),
     click.option("--histories", type=int, help="Histories at each parameter point (N_T)."),
     click.option("--samples", type=int, help="Sampled parameter points (N_S)."),
@@ -90,13 +92,14 @@ runs = together(click.argument("runs", nargs=-1, required=True, metavar="RUN..."
 def load(
     study: str,
     evidence: Path | None,
+    encoding: str | None,
     values: dict[str, str],
     more_settings: dict[str, str],
     **settings: Any,
 ) -> "Study":
     loaded = evoimprecise.load_study(study)
     if evidence:
-        loaded = loaded.with_evidence(evidence)
+        loaded = loaded.with_evidence(evidence, encoding=encoding)
     given = {name: value for name, value in settings.items() if value is not None}
     return loaded.with_values(values).with_settings(**more_settings | given)
 

@@ -154,7 +154,7 @@ def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array
     if rule == "lexicographic":
         order = [run.objectives[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
         return (
-            f"{among}, {int(np.isfinite(scores).sum())} stayed unbeaten in {', then '.join(order)}; "
+            f"{among}, {np.isfinite(scores).sum()} stayed unbeaten in {', then '.join(order)}; "
             f"of those, it has the best worst case in {order[0]}."
         )
     best, second = np.sort(scores)[:2]

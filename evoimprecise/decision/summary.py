@@ -81,7 +81,8 @@ def command(run: Run) -> str | None:
     if "study" not in origin:
         return None
     words = ["evoimprecise", "optimize", origin["study"]]
-    words += ["--evidence", origin["evidence"]] if "evidence" in origin else []
+    for flag in ("evidence", "encoding"):
+        words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
     for name, value in origin.get("set", {}).items():
         words += ["--set", f"{name}={value}"]
     if run.objectives != origin["objectives"]:

@@ -41,14 +41,19 @@ class _Package:
         return spec
 
     def redirect(
-        self, name: str, scope: Any = None, _: Any = None, names: Sequence[str] = (), level: int = 0
+        self,
+        name: str,
+        globals: Any = None,
+        locals: Any = None,
+        fromlist: Sequence[str] = (),
+        level: int = 0,
     ) -> ModuleType:
         """The model's `import` statement: files beside it come first."""
         top = name.split(".")[0]
         if level or top not in self.modules:
-            return builtins.__import__(name, scope, None, names, level)
-        module = builtins.__import__(f"{self.name}.{name}", scope, None, names)
-        return module if names else sys.modules[f"{self.name}.{top}"]
+            return builtins.__import__(name, globals, locals, fromlist, level)
+        module = builtins.__import__(f"{self.name}.{name}", globals, locals, fromlist)
+        return module if fromlist else sys.modules[f"{self.name}.{top}"]
 
 
 class _Loader(SourceFileLoader):

@@ -65,9 +65,11 @@ class Settings(Spec):
     confirmation: Annotated[Count, _size(0, 1000)] = 4
 
     @model_validator(mode="after")
-    def _has_points(self) -> Self:
+    def _consistent(self) -> Self:
         if self.bounds == "sample" and not self.samples:
             raise InputError("samples is 0; bounds from samples alone need 1 or more.")
+        size, limit = self.histories * self.samples, limits.HISTORIES_PER_DESIGN
+        limits.check_limit("histories for one design", size, limit, "lower histories or samples")
         return self
 
     @property

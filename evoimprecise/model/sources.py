@@ -66,6 +66,8 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
     except (SyntaxError, ValueError) as error:
         line = getattr(error, "lineno", 1)
         raise ModelError(f"{path}, line {line}: {error.args[0]}; correct the syntax.") from None
+    words = {_as_pattern(node) for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    words = {word for word in words if word.isidentifier() and os.path.isdir(folder / word)}  # noqa: PTH112
     for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             module = getattr(node, "module", None)
@@ -75,9 +77,13 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
                 yield from _matches(folder, f"{top}/**/*.py")
         elif isinstance(node, ast.Constant | ast.JoinedStr):
             pattern = _as_pattern(node)
-            # A bare word is more likely an output's name than a folder of data.
             if "." in pattern.strip(".") and any(letter.isalpha() for letter in pattern):
-                yield from _matches(folder, pattern.removeprefix("*/").removeprefix("/"))
+                pattern = pattern.removeprefix("*/").removeprefix("/")
+                yield from _matches(folder, pattern)
+                for word in words:  # as in folder / "data" / "curve.csv"
+                    yield from _matches(folder, f"{word}/{pattern}")
+            elif pattern.isidentifier():  # as in import_module("helper")
+                yield from _matches(folder, f"{pattern}.py")
 
 
 def _as_pattern(node: ast.expr) -> str:

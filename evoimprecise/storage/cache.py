@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 
 import h5py
@@ -72,12 +73,7 @@ class Shards:
                 self.compact()
         except OSError as error:
             self._writable = False
-            log.warning(
-                "cannot write to %s (%s). What it holds is unharmed, but new results are not "
-                "saved there; free some space or choose another folder.",
-                self.folder,
-                error.strerror,
-            )
+            _warn_unwritable(self.folder.parent.absolute(), error.strerror)
 
     def compact(self) -> None:
         """Merge small shards. Each is removed only once its entries are in a new one."""
@@ -159,6 +155,16 @@ class Shards:
         with suppress(OSError):
             shard.replace(shard.with_suffix(".damaged"))
         return None
+
+
+@cache
+def _warn_unwritable(folder: Path, reason: str) -> None:
+    log.warning(
+        "cannot write to %s (%s). What it holds is unharmed, but new results are not saved there; "
+        "free some space or choose another folder.",
+        folder,
+        reason,
+    )
 
 
 def _designs(file: h5py.File) -> list[str]:

@@ -12,7 +12,7 @@ from evoimprecise.errors import InputError, at, log, unknown
 from evoimprecise.model import limits
 from evoimprecise.model.parameters import Parameter
 from evoimprecise.study.numbers import Numbers
-from evoimprecise.study.tables import ENDS, Table, heading, read_table, words
+from evoimprecise.study.tables import ENDS, Table, folded, heading, read_table, words
 from evoimprecise.uncertainty.fitness import check_masses
 from evoimprecise.uncertainty.opinions import Opinion
 
@@ -29,10 +29,12 @@ _PAIRED = (
 )
 
 
-def read_opinions(path: Path, parameters: Mapping[str, Parameter]) -> list[Opinion]:
+def read_opinions(
+    path: Path, parameters: Mapping[str, Parameter], encoding: str | None
+) -> list[Opinion]:
     """The opinions in a table, about `parameters` only, whose names match in any letter case."""
     with at(path):
-        table = read_table(path, "parameter, expert, low, high", _recognised)
+        table = read_table(path, encoding, "parameter, expert, low, high", _recognised)
         rows = _rows(table)
         opinions: list[Opinion] = []
         masses = defaultdict(list)
@@ -60,7 +62,7 @@ def _opinion(
 ) -> Opinion:
     name = words(row["parameter"])
     if name not in parameters:
-        alike = [known for known in parameters if known.casefold() == name.casefold()]
+        alike = [known for known in parameters if folded(known) == folded(name)]
         if len(alike) != 1:
             raise InputError(f"{place}: {unknown('parameter', name, parameters)}")
         name = alike[0]

@@ -24,8 +24,10 @@ def load_study(study: str | Path) -> Study:
     with at(file):
         keys = _parse(decode(read_bytes(file, limits.STUDY_BYTES), file))
         version = keys.pop("format", VERSION)
-        if version != VERSION:
-            raise InputError(f"format is {version!r} and this release reads {VERSION}; upgrade.")
+        if str(version).strip() not in {str(VERSION), f"{VERSION}.0"}:
+            raise InputError(
+                f"format is {version!r} and this release reads {VERSION}; correct it, or upgrade."
+            )
         for key in keys:
             check_name("key", key, ["format", *inspect.signature(Study).parameters])
         for key in ("model", "objectives"):
@@ -61,7 +63,7 @@ def _find(study: str | Path) -> Path:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1] if number else ""

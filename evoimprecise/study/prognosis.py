@@ -41,6 +41,8 @@ def prognose(
     outputs = study._parts.prognosis
     if outputs is None:
         raise InputError(f"{study.name} has no [prognosis] table; docs/models.md shows one.")
+    if not 0 < quantile < 1:
+        raise InputError(f"the quantile is {quantile:g}; give a number between 0 and 1, as 0.95.")
     objectives = {
         "reliability": Objective(output=outputs.survival),
         "ttf": Objective(output=outputs.time_to_failure, quantile=quantile),
@@ -48,10 +50,10 @@ def prognose(
     study = study._pinned(**settings)._with(objectives=objectives, constraints=())
     if study._fuzzy_opinions:  # all three methods start from the same evidence
         study._opinions = study._fuzzy_opinions
-    loops = evaluate(study, design, method="double-loop", client=client, progress=progress)
     fuzzy = evaluate(
         study, design, method="fuzzy", alphas=[alpha], client=client, progress=progress
     )
+    loops = evaluate(study, design, method="double-loop", client=client, progress=progress)
     aggregated = {"joint": fuzzy.objectives, "ferson": fuzzy.ferson[alpha]}
     central = {
         name: {"double_loop": (own.quantile(0.025)[0], own.quantile(0.975)[1])}

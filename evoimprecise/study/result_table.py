@@ -9,16 +9,18 @@ from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.model import limits
 from evoimprecise.model.settings import Ties, check_threshold
 from evoimprecise.ranking.pareto import chain_warning, non_dominated, rank_each
-from evoimprecise.study.tables import ENDS, heading, read_table, words
+from evoimprecise.study.tables import ENDS, folded, heading, read_table, words
 from evoimprecise.uncertainty.fitness import Fitness
 
 _COLUMNS = {name: name for name in ("design", "objective", "low", "high", "mass")} | ENDS
 
 
-def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
+def read_results(path: Path, encoding: str | None) -> dict[str, dict[str, Fitness]]:
     """Each objective's fitness by design, with the designs in the table's order."""
     with at(path):
-        table = read_table(path, "design, objective, low, high, mass", _COLUMNS.__contains__)
+        table = read_table(
+            path, encoding, "design, objective, low, high, mass", _COLUMNS.__contains__
+        )
         columns = table.columns([heading(cell) for cell in table.header], _COLUMNS)
         numeric: list[str] = [name for name in ("low", "high", "mass") if name in columns]
         numbers = table.numbers(columns[name] for name in numeric)
@@ -28,7 +30,7 @@ def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
         labels = ("design", "objective")
         for place, row in table.rows(columns, (*labels, "low", "high"), labels):
             objective = words(row["objective"])
-            key = words(row["design"]), spelling.setdefault(objective.casefold(), objective)
+            key = words(row["design"]), spelling.setdefault(folded(objective), objective)
             places.setdefault(key, place)
             values = []
             for name in numeric:
@@ -54,10 +56,10 @@ def read_results(path: Path) -> dict[str, dict[str, Fitness]]:
 
 
 def rank_table(
-    path: Path, threshold: float, ties: Ties, maximize: Collection[str]
+    path: Path, threshold: float, ties: Ties, maximize: Collection[str], encoding: str | None
 ) -> dict[str, Any]:
     check_threshold(threshold)
-    results = read_results(path)
+    results = read_results(path, encoding)
     for name in maximize:
         check_name("objective", name, results)
     columns = [[-f if k in maximize else f for f in own.values()] for k, own in results.items()]

@@ -135,15 +135,15 @@ class Study:
         """A copy with other settings, such as `histories=5000`."""
         return self._with(settings=self.settings.changed(**settings))
 
-    def with_evidence(self, table: str | Path) -> "Study":
+    def with_evidence(self, table: str | Path, *, encoding: str | None = None) -> "Study":
         """A copy in which this table replaces the study's own tables, for every method."""
         study = self._with()
-        study._opinions, study._fuzzy_opinions = study._read(Path(table)), []
+        study._opinions, study._fuzzy_opinions = study._read(Path(table), encoding), []
         listed = {opinion.parameter for opinion in study._opinions}
         study = study._with(
             parameters={k: p.bare() if k in listed else p for k, p in study.parameters.items()}
         )
-        study._origin = self._origin | {"evidence": str(table)}
+        study._origin = self._origin | {"evidence": str(table), "encoding": encoding}
         with at(table):
             study._nominal(study._evidence)
         if dropped := [name for name in self._evidence.names if name not in study._evidence.names]:
@@ -224,12 +224,12 @@ class Study:
         study._definition = Definition(**{**dict(self._definition), **changes})
         return study
 
-    def _read(self, table: Path | None) -> list[Opinion]:
+    def _read(self, table: Path | None, encoding: str | None = None) -> list[Opinion]:
         """A table's opinions. A constant that the experts speak of becomes a parameter."""
         if table is None:
             return []
         exact = {k: Parameter(nominal=v) for k, v in self.constants.items() if is_number(v)}
-        opinions = read_opinions(table, {**self.parameters, **exact})
+        opinions = read_opinions(table, {**self.parameters, **exact}, encoding)
         moved = {row.parameter: exact[row.parameter] for row in opinions if row.parameter in exact}
         constants = {name: value for name, value in self.constants.items() if name not in moved}
         changed = self._with(parameters={**self.parameters, **moved}, constants=constants)

@@ -24,7 +24,11 @@ ENDS = {
     **dict.fromkeys(("low", "lo", "min", "minimum", "lower", "lower bound"), "low"),
     **dict.fromkeys(("high", "hi", "max", "maximum", "upper", "upper bound"), "high"),
 }
-REMARKS = ("note", "notes", "comment", "comments", "description", "source", "date")
+REMARKS = {
+    word + s
+    for word in ("note", "comment", "remark", "description", "source", "date")
+    for s in ("", "s")
+}
 _HEADER_WITHIN = 100
 
 
@@ -36,8 +40,13 @@ def words(cell: object) -> str:
     return " ".join(re.sub("[\x00-\x1f\u200b\u200e\u200f\u2060\ufeff]", " ", text).split())
 
 
+def folded(cell: object) -> str:
+    """A name without its letter case or letter width."""
+    return unicodedata.normalize("NFKC", words(cell)).casefold()
+
+
 def heading(cell: object) -> str:
-    return words(words(cell).replace("_", " ").strip("#:*")).casefold()
+    return words(folded(cell).replace("_", " ").strip("#:*"))
 
 
 @dataclass
@@ -103,13 +112,15 @@ class Table:
         return Numbers(cells, self.decimal_mark)
 
 
-def read_table(path: Path, expected: str, recognised: Callable[[str], bool]) -> Table:
+def read_table(
+    path: Path, encoding: str | None, expected: str, recognised: Callable[[str], bool]
+) -> Table:
     """The table whose header has the most `recognised` headings, among delimiters or sheets."""
 
     def score(line: tuple[int, Cells]) -> int:
         return sum(recognised(heading(cell)) for cell in line[1][:1000])
 
-    readings = _readings(read_bytes(path, limits.TABLE_BYTES), path)
+    readings = _readings(read_bytes(path, limits.TABLE_BYTES), path, encoding)
     heads = {name: list(islice(_filled(lines), _HEADER_WITHIN)) for name, lines in readings.items()}
     scores = {name: max(map(score, head), default=0) for name, head in heads.items()}
     best = [name for name in scores if scores[name] == max(scores.values())]
@@ -154,12 +165,14 @@ def _filled(lines: Lines) -> Iterator[tuple[int, Cells]]:
             yield number, cells
 
 
-def _readings(content: bytes, path: Path) -> dict[str, Iterator[tuple[int, Cells]]]:
+def _readings(
+    content: bytes, path: Path, encoding: str | None
+) -> dict[str, Iterator[tuple[int, Cells]]]:
     if content.startswith(b"PK\x03\x04"):
         return _sheets(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old .xls or a locked workbook; save it as plain .xlsx or CSV.")
-    text = decode(content, path)
+    text = decode(content, path, encoding)
     return {delimiter: _split(text, delimiter) for delimiter in ",;\t|"}
 
 

@@ -80,7 +80,7 @@ class Reader:
             value = (
                 np.inf if never else self._number(f"{place}.{key}", given.get(key, default), check)
             )
-            if key == "restores_to" and np.max(value) > len(self.names):
+            if check is STATE and not never and np.max(value) > len(self.names):
                 raise InputError(f"{place}.{key} is {np.max(value):g}; give a state that exists.")
             self.plants[f"{name}_{key}".lstrip("_")] = value
 

@@ -1,0 +1,60 @@
+"""Runs the docs' code: `file=` blocks are saved, and `python` and `sh run` blocks are run."""
+
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import evoimprecise as evo
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(.*?)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+RUNNABLE = [
+    p for p in PAGES if {"python", "sh run"} & {kind for kind, _ in BLOCK.findall(p.read_text())}
+]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_code(page, cli):
+    for kind, code in BLOCK.findall(page.read_text()):
+        if "file=" in kind:
+            path = Path(kind.partition("file=")[2])
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(code)
+        elif kind == "python":
+            exec(compile(code, page.name, "exec"), {"__name__": "__main__"})
+        elif kind == "sh run":
+            for line in code.splitlines():
+                result = cli("", *shlex.split(line)[1:])
+                assert result.status == 0 and result.out, result.err
+
+
+def test_docstring_examples():
+    results = []
+    for file in (ROOT / "evoimprecise").rglob("*.py"):
+        if ">>> " in file.read_text():
+            name = ".".join(file.relative_to(ROOT).with_suffix("").parts)
+            results.append(doctest.testmod(importlib.import_module(name)))
+    assert results and not any(result.failed for result in results)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text())):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else []
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert not anchor or anchor in slugs, (page.name, file, anchor)
+
+
+def test_the_public_names_are_the_documented_ones():
+    page = (ROOT / "docs" / "python.md").read_text()
+    for name in evo.__all__:
+        assert getattr(evo, name).__name__ == name
+        assert re.search(rf"`{name}\b", page), name
+    assert all(f"`{name}(" in page for name in evo.plots.__all__)

@@ -1,0 +1,132 @@
+import csv
+import json
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas
+import pytest
+from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
+from pytest import approx
+
+import evoimprecise as evo
+from evoimprecise import plots
+
+MARKUP = "</td><script>window.ran=1</script><img src=x onerror='window.ran=1'>"
+FORMULA, MONEY = "=1+1", r"cost $\frac{ in $"
+TABLE = {
+    MARKUP: {MONEY: (1, 2), "@b": (900, 1000), "c": (1, 1.5)},
+    FORMULA: {MONEY: (3, 4), "@b": (10_000, 11_000), "c": (0, 0.5)},
+    "plain": {MONEY: (10, 12), "@b": (20, 30), "c": (2, 3)},
+    "worse": {MONEY: (13, 14), "@b": (12_000, 13_000), "c": (4, 5)},
+}
+
+
+@pytest.fixture
+def run(exact_run):
+    return exact_run(TABLE, out="run", name=MARKUP, description=MARKUP)
+
+
+def axes():
+    return Figure().subplots()
+
+
+def test_the_front_draws_each_designs_bounds(run):
+    ax = axes()
+    assert plots.front(run, ax=ax) is ax
+    dominated, pareto, _ = (
+        [path.get_extents().extents.tolist() for path in c.get_paths()] for c in ax.collections
+    )
+    assert dominated == [[13, 12_000, 14, 13_000]]
+    assert pareto == [[1, 900, 2, 1000], [3, 10_000, 4, 11_000], [10, 20, 12, 30]]
+
+
+def test_curves_are_pl_and_bel():
+    pl, bel = plots.bel_pl({"a": evo.Fitness([0, 1], [2, 3], [0.25, 0.75])}, ax=axes()).lines
+    assert pl.get_xydata().tolist() == [[0, 0], [0, 0.25], [1, 1], [2, 1], [3, 1]]
+    assert bel.get_ydata().tolist() == [0, 0, 0, 0.25, 1]
+
+
+def test_who_beats_whom(run):
+    matrix = plots.beats(run, "c", ax=axes()).images[0].get_array().filled(-1)
+    assert matrix.tolist() == [[-1, 1, 1], [0, -1, 1], [0, 0, -1]]
+
+
+def test_progress_follows_the_best_so_far_and_axes_have_units(part):
+    run = evo.optimize(evo.load_study(part))
+    ax = plots.progress(run, ax=axes())
+    midpoints = [policy.objectives["cost"].midpoint for policy in run.policies]
+    assert ax.lines[1].get_ydata() == approx(np.minimum.accumulate(midpoints))
+    assert ax.get_ylabel() == "cost (EUR)"
+    assert plots.variables(run, ax=axes()).get_ylabel() == "age (y)"
+    assert [line.get_xdata().tolist() for line in plots.evidence(run, ax=axes()).lines] == [
+        [9, 10],
+        [9.5, 11],
+    ]
+
+
+def test_every_figure_survives_users_names(run, cli):
+    files = cli("plot run --out figures --json").json["files"]
+    assert {"front.png", "parallel.png", "pinching.png"} <= {Path(file).name for file in files}
+    assert all(Path(file).read_bytes().startswith(b"\x89PNG") for file in files)
+
+
+def test_exports_keep_text_as_text(run, cli):
+    for kind in ("csv", "xlsx", "json"):
+        assert cli(f"export run --out out.{kind}").status == 0
+    with Path("out.csv").open(newline="") as file:
+        rows = list(csv.reader(file))
+    assert rows[2][1] == "'=1+1" and "'@b_low" in rows[0]
+    sheet = openpyxl.load_workbook("out.xlsx").active
+    assert (sheet["B3"].value, sheet["B3"].data_type, sheet["F3"].value) == (FORMULA, "s", 3)
+    assert len(json.loads(Path("out.json").read_text())["policies"]) == 4
+    frame = pandas.DataFrame(evo.table(run))
+    assert frame.loc[frame.pareto, "c_high"].tolist() == [1.5, 0.5, 3]
+    cli("export run --out run/run.h5").refused(".csv, .xlsx or .json")
+
+
+@pytest.mark.parametrize("problem", ["nozzle", "check_valve", "age_replacement", "multi_state"])
+def test_each_bundled_problem_has_a_report(problem, cli):
+    result = cli(f"optimize {problem} --budget 8 --histories 40 --samples 5 --out run")
+    page = Path("run/report.html").read_text()
+    assert "run/report.html" in result.out
+    assert page.index("Recommended policy") < page.index("would help most") < page.index("<img")
+    assert f"evoimprecise optimize {problem} " in page
+    assert ("Bounds over time" in page) == (problem == "check_valve")
+
+
+def test_unbounded_results_still_give_a_decision_and_a_report(part, cli):
+    (part / "doubt.csv").write_text("parameter,low,high,confidence\nscale,9,10,1\nprice,1,2,0.9\n")
+    result = cli("optimize part --evidence part/doubt.csv --json --budget 4").json
+    cost = result["pareto"][0]["objectives"]["cost"]
+    assert cost["mean"] == [None, None] and cost["quantiles"]["0.5"][1] > 0
+    assert "unbounded" in Path(result["report"]).read_text()
+
+
+@pytest.mark.skipif(not shutil.which("chromium") and not os.environ.get("CI"), reason="no chromium")
+def test_the_page_in_a_browser(run):
+    address, requests, errors = evo.write_report(run).resolve().as_uri(), [], []
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_context(offline=True).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(address)
+        assert page.inner_text("h1") == MARKUP
+        assert page.evaluate("window.ran") is None
+        assert page.evaluate(
+            "document.images.length > 5 && [...document.images].every(i => i.naturalWidth)"
+        )
+        for expected in (["3", "1", "2"], ["2", "1", "3"]):
+            page.click(".sortable th:has-text('@b')")
+            assert page.locator(".sortable td:first-child").all_inner_texts() == expected
+        for width in (1280, 360):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        browser.close()
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert not errors
