@@ -131,8 +131,8 @@ def test_confirmation_removes_the_winners_luck():
 
 def test_noise_is_reported_with_the_histories_that_settle_it():
     needed = findings.noise(evo.optimize(flat(0)))["y"].histories
-    assert needed == approx((4 / 0.1) ** 2, rel=0.4)
-    assert not findings.noise(evo.optimize(flat(0), histories=2 * needed))
+    assert needed == approx(2 * (4 / 0.1) ** 2, rel=0.4)
+    assert not findings.noise(evo.optimize(flat(0), histories=needed))
     assert not findings.noise(evo.optimize(flat(5)))
 
 

@@ -116,18 +116,14 @@ def cache(
         printing.document({"folder": str(root), **totals, "keys": keys})
         return
     printing.line(f"{root}: {totals['entries']:,} entries, {totals['bytes'] / 1e6:,.1f} MB")
-    rows = [
-        [
-            k["study"],
-            f"{k['entries']:,}",
-            f"{k['shards']:,}",
-            f"{k['bytes'] / 1e6:,.2f}",
-            f"{k['idle_days']:.0f}",
-        ]
-        for k in keys
-    ]
-    if rows:
-        printing.table([["study", "entries", "shards", "MB", "days idle"], *rows])
+    rows = [["study", "entries", "shards", "MB", "days idle"]]
+    for study in dict.fromkeys(key["study"] for key in keys):
+        own = [key for key in keys if key["study"] == study]
+        entries, shards, size = (sum(key[name] for key in own) for name in totals)
+        idle = own[0]["idle_days"]
+        rows.append([study, f"{entries:,}", f"{shards:,}", f"{size / 1e6:,.2f}", f"{idle:.0f}"])
+    if keys:
+        printing.table(rows)
 
 
 COMMANDS = (list_problems, new, check, cache)

@@ -22,7 +22,7 @@ _NEAREST = 5
 class Noise:
     std_error: float
     margin: float
-    histories: int  # enough to bring the error within the margin
+    histories: int  # twice the least that brings the error within the margin
 
 
 def noise(run: Run) -> dict[str, Noise]:
@@ -42,7 +42,7 @@ def noise(run: Run) -> dict[str, Noise]:
         ]
         error, margin = sorted(cases, key=lambda case: case[0] / case[1])[len(cases) // 2]
         if _ERRORS * error > margin:
-            needed = min(run.settings.histories * (_ERRORS * error / margin) ** 2, 1e18)
+            needed = min(2 * run.settings.histories * (_ERRORS * error / margin) ** 2, 1e18)
             step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
             found[name] = Noise(error, float(margin), math.ceil(needed / step) * step)
     return found

@@ -48,13 +48,14 @@ def spelled(design: Design, variables: Mapping[str, Variable]) -> str:
 
 def meaning(name: str, objective: Objective) -> str:
     output = objective.output or name
-    if objective.above is not None:
-        return f"probability that {output} > {objective.above:g}"
-    if objective.at_most is not None:
-        return f"probability that {output} <= {objective.at_most:g}"
-    return (
+    text = (
         f"{objective.quantile:g} quantile of {output}" if objective.quantile else f"mean {output}"
     )
+    if objective.above is not None:
+        text = f"probability that {output} > {objective.above:g}"
+    elif objective.at_most is not None:
+        text = f"probability that {output} <= {objective.at_most:g}"
+    return text if output == name else f"{name} ({text})"
 
 
 def listed(names: Iterable[str]) -> str:

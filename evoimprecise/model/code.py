@@ -64,7 +64,10 @@ class FileCode:
             for part in inside.parts
         )
         of_python = path.suffix in {".pyc", ".nbi", ".nbc"} or path.is_relative_to(sys.base_prefix)
-        if not installed and not of_python and inside.as_posix() not in self.sources.files:
+        known = self.sources.files.get(inside.as_posix())
+        if known is not None and path.suffix != ".py" and known != path.read_bytes():
+            raise InputError(f"{inside} was edited during the job; run the command again.")
+        if known is None and not installed and not of_python:
             raise InputError(
                 f"the model reads {inside}, whose edits the cache would miss; add it to the "
                 f'study as files = ["{inside.as_posix()}"] under [model].'

@@ -35,7 +35,7 @@ class Fingerprint:
     def __init__(self, function: object) -> None:
         self.modules: set[str] = set()
         self._hash = hashlib.sha256()
-        self._seen: dict[int, object] = {}
+        self._seen: dict[int, tuple[int, object]] = {}  # holding an object keeps its id its own
         self._names: set[str] = set()
         self._met: dict[str, ModuleType] = {}
         self._add(function)
@@ -57,13 +57,14 @@ class Fingerprint:
             self._hash.update(repr(thing).encode())
             if os.path.isfile(thing):  # noqa: PTH113 (Path.is_file raises on long text)
                 self._hash.update(Path(thing).read_bytes())
-        elif isinstance(thing, tuple) or id(thing) not in self._seen:
-            self._seen[id(thing)] = thing
+        elif id(thing) not in self._seen:
+            if not isinstance(thing, tuple):  # equal tuples may or may not be one object
+                self._seen[id(thing)] = len(self._seen), thing
             for part in self._parts(thing):
                 self._add(part)
             self._hash.update(b")")
         else:
-            self._hash.update(str(list(self._seen).index(id(thing))).encode())
+            self._hash.update(str(self._seen[id(thing)][0]).encode())
 
     def _parts(self, thing: Any) -> Iterator[Any]:
         if isinstance(thing, list | tuple):

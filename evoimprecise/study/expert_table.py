@@ -129,6 +129,7 @@ def _rows(table: Table) -> Iterator[tuple[str, dict[str, Any], Numbers]]:
         known = {name: column for name, column in known.items() if column not in {"low", "high"}}
     columns = table.columns(names, known)
     numbers = table.numbers(i for name, i in columns.items() if name.endswith(_NUMERIC))
+    headings = " ".join(map(words, (*table.header, *table.above)))
     required = ["parameter"] if pairs else ["parameter", "low", "high"]
     for place, row in table.rows(columns, required, ("parameter", "expert")):
         if not pairs:
@@ -136,4 +137,8 @@ def _rows(table: Table) -> Iterator[tuple[str, dict[str, Any], Numbers]]:
         for expert in experts:
             own = {part: row[key] for part in _NUMERIC if (key := f"{expert} {part}") in row}
             if (own["low"], own["high"]) not in {("", ""), ("-", "-")}:
-                yield f"{place} ({expert})", row | own | {"expert": expert}, numbers
+                typed = re.search(
+                    rf"(?<![^\W_]){re.escape(expert)}(?![^\W_])", headings, re.IGNORECASE
+                )
+                name = typed[0] if typed else expert
+                yield f"{place} ({name})", row | own | {"expert": name}, numbers

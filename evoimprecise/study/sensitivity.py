@@ -16,7 +16,7 @@ from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness, Interval, bounded
 
-_LOCAL_EFFORT = 50
+_LOCAL_EFFORT, _LOCAL_HISTORIES = 50, 100_000
 
 
 def sensitivity(
@@ -30,8 +30,8 @@ def sensitivity(
 ) -> Sensitivity:
     """Each parameter's effect on one design, and how much imprecision fixing it would remove.
 
-    The local table has few points, so it runs up to 50 times the study's histories unless
-    `histories` is given here.
+    The local table has few points, so it runs up to 50 times the study's histories, and up to
+    100,000, unless `histories` is given here.
     """
     accepted = accept_design(study.variables, design or {})
     effort = 1 if settings.get("histories") else _LOCAL_EFFORT
@@ -46,7 +46,7 @@ def sensitivity(
 def analyse(
     study: Study, design: Design, resources: Resources, effort: int = _LOCAL_EFFORT
 ) -> Sensitivity:
-    ends = {name: own for name in study.parameters if (own := _ends(study, name))}
+    ends = {name: pair for name in study.parameters if (pair := _ends(study, name))}
     if not ends:
         return Sensitivity(design, {}, {}, {})
     evaluator = Evaluator(study, resources)
@@ -55,7 +55,8 @@ def analyse(
     for name in ends:
         pinched = _pinched(study, name, resources, design) or whole
         pinching[name] = {k: _share_removed(whole[k], pinched[k]) for k in whole}
-    histories = min(study.settings.histories * min(effort, evaluator.plan.size), limits.HISTORIES)
+    own = study.settings.histories
+    histories = max(own, min(own * min(effort, evaluator.plan.size), _LOCAL_HISTORIES))
     local = _local(study.with_settings(histories=histories), ends, resources, design)
     return Sensitivity(design, ends, local, pinching)
 
