@@ -57,7 +57,7 @@ def test_lexicographic_lets_the_second_objective_break_a_tie(exact_run):
 def test_choose_on_the_command_line(exact_run, cli):
     exact_run(TABLE, out="run")
     assert cli("choose run --weight cost=3 --json").json["design"] == {"design": "C"}
-    assert "0.3, against 0.4" in " ".join(cli("choose run").out.split())
+    assert "0.3 (the runner-up has 0.4)" in " ".join(cli("choose run").out.split())
     cli("choose run --limit cost=50").refused("the nearest reaches 100")
     cli("choose run --weight cots=1").refused("Did you mean 'cost'")
 

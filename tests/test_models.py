@@ -162,7 +162,8 @@ def test_a_file_that_cannot_be_foreseen_must_be_listed(part, edit, cli):
 
 
 def test_numba_does_not_keep_an_edited_helper(part, edit, cli):
-    kernel = "import numba\nfrom helper import price\n@numba.njit(cache=True)\ndef own():\n    return price()\n"
+    kernel = "import numba\nfrom helper import price\n"
+    kernel += "@numba.njit(cache=True)\ndef own():\n    return price()\n"
     edit("model.py", "import numpy as np", kernel)
     edit("model.py", "x.price + 9 * failed", "own() + 0 * failed")
     for price in (10, 20):

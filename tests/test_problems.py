@@ -149,9 +149,8 @@ def test_leftover_doubt_mixes_with_plain_intervals_in_a_search(problem, row, cli
     (tmp_path / "mixed.csv").write_text(
         f"parameter,expert,low,high,confidence\n{row},0.95\n{other}\n"
     )
-    result = cli(
-        f"optimize {problem} --evidence mixed.csv --budget 6 --histories 20 --samples 5 --json --no-report"
-    )
+    sizes = "--budget 6 --histories 20 --samples 5"
+    result = cli(f"optimize {problem} --evidence mixed.csv {sizes} --json --no-report")
     assert len(result.json["pareto"]) >= 1
     assert (
         evo.load_run(result.json["run"])
@@ -184,8 +183,8 @@ def test_crack_table():
 
 
 def test_crack_time_counts_from_the_measurement(cli):
-    line = "prognose crack_growth --histories 50 --json --set probability=1 --set sigma=0 --set exponent=0"
-    line += " --set coefficient=0.5 --set H_max=10 --set depth=4"
+    line = "prognose crack_growth --histories 50 --json --set probability=1 --set sigma=0"
+    line += " --set exponent=0 --set coefficient=0.5 --set H_max=10 --set depth=4"
     assert cli(f"{line} --set now=489").json["ttf"]["joint"] == [12, 12]
     assert cli(f"{line} --set now=489").json["reliability"]["joint"] == approx([1, 1])
     assert cli(f"{line} --set now=488").json["reliability"]["joint"] == [0, 0]

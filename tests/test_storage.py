@@ -172,8 +172,9 @@ def test_the_cache_command(part, cli):
 def test_files_of_format_1_still_open(cli):
     shutil.copytree(FIXTURES / "v1", "v1")
     run = evo.load_run("v1/run.h5")
-    assert (run.evaluated, len(run.pareto), len(run.generations)) == (PLACEHOLDER)
-    assert evo.choose(run).design == DESIGN
+    assert (run.evaluated, len(run.pareto), len(run.generations)) == (10, 2, 3)
+    assert evo.choose(run).design == {"age": 10, "grade": "premium"}
+    assert run.policies[0].objectives["cost"].mean == pytest.approx((0.79675, 0.947781))
     assert (
         list(run.timeline.outputs) == ["failures"]
         and run.sensitivity.pinching["scale"]["cost"] > 0.5

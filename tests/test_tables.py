@@ -34,12 +34,14 @@ def intervals(opinions):
         "sep=;\n" + SEMICOLONS.replace("1843", "1.843").replace("2001", "2 001"),
         CLEAN.replace("1843", '"1,843"'),
         "Elicitation, March\n\n,,,\n" + CLEAN.replace("\n", "\n\n") + ",,,\nSource: the workshop\n",
-        " Parameter , EXPERT,Min ,MAX\n ETA , Å,1843 , 1880.5\nEta,B,1.72E+03,2001\nbeta,Å,7.92,8.08",
+        " Parameter , EXPERT,Min ,MAX\n"
+        " ETA , Å,1843 , 1880.5\nEta,B,1.72E+03,2001\nbeta,Å,7.92,8.08",
         CLEAN.replace("eta,B", ",B"),
         CLEAN.replace("low,high", "low (h),high (h),Remarks"),
         "parameter,A low,A high,B low,B high\neta,1843,1880.5,1720,2001\nbeta,7.92,8.08,,\n",
         "parameter;min_1;max_1;min_2;max_2\neta;1843;1880,5;1720;2001\nbeta;7,92;8,08\n",
-        "Parameter,Expert 1,,Expert 2,\n,min,max,min,max\neta,1843,1880.5,1720,2001\nbeta,7.92,8.08\n",
+        "Parameter,Expert 1,,Expert 2,\n,min,max,min,max\n"
+        "eta,1843,1880.5,1720,2001\nbeta,7.92,8.08\n",
     ],
 )
 def test_tables_as_people_save_them(content, tmp_path):

@@ -38,11 +38,12 @@ def optimize(
     if as_json:
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})
     else:
-        printing.pareto_set(run, spread(run, _LISTED))
+        shown = spread(run, _LISTED)
+        printing.pareto_set(run, shown)
         printing.line(f"\nRun:    {out}" + (f"\nReport: {report}" if report else ""))
-        if len(run.pareto) > _LISTED:
+        if len(run.pareto) > len(shown):
             printing.line(
-                f"The table has {_LISTED} designs along the front. All: evoimprecise show {out}"
+                f"The table has {len(shown)} designs along the front. All: evoimprecise show {out}"
             )
     printing.notes(findings.notes(run))
 

@@ -76,13 +76,16 @@ def recommend(run: Run) -> Policy:
 
 
 def spread(run: Run, count: int) -> list[Policy]:
-    """At most `count` designs evenly along the Pareto set, the recommended one among them."""
+    """At most `count` designs at even distances along the front, the recommended one among them."""
     if len(run.pareto) <= count:
         return run.pareto
-    places = np.linspace(0, len(run.pareto) - 1, count).round().astype(int)
+    middle = np.mean(choosing.scaled_bounds(run._minimised(run.pareto, reported=True)), axis=0)
+    along = np.cumsum(abs(np.diff(middle, axis=0, prepend=middle[:1])).sum(axis=1))
+    stops = np.linspace(0, along[-1], count)
+    places = np.array([np.argmin(abs(along - stop)) for stop in stops])
     chosen = run.pareto.index(recommend(run))
-    places[np.argmin(abs(places - chosen))] = chosen
-    return [run.pareto[i] for i in places]
+    places[np.argmin(abs(stops - along[chosen]))] = chosen
+    return [run.pareto[i] for i in np.unique(places)]
 
 
 def alternatives(run: Run, policy: Policy) -> list[Policy]:
@@ -157,15 +160,16 @@ def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array
             f"{among}, {np.isfinite(scores).sum()} stayed unbeaten in {', then '.join(order)}; "
             f"of those, it has the best worst case in {order[0]}."
         )
-    best, second = np.sort(scores)[:2]
+    best, second = (f"{score:.3g}" for score in np.sort(scores)[:2])
     measure = {
         "minimax-regret": "the least maximum regret: the most that another could gain on it "
         "in any one objective is",
         "worst-case": "the best worst case: the weighted sum of its pessimistic bounds is",
         "hurwicz": f"the best blend of its bounds at optimism {optimism:g}: the weighted sum is",
     }[rule]
+    rival = "others come as close" if second == best else f"the runner-up has {second}"
     shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
     return (
-        f"{among}, it has {measure} {best:.3g}, against {second:.3g} for the runner-up. Objectives "
-        f"are scaled from 0 (best) to 1 (worst) over the Pareto set, with weights {shares}."
+        f"{among}, it has {measure} {best} ({rival}), on a scale from 0 (best) to 1 (worst) over "
+        "the Pareto set." + f" The weights are {shares}." * (len(weights) > 1)
     )

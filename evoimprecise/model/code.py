@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ from evoimprecise.model.importer import import_main
 from evoimprecise.model.sources import Sources
 
 Function = Callable[..., Any]
+
+_NOT_THE_USERS = {"site-packages", "__pycache__", "evoimprecise"}
 
 _loading = threading.RLock()
 _unpacked: dict[str, Sources] = {}
@@ -59,15 +62,14 @@ class FileCode:
         if not path.is_relative_to(self.sources.folder) or not path.is_file():
             return
         inside = path.relative_to(self.sources.folder)
-        installed = any(
-            part.startswith(".") or part in {"site-packages", "__pycache__"}
-            for part in inside.parts
-        )
-        of_python = path.suffix in {".pyc", ".nbi", ".nbc"} or path.is_relative_to(sys.base_prefix)
+        if any(part.startswith(".") or part in _NOT_THE_USERS for part in inside.parts[:-1]):
+            return
+        if path.suffix in {".nbi", ".nbc"} or path.is_relative_to(sysconfig.get_path("stdlib")):
+            return
         known = self.sources.files.get(inside.as_posix())
         if known is not None and path.suffix != ".py" and known != path.read_bytes():
             raise InputError(f"{inside} was edited during the job; run the command again.")
-        if known is None and not installed and not of_python:
+        if known is None:
             raise InputError(
                 f"the model reads {inside}, whose edits the cache would miss; add it to the "
                 f'study as files = ["{inside.as_posix()}"] under [model].'

@@ -73,8 +73,9 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
             module = getattr(node, "module", None)
             for name in [module] if module else [alias.name for alias in node.names]:
                 top = name.split(".")[0]
-                yield from _matches(folder, f"{top}.py")
-                yield from _matches(folder, f"{top}/**/*.py")
+                if top != "evoimprecise":  # a study may lie in a clone of the library
+                    yield from _matches(folder, f"{top}.py")
+                    yield from _matches(folder, f"{top}/**/*.py")
         elif isinstance(node, ast.Constant | ast.JoinedStr):
             pattern = _as_pattern(node)
             if "." in pattern.strip(".") and any(letter.isalpha() for letter in pattern):

@@ -101,6 +101,8 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
         return
     if workers is not None and scheduler is not None:
         raise InputError("give either --workers or --scheduler, not both.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler is empty; give an address, such as tcp://HOST:8786.")
     try:
         from distributed import Client, LocalCluster
     except ImportError:

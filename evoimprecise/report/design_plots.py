@@ -66,7 +66,7 @@ def beats(
     """Bounds on the probability that the row's design is better than the column's.
 
     The colour is the lower bound, and bold means that the row beats the column. Up to eight
-    designs get the numbers. By default the designs are the Pareto set, or 150 spread along it.
+    designs get the numbers. By default the designs are the Pareto set, or up to 150 along it.
     """
     ax, name = style.axes(ax), style.objective_named(run, objective)
     minimised = run._definition.objectives[name].minimised

@@ -34,7 +34,7 @@ def front(run: Run, x: str | None = None, y: str | None = None, *, ax: Axes | No
         across = mean_bounds(run.policies, x)
         style.label_axis(ax, "x", objective_title(run, x))
     style.label_axis(ax, "y", objective_title(run, y))
-    _draw(run, ax, across, mean_bounds(run.policies, y), zoom_x=x is not None, zoom_y=True)
+    _draw(run, ax, across, mean_bounds(run.policies, y), zoom_y=True)
     return ax
 
 
@@ -45,7 +45,7 @@ def variables(
     ax, objective = style.axes(ax), style.objective_named(run, objective)
     style.label_axis(ax, "x", objective_title(run, objective))
     values = _variable_axis(run, variable, ax, "y")
-    _draw(run, ax, mean_bounds(run.policies, objective), values, zoom_x=True, zoom_y=False)
+    _draw(run, ax, mean_bounds(run.policies, objective), values, zoom_y=False)
     return ax
 
 
@@ -130,7 +130,7 @@ def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     return np.array([[variable.coordinate(policy.design[name]) for policy in run.policies]] * 2)
 
 
-def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_x: bool, zoom_y: bool) -> None:
+def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
     if not run.policies:
         raise InputError("the run has no simulated design to plot.")
     best = np.array([policy.pareto for policy in run.policies])
@@ -143,7 +143,7 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_x: bool, zoom_y: bool) ->
         _marks(ax, x, y, chosen, VERMILION, 1, marker="*", markersize=11, label="recommended")
     ax.autoscale_view()
     # Far-off designs would crush the front into a corner, so the view keeps near it.
-    for zoom, ends, set_limits in ((zoom_x, x, ax.set_xlim), (zoom_y, y, ax.set_ylim)):
+    for zoom, ends, set_limits in ((True, x, ax.set_xlim), (zoom_y, y, ax.set_ylim)):
         if zoom and best.any():
             near = np.argsort(abs(ends.mean(axis=0) - ends[:, best].mean()))[:10]
             set_limits(_around(np.hstack([ends[:, best], ends[:, near]]), ends, 0.35))

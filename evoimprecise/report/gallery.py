@@ -76,7 +76,7 @@ def _designs(run: Run) -> Iterator[Plot]:
         yield Plot(f"bel-pl-{i}", section, caption, partial(design_plots.bel_pl, run, name))
     shown = spread(run, 7)
     for i, name in enumerate(names if len(shown) > 1 else (), 1):
-        among = "the Pareto designs" if len(shown) == len(run.pareto) else "seven along the front"
+        among = "the Pareto designs" if len(shown) == len(run.pareto) else "some along the front"
         caption = (
             f"Who beats whom in {name}, among {among}: the least and greatest probability that the "
             "row is better. In bold, it beats the column."

@@ -16,7 +16,7 @@ from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run import Run
 from evoimprecise.storage.run_folder import REPORT
 
-_MOST_ROWS, _MOST_ALTERNATIVES = 2000, 5
+_MOST_ROWS, _MOST_ALTERNATIVES = 2000, 6
 
 
 def write_report(run: Run, file: str | Path | None = None) -> Path:
@@ -44,10 +44,6 @@ def _content(run: Run) -> dict[str, Any]:
         figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
     choice = choose(run) if run.pareto else None
     rivals = alternatives(run, choice.policy) if choice else []
-    sample = (
-        [policy for policy in rivals if policy.pareto] if len(rivals) > _MOST_ALTERNATIVES else []
-    )
-    sample = sample or rivals
     near = findings.nearest(run)
     inline = [row for name, each in definition.parameters.items() for row in each.opinions(name)]
     return {
@@ -58,7 +54,7 @@ def _content(run: Run) -> dict[str, Any]:
         "choice": choice,
         "rival_count": len(rivals),
         "rival_extent": summary.extent(run, rivals) if rivals else "",
-        "rivals": summary.policy_rows(run, sample[:: len(sample) // (_MOST_ALTERNATIVES + 1) + 1]),
+        "rivals": summary.policy_rows(run, rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]),
         "nearest": summary.policy_rows(run, near) if near else [],
         "advice": summary.advice(run),
         "notes": findings.notes(run),

@@ -44,7 +44,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def sweep(folder: Path, age: float = _ABANDONED_SECONDS) -> None:
     """Remove what killed writers left behind."""
-    for path in folder.glob(".*.partial"):
+    for path in folder.glob(f".{'[0-9a-f]' * 32}.partial"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime >= age:
                 path.unlink()

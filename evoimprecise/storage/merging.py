@@ -21,7 +21,7 @@ def setup_of(run: Run) -> dict[str, Any]:
     return {
         "model code": run._record.model,
         "evidence": [(g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in groups],
-        "parameters": {name: each.nominal for name, each in definition.parameters.items()},
+        "parameters": {name: (p.nominal, p.range) for name, p in definition.parameters.items()},
         "variables": list(definition.variables.items()),
         "objectives": (run.objectives, list(definition.objectives.items())),
         **definition.model_dump(mode="json", include={"constants", "system", "constraints"}),

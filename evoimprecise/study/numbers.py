@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from evoimprecise.errors import InputError
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,843: a fraction, or thousands?
+# The common case, which needs no second look.
+_PLAIN = re.compile(r"-?(0\.\d+|\d+(\.(\d\d?|\d{4,}))?)(e[+-]?\d+)?", re.ASCII)
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} ']\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}})([{mark}]\d*)?"
@@ -25,16 +27,21 @@ def _tidy(cell: str) -> str:
 class Numbers:
     """Reads the numeric cells of one table. `usual` is the mark that its kind of file implies."""
 
-    def __init__(self, cells: Iterable[object], usual: str | None) -> None:
+    def __init__(self, cells: Iterable[Hashable], usual: str | None) -> None:
         self.usual = usual
         self.shown: set[str] = set()
-        for cell in cells:
+        for cell in set(cells):
+            if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+                self.shown.update("." if "." in cell else "")
+                continue
             text = _tidy(cell).rstrip("% ") if isinstance(cell, str) else ""
             fitting = {mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)}
             if len(fitting) == 1:
                 self.shown |= fitting
 
     def read(self, cell: object) -> float:
+        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+            return float(cell)
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
         text = _tidy(str(cell))

@@ -34,8 +34,10 @@ def read_results(path: Path, encoding: str | None) -> dict[str, dict[str, Fitnes
             places.setdefault(key, place)
             values = []
             for name in numeric:
-                with at(f"{place}, {name}"):
+                try:
                     values.append(numbers.read(row[name]))
+                except InputError as error:
+                    raise InputError(f"{place}, {name}: {error}") from None
             if values[0] > values[1]:
                 raise InputError(f"{place}: [{values[0]:g}, {values[1]:g}] is reversed; swap them.")
             focal[key].append(values)

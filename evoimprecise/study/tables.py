@@ -6,8 +6,9 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,8 @@ REMARKS = {
 _HEADER_WITHIN = 100
 
 
-def words(cell: object) -> str:
+@lru_cache(maxsize=1024, typed=True)
+def words(cell: Hashable) -> str:
     """A cell as text, without stray spaces or invisible marks."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
@@ -40,12 +42,13 @@ def words(cell: object) -> str:
     return " ".join(re.sub("[\x00-\x1f\u200b\u200e\u200f\u2060\ufeff]", " ", text).split())
 
 
-def folded(cell: object) -> str:
+@lru_cache(maxsize=1024, typed=True)
+def folded(cell: Hashable) -> str:
     """A name without its letter case or letter width."""
     return unicodedata.normalize("NFKC", words(cell)).casefold()
 
 
-def heading(cell: object) -> str:
+def heading(cell: Hashable) -> str:
     return words(folded(cell).replace("_", " ").strip("#:*"))
 
 
@@ -147,11 +150,9 @@ def read_table(
 
 def _is_remark(line: Cells) -> bool:
     """A sentence or a comment that stands alone in its row."""
-    text = words(line[-1])
-    alone = all(cell == "" for cell in line[:-1])
-    return (
-        alone and (" " in text or text.startswith("#")) and not re.search(r"[,;|\t].*\d", line[-1])
-    )
+    if line.count("") < len(line) - 1 or not isinstance(text := line[-1], str):
+        return False
+    return (" " in text or text.startswith("#")) and not re.search(r"[,;|\t].*\d", text)
 
 
 def _filled(lines: Lines) -> Iterator[tuple[int, Cells]]:
