@@ -9,7 +9,7 @@ from benchmarks.measure import command, header, row
 MODEL = """
 def simulate(x, random):
     wear = 0.0
-    for shock in random.random(60_000).tolist():
+    for shock in random.random(20_000).tolist():
         wear += shock**x.rate / x.age
     return {"cost": wear / 1000 + x.age}
 """
@@ -27,7 +27,7 @@ def main() -> None:
         (Path(folder) / "model.py").write_text(MODEL)
         (Path(folder) / "study.toml").write_text(STUDY)
         line = f"optimize {folder} --no-cache --no-report --json"
-        one, two = command(line, 2), command(f"{line} --workers 2", 2)
+        one, two = command(line, 1), command(f"{line} --workers 2", 1)
     same = json.loads(one.output)["pareto"] == json.loads(two.output)["pareto"]
     header("whole command", "one process", "two workers", "ratio", "same result")
     times = (f"{cost.seconds:.0f} s" for cost in (one, two))

@@ -1,3 +1,3 @@
-from evoimprecise.cli import main
+from evoimprecise.cli import start
 
-main()
+start()

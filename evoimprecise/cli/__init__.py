@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Commands import what they need, so --help is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -22,6 +23,15 @@ def program() -> None:
 
 for _command in (*analyse.COMMANDS, *inspect.COMMANDS, *manage.COMMANDS):
     program.add_command(_command)
+
+
+def start() -> None:
+    """The program's entry. Collecting cycles among the libraries' objects would cost a second."""
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> None:

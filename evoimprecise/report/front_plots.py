@@ -1,6 +1,5 @@
 """The Pareto set as a whole: in the objectives, in the variables, and as it was found."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -156,18 +155,19 @@ def _marks(
     count = int(which.sum())
     if not count:
         return
-    (left, right), (bottom, top) = x[:, which], y[:, which]
+    left, right, bottom, top = np.unique(np.vstack([x, y])[:, which], axis=1)
     opacity, many = strength * _opacity(count), count > _MANY
     shapes: PolyCollection | LineCollection
     if (left == right).all() or (bottom == top).all():
-        bars: Sequence[Any] = list(np.transpose([[left, bottom], [right, top]], (2, 0, 1)))
-        shapes = LineCollection(bars, colors=[to_rgba(colour, opacity)], linewidths=1.5)
+        gaps = np.full_like(left, np.nan)  # one broken line draws far faster than many
+        bars = np.transpose([[left, bottom], [right, top], [gaps, gaps]], (2, 0, 1)).reshape(-1, 2)
+        shapes = LineCollection([bars], colors=[to_rgba(colour, opacity)], linewidths=1.5)
     else:
-        boxes = np.transpose(
+        boxes: Any = np.transpose(
             [[left, bottom], [right, bottom], [right, top], [left, top]], (2, 0, 1)
         )
         fill, edge = to_rgba(colour, opacity / 6), to_rgba(colour, opacity)
-        shapes = PolyCollection(list(boxes), facecolors=[fill], edgecolors=[edge], linewidths=0.7)
+        shapes = PolyCollection(boxes, facecolors=[fill], edgecolors=[edge], linewidths=0.7)
     layer = 1 + (colour != GREY) + (colour == VERMILION)
     shapes.set(rasterized=many, zorder=layer)
     ax.add_collection(shapes)

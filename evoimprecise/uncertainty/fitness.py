@@ -1,6 +1,7 @@
 """An imprecise number: focal intervals with masses."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,14 @@ MASS_ROUNDING = 1e-9
 QUANTILES = (0.05, 0.5, 0.95)
 
 
-def check_masses(mass: Array) -> None:
-    """Masses must be non-negative and sum to 1, give or take six typed decimals."""
-    if not (mass >= 0).all():
+def check_masses(mass: Array) -> float:
+    """Masses must be non-negative and sum to 1, give or take six typed decimals. Gives the sum."""
+    total = float(mass.sum())
+    if mass.min() < 0:
         raise InputError(f"a mass is {mass.min():g}; masses cannot be negative.")
-    if not abs(mass.sum() - 1) <= 1e-5:
-        raise InputError(f"the masses sum to {mass.sum():.6g}; make them sum to 1.")
+    if not abs(total - 1) <= 1e-5:
+        raise InputError(f"the masses sum to {total:.6g}; make them sum to 1.")
+    return total
 
 
 def weighted_quantile(values: Array, mass: Array, q: ArrayLike) -> Array:
@@ -41,8 +44,6 @@ class Fitness:
     ((1.25, 3.75), 0.75, 1.0)
     """
 
-    __slots__ = ("high", "low", "mass", "std_error")
-
     def __init__(
         self,
         low: ArrayLike,
@@ -61,9 +62,8 @@ class Fitness:
         if not (ordered := lows <= highs).all():
             i = int(np.argmin(ordered))
             raise InputError(f"[{lows[i]:g}, {highs[i]:g}] is no interval; give low <= high.")
-        check_masses(masses)
-        if abs(masses.sum() - 1) > MASS_ROUNDING / 10:
-            masses = masses / masses.sum()
+        if abs((total := check_masses(masses)) - 1) > MASS_ROUNDING / 10:
+            masses /= total
         if not masses.all():
             lows, highs, masses = (column[masses > 0] for column in (lows, highs, masses))
         self.low: Array = lows
@@ -79,7 +79,7 @@ class Fitness:
         """Belief that the value is at most z: the lower distribution function."""
         return self._mass_up_to(self.high, z)
 
-    @property
+    @cached_property
     def mean(self) -> Interval:
         """The mass-weighted means of the lower and of the upper ends."""
         return float((self.low * self.mass).sum()), float((self.high * self.mass).sum())
@@ -119,7 +119,8 @@ class Fitness:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Fitness) and all(
-            np.array_equal(getattr(self, name), getattr(other, name)) for name in self.__slots__
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("low", "high", "mass", "std_error")
         )
 
     def __repr__(self) -> str:
