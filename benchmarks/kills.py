@@ -15,7 +15,7 @@ from typing import Any
 
 import evoimprecise as evo
 
-NOZZLE = ["nozzle", "--budget", "400", "--json"]
+NOZZLE = ["nozzle", "--budget", "200", "--json"]
 
 
 def _start(arguments: list[str], folder: Path, cached: bool) -> "subprocess.Popen[str]":

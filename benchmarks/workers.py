@@ -8,10 +8,11 @@ from benchmarks.measure import command, header, row
 
 MODEL = """
 def simulate(x, random):
-    wear = 0.0
-    for shock in random.random(20_000).tolist():
-        wear += shock**x.rate / x.age
-    return {"cost": wear / 1000 + x.age}
+    wear, shock, rate = 0.0, random.random(), float(x.rate)
+    for _ in range(20_000):
+        shock = (997 * shock + 0.1) % 1
+        wear += shock**rate
+    return {"cost": wear / 1000 / x.age + x.age}
 """
 STUDY = """
 model = { file = "model.py", form = "history" }
@@ -27,8 +28,9 @@ def main() -> None:
         (Path(folder) / "model.py").write_text(MODEL)
         (Path(folder) / "study.toml").write_text(STUDY)
         line = f"optimize {folder} --no-cache --no-report --json"
-        one, two = command(line, 1), command(f"{line} --workers 2", 1)
+        rounds = [(command(line, 1), command(f"{line} --workers 2", 1)) for _ in range(2)]
+    one, two = (min(costs) for costs in zip(*rounds, strict=True))
     same = json.loads(one.output)["pareto"] == json.loads(two.output)["pareto"]
-    header("whole command", "one process", "two workers", "ratio", "same result")
+    header("one process", "two workers", "ratio", "same result")
     times = (f"{cost.seconds:.0f} s" for cost in (one, two))
-    row("a pure-Python model", *times, f"{one.seconds / two.seconds:.2f}x", "yes" if same else "NO")
+    row(*times, f"{one.seconds / two.seconds:.2f}x", "yes" if same else "NO")

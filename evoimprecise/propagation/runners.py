@@ -1,5 +1,6 @@
 """Runs the tasks of a simulation in this thread, on threads, or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 from collections import deque
@@ -13,6 +14,14 @@ from evoimprecise.errors import InputError, log
 from evoimprecise.model.simulation import Simulation
 
 Task = Callable[[Simulation], Any]
+
+# Dask's self-monitoring takes a twentieth of a worker's time from a pure-Python model.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.worker.memory.monitor-interval": "2s",
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+}
 
 
 def thread_count() -> int:
@@ -104,21 +113,25 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     if scheduler is not None and not scheduler.strip():
         raise InputError("--scheduler is empty; give an address, such as tcp://HOST:8786.")
     try:
+        import dask
         from distributed import Client, LocalCluster
     except ImportError:
         raise InputError(
             'workers need Dask; install it with: pip install "dask[distributed]"'
         ) from None
     if workers is not None:
-        local = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=50,
-        )
-        with local, Client(local) as client:
+        with (
+            dask.config.set(_QUIET),
+            LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            ) as local,
+            Client(local) as client,
+        ):
             yield client
         return
     try:

@@ -65,7 +65,7 @@ class Simulator:
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""
         pairs = TASK_VALUES // (self.histories.count * self.columns)
-        shares = self.runner.width * (2 if self.simulation.form == "batch" else 8)
+        shares = self.runner.width * (2 if self.simulation.form == "batch" else 16)
         pairs = max(min(pairs, math.ceil(designs * points / shares)), 1)
         d_step = math.ceil(designs / math.ceil(designs / pairs))
         p_step = pairs // d_step

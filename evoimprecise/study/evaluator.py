@@ -124,13 +124,12 @@ class Evaluator:
         while waiting:
             # Groups grow while they are quick: kernels share work, and a kill loses little.
             room = _GROUP_VALUES // (self.plan.size * self.simulator.columns)
-            size = max(min(self._group, room), 1)
+            size = max(min(max(self._group, self._least_group), room), 1)
             group, waiting = waiting[:size], waiting[size:]
             started = time.monotonic()
             results = propagate(self.simulator, self.plan, [missing[key] for key in group])
             pace = len(group) * _COMMIT_SECONDS / max(time.monotonic() - started, 1e-6)
-            least = 32 if self.simulation.form == "batch" else self.simulator.runner.width
-            self._group = max(min(int(pace), 8 * size), least)
+            self._group = min(int(pace), 8 * size)
             self._commit(dict(zip(group, results, strict=True)), self._stores)
             self.simulated += len(group)
             done(len(group))
@@ -156,6 +155,12 @@ class Evaluator:
         about = {"study": self.study.name, **self.study.settings.for_fitness()}
         folders = (self.resources.journal, cache_folder(self.resources.cache))
         return [Shards(folder / self.key, json.dumps(about)) for folder in folders if folder]
+
+    @property
+    def _least_group(self) -> int:
+        """Workers idle at the end of each group, so they get several designs each."""
+        on_workers = 4 * self.simulator.runner.width if self.resources.client else 1
+        return max(on_workers, 32 if self.simulation.form == "batch" else 1)
 
     def _commit(self, estimates: Mapping[str, Estimate], stores: Sequence[Shards]) -> None:
         self.estimates |= estimates
