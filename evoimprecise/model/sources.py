@@ -2,7 +2,6 @@
 
 import ast
 import hashlib
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,8 +65,8 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
     except (SyntaxError, ValueError) as error:
         line = getattr(error, "lineno", 1)
         raise ModelError(f"{path}, line {line}: {error.args[0]}; correct the syntax.") from None
-    words = {_as_pattern(node) for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-    words = {word for word in words if word.isidentifier() and os.path.isdir(folder / word)}  # noqa: PTH112
+    strings = {_as_pattern(node) for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    subfolders = strings & {each.name for each in folder.iterdir() if each.is_dir()}
     for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             module = getattr(node, "module", None)
@@ -81,8 +80,8 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
             if "." in pattern.strip(".") and any(letter.isalpha() for letter in pattern):
                 pattern = pattern.removeprefix("*/").removeprefix("/")
                 yield from _matches(folder, pattern)
-                for word in words:  # as in folder / "data" / "curve.csv"
-                    yield from _matches(folder, f"{word}/{pattern}")
+                for subfolder in subfolders:  # as in folder / "data" / "curve.csv"
+                    yield from _matches(folder, f"{subfolder}/{pattern}")
             elif pattern.isidentifier():  # as in import_module("helper")
                 yield from _matches(folder, f"{pattern}.py")
 
@@ -98,6 +97,6 @@ def _matches(folder: Path, pattern: str) -> Iterator[Path]:
     if ".." in Path(pattern).parts or len(pattern) > 200:
         return
     try:
-        yield from sorted(path for path in folder.glob(pattern) if os.path.isfile(path))  # noqa: PTH113
+        yield from sorted(path for path in folder.glob(pattern) if path.is_file())
     except (ValueError, NotImplementedError, OSError):
         return
