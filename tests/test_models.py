@@ -196,3 +196,15 @@ def test_a_python_models_key_follows_what_it_refers_to(monkeypatch):
     assert result() == (6, True)
     Terms.factor = 5.0
     assert result() == (30, True)
+
+
+def test_a_study_may_be_built_from_numpy_values():
+    study = evo.Study(
+        lambda x, random: {"y": x.v * x.p * x.k[1]},
+        variables={"v": {"values": np.arange(1, 4)}},
+        parameters={"p": {"intervals": np.array([[1, 1.5]])}},
+        constants={"k": np.array([1, 2])},
+        objectives={"y": {}},
+    )
+    evo.optimize(study, out="run", histories=np.int64(1))
+    assert [p.objectives["y"].mean for p in evo.load_run("run").pareto] == [(2, 3)]

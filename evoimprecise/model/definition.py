@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.model import limits, rules
@@ -12,15 +12,11 @@ from evoimprecise.model.constraints import Constraint
 from evoimprecise.model.objectives import Objective
 from evoimprecise.model.parameters import Parameter
 from evoimprecise.model.settings import Settings
-from evoimprecise.model.spec import Name, Spec
+from evoimprecise.model.spec import Name, Plain, Spec
 from evoimprecise.model.variables import Design, Variable, is_number, label
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
 from evoimprecise.uncertainty.opinions import Opinion, pool
-
-
-def _from_numpy(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 class TimeBins(Spec):
@@ -46,10 +42,8 @@ class Definition(Spec):
     description: str = ""
     variables: dict[Name, Variable] = Field(default_factory=dict)
     parameters: dict[Name, Parameter] = Field(default_factory=dict)
-    constants: dict[Name, Annotated[Any, BeforeValidator(_from_numpy)]] = Field(
-        default_factory=dict
-    )
-    system: dict[str, Any] = Field(default_factory=dict)
+    constants: dict[Name, Plain] = Field(default_factory=dict)
+    system: dict[str, Plain] = Field(default_factory=dict)
     objectives: dict[Name, Objective]
     constraints: tuple[Constraint, ...] = ()
     settings: Settings = Field(default_factory=Settings)

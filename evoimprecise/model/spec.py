@@ -32,6 +32,15 @@ def _printable(name: str) -> str:
     return name
 
 
+def _without_numpy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_numpy(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_numpy(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+Plain = Annotated[Any, BeforeValidator(_without_numpy)]
 Bound = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_nan)]
 Number = Annotated[Bound, AfterValidator(_finite)]
 Count = Annotated[int, BeforeValidator(_no_truth_value)]

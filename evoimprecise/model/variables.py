@@ -11,7 +11,7 @@ from numpy.random import Generator
 from pydantic import Field, model_validator
 
 from evoimprecise.errors import InputError, at, check_name, unknown
-from evoimprecise.model.spec import Count, Number, Spec
+from evoimprecise.model.spec import Count, Number, Plain, Spec
 
 Value = float | int | str
 Design = dict[str, Value]
@@ -30,7 +30,7 @@ class Variable(Spec):
     step: Annotated[Number, Field(gt=0)] | None = None
     bits: Annotated[Count, Field(ge=1, le=30)] | None = None
     integer: bool = False
-    values: tuple[Any, ...] | None = None
+    values: tuple[Plain, ...] | None = None
     unit: str = ""
 
     @model_validator(mode="after")

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import signal
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -102,6 +103,11 @@ def _on_worker(task: bytes, model: bytes) -> Any:
         return type(error)(str(error))  # its cause may be of a class that only the model knows
 
 
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches the workers too. This process stops them, without their tracebacks."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     """A Dask client on new local workers or on a running scheduler; None if neither is asked."""
@@ -132,6 +138,7 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             ) as local,
             Client(local) as client,
         ):
+            client.run(_ignore_interrupts)
             yield client
         return
     try:

@@ -1,5 +1,6 @@
 """One front from several runs of a study."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,7 +25,7 @@ def setup_of(run: Run) -> dict[str, Any]:
         "parameters": {name: (p.nominal, p.range) for name, p in definition.parameters.items()},
         "variables": list(definition.variables.items()),
         "objectives": (run.objectives, list(definition.objectives.items())),
-        **definition.model_dump(mode="json", include={"constants", "system", "constraints"}),
+        **json.loads(definition.model_dump_json(include={"constants", "system", "constraints"})),
         **dict(run.settings),
     }
 
