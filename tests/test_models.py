@@ -1,6 +1,7 @@
 """Users' own models: their forms, their faults, and what invalidates their cache."""
 
 import os
+import subprocess
 import sys
 import types
 
@@ -208,3 +209,14 @@ def test_a_study_may_be_built_from_numpy_values():
     )
     evo.optimize(study, out="run", histories=np.int64(1))
     assert [p.objectives["y"].mean for p in evo.load_run("run").pareto] == [(2, 3)]
+
+
+def test_a_scripts_model_has_the_same_key_in_every_process(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import evoimprecise as evo, scipy.stats\n"
+        "LAW = scipy.stats.norm(1, 2)\n"
+        "study = evo.Study(lambda x, r: {'y': LAW.ppf(r.uniform())}, objectives={'y': {}})\n"
+        "print(evo.evaluate(study, cache='cache').simulated)"
+    )
+    runs = [subprocess.check_output([sys.executable, "script.py"], text=True) for _ in range(2)]
+    assert runs == ["True\n", "False\n"]

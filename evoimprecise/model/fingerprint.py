@@ -1,6 +1,7 @@
 """A digest of a Python function and of all the user's code and data that it refers to."""
 
 import hashlib
+import io
 import os
 import pickle
 import site
@@ -25,6 +26,7 @@ _LIBRARIES = tuple(
         str(Path(__file__).parents[1]) + os.sep,
     }
 )
+_GLOBAL_GENERATOR = getattr(np.random.random, "__self__", np.random)
 _CLASS_NOISE = {"__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__"}
 _CLASS_NOISE |= {"_abc_impl", "__dataclass_fields__", "__dataclass_params__", "__annotations__"}
 
@@ -100,7 +102,7 @@ class Fingerprint:
         elif self._is_users(type(thing).__module__) and hasattr(thing, "__dict__"):
             yield from (type(thing), vars(thing))
         else:
-            yield from (type(thing), _pickled(thing))
+            yield from (type(thing), *_pickled(thing))
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
         yield [cell.cell_contents for cell in function.__closure__ or ()]
@@ -134,13 +136,25 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-def _pickled(thing: object) -> bytes:
+def _pickled(thing: object) -> list[Any]:
+    """A library object's state, and the functions in it, which pickle would record by name only."""
+    functions, state = [], io.BytesIO()
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, part: object) -> str | None:
+            if isinstance(part, FunctionType):
+                functions.append(part)
+                return "function"
+            # A scipy distribution holds NumPy's global generator, which differs in every process.
+            return "generator" if part is _GLOBAL_GENERATOR else None
+
     try:
-        return hashlib.sha256(pickle.dumps(thing, protocol=4)).digest()
+        Pickler(state, protocol=4).dump(thing)
     except Exception:
         log.warning(
             "the model refers to a %s, whose state cannot be recorded; earlier results are not "
             "reused. Put the model in a file to avoid this.",
             type(thing).__name__,
         )
-        return uuid.uuid4().bytes
+        return [uuid.uuid4().bytes]
+    return [hashlib.sha256(state.getvalue()).digest(), *functions]
