@@ -16,6 +16,7 @@ def nozzle_loop(
     interval: float, threshold: float, crew: int, histories: int
 ) -> tuple[float, float]:
     """Mean unavailability and cost at the nominal parameters, one history at a time."""
+    np.random.seed(0)
     total_down = total_cost = 0.0
     for _ in range(histories):
         clock = 0.0
@@ -52,6 +53,7 @@ def nozzle_loop(
 
 @numba.njit
 def valve_loop(interval: float, histories: int, horizon: float = 10_000.0) -> tuple[float, float]:
+    np.random.seed(0)
     total_down = total_cost = 0.0
     for _ in range(histories):
         clock, gap = 0.0, interval

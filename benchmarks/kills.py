@@ -39,20 +39,21 @@ def _finish(arguments: list[str], folder: Path, cached: bool) -> tuple[Any, int]
 
 
 def torment(arguments: list[str], kills: int, root: Path, seed: int = 0) -> int:
-    """Interrupt up to three times a run until `kills` have landed. Returns the number of runs."""
+    """Interrupt up to five times a run until `kills` have landed. Returns the number of runs."""
     chance = random.Random(seed)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     started = time.monotonic()
     expected, total = _finish(arguments, root / "whole", cached=False)
     duration, runs = time.monotonic() - started, 0
     while kills > 0:
         runs += 1
         folder, cached, before = root / str(runs), runs % 2 == 1, set[str]()
-        for _ in range(min(kills, 3)):
+        for _ in range(min(kills, 5)):
             process = _start(arguments, folder, cached)
-            time.sleep(chance.uniform(0.05, 0.9) * duration)
-            kills -= process.poll() is None
+            time.sleep(chance.uniform(0.05, 0.7) * duration)
             process.send_signal(chance.choice([signal.SIGKILL] * 3 + [signal.SIGINT]))
             process.communicate()
+            kills -= process.returncode != 0  # it may have finished first
             after = _committed(folder)
             assert before <= after, "a committed design was lost"
             before = after
