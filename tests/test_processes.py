@@ -109,9 +109,9 @@ def test_local_workers(part, cli):
 
 
 def test_kills_at_random_times(slow, tmp_path):
-    assert (
-        torment([str(slow), "--setting", "population=3", "--json", "--no-report"], 4, tmp_path) >= 2
-    )
+    arguments = [str(slow), "--setting", "population=3", "--json", "--no-report"]
+    torment(arguments, 4, tmp_path)  # it asserts after each kill, too
+    assert evo.load_run("1/run").policies == evo.load_run("whole/run").policies
 
 
 def test_two_runs_share_a_cache_and_show_works_meanwhile(slow, cli):
