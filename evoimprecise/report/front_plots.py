@@ -152,11 +152,10 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
 def _marks(
     ax: Axes, x: Array, y: Array, which: Array, colour: str, strength: float, **dot: Any
 ) -> None:
-    count = int(which.sum())
-    if not count:
+    if not which.any():
         return
     left, right, bottom, top = np.unique(np.vstack([x, y])[:, which], axis=1)
-    opacity, many = strength * _opacity(count), count > _MANY
+    opacity, many = strength * _opacity(len(left)), len(left) > _MANY
     shapes: PolyCollection | LineCollection
     if (left == right).all() or (bottom == top).all():
         gaps = np.full_like(left, np.nan)  # one broken line draws far faster than many
