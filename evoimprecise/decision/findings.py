@@ -1,6 +1,7 @@
 """What an engineer should know before defending a run's answer."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,9 +65,11 @@ def edges(run: Run, policy: Policy) -> dict[str, str]:
 def nearest(run: Run) -> list[Policy]:
     """When nothing is feasible, the designs that miss least. Unsimulated ones have number 0."""
     refused = [Policy(0, design, {}, violation=by) for design, by in run._record.refused]
-    return (
-        [] if run.pareto else sorted(run.policies or refused, key=lambda p: p.violation)[:_NEAREST]
-    )
+    return [] if run.pareto else least_violating(run.policies or refused)
+
+
+def least_violating(policies: Iterable[Policy]) -> list[Policy]:
+    return sorted(policies, key=lambda policy: policy.violation)[:_NEAREST]
 
 
 def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:

@@ -21,3 +21,8 @@ BINS = 1_000
 def check_limit(what: str, size: float, limit: int, remedy: str) -> None:
     if size > limit:
         raise InputError(f"{int(size):,} {what} is past the limit of {limit:,}; {remedy}.")
+
+
+def check_histories(points: int, histories: int) -> None:
+    remedy = "lower histories or samples"
+    check_limit("histories for one design", points * histories, HISTORIES_PER_DESIGN, remedy)

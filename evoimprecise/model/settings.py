@@ -68,8 +68,7 @@ class Settings(Spec):
     def _consistent(self) -> Self:
         if self.bounds == "sample" and not self.samples:
             raise InputError("samples is 0; bounds from samples alone need 1 or more.")
-        size, limit = self.histories * self.samples, limits.HISTORIES_PER_DESIGN
-        limits.check_limit("histories for one design", size, limit, "lower histories or samples")
+        limits.check_histories(self.samples, self.histories)
         return self
 
     @property

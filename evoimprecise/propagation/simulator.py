@@ -77,12 +77,7 @@ class Simulator:
 
     def map(self, tasks: Sequence[Task], design: Design, points: Array) -> Iterator[Any]:
         """The tasks' results in order. `design` and `points` are those of the first."""
-        limits.check_limit(
-            "histories for one design",
-            len(points) * self.histories.count,
-            limits.HISTORIES_PER_DESIGN,
-            "lower histories or samples",
-        )
+        limits.check_histories(len(points), self.histories.count)
         if not self._tried:
             list(self.runner.map([partial(_try_twice, design, points[:1], self.histories)]))
             self._tried = True

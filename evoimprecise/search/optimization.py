@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.decision.choice import recommend
+from evoimprecise.decision.findings import least_violating
 from evoimprecise.errors import InputError
 from evoimprecise.model import limits
 from evoimprecise.propagation.simulator import progress_bar
@@ -27,7 +28,6 @@ from evoimprecise.study.study import Study
 from evoimprecise.study.timeline import trace
 
 _PACKAGES = ("evoimprecise", "numpy", "scipy", "numba", "pymoo", "h5py")
-_NEAREST = 5
 _EXPLAINING_SAMPLES = 200
 
 
@@ -57,7 +57,7 @@ def optimize(
         with progress_bar(progress, 0, total=total, desc="searching", unit="design") as bar:
             ledger.done = bar.update
             candidates = search(ledger)
-        nearest = sorted(ledger.refused.values(), key=lambda policy: policy.violation)[:_NEAREST]
+        nearest = least_violating(ledger.refused.values())
         record = replace(
             run._record,
             complete=True,

@@ -18,10 +18,9 @@ def differences(first: Run, second: Run, ignoring: Sequence[str] = ()) -> list[s
 
 def setup_of(run: Run) -> dict[str, Any]:
     definition = run._definition
-    groups = run._evidence.groups
     return {
         "model code": run._record.model,
-        "evidence": [(g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in groups],
+        "evidence": run._evidence.plain(),
         "parameters": {name: (p.nominal, p.range) for name, p in definition.parameters.items()},
         "variables": list(definition.variables.items()),
         "objectives": (run.objectives, list(definition.objectives.items())),

@@ -14,6 +14,7 @@ from evoimprecise.study.evaluator import Cache, Evaluator, Resources
 from evoimprecise.study.study import Study
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.possibility import check_alpha
 
 Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
 
@@ -91,8 +92,7 @@ def _fuzzy(
     if study.settings.bounds == "search":
         raise InputError("the fuzzy method has no search for each history; use bounds corners.")
     for alpha in alphas:
-        if not 0 <= alpha <= 1:
-            raise InputError(f"alpha is {alpha:g}; give a number from 0 to 1.")
+        check_alpha(alpha)
     evidence = study._definition.pooled(study._fuzzy_opinions or study._opinions)
     evaluator = Evaluator(study, resources, evidence=evidence)
     # Without a possibility distribution, every alpha gives the joint result.

@@ -89,14 +89,12 @@ class Evaluator:
     @cached_property
     def key(self) -> str:
         """A digest of everything but the design that decides a fitness."""
-        simulation, groups = self.simulation, self.evidence.groups
+        simulation = self.simulation
         content = {
             "method": METHOD_VERSION,
             "model": (simulation.code.digest, simulation.form),
             "exact": simulation.exact,
-            "evidence": [
-                (g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in groups
-            ],
+            "evidence": self.evidence.plain(),
             "statistics": [asdict(statistic) for statistic in simulation.statistics],
             "settings": self.study.settings.for_fitness(),
             "replicate": self.histories.replicate,

@@ -52,9 +52,7 @@ def check(study: Study) -> dict[str, Any]:
     trial = _trial_designs(study, min(designs, 256 if settings.algorithm == "exhaustive" else 32))
     points = np.concatenate([plan.vertices, plan.probes, plan.samples])
     histories = designs * plan.size * settings.histories
-    limits.check_limit(
-        "histories for one design", histories / designs, limits.HISTORIES_PER_DESIGN, "take fewer"
-    )
+    limits.check_histories(plan.size, settings.histories)
     notes, seconds = plan.notes(), 0.0
     if trial:
         # Confirmation and sensitivity add about this many designs' worth.

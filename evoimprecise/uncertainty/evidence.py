@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +68,10 @@ class Evidence:
             for name, low, high in zip(group.names, group.low.T, group.high.T, strict=True)
             if np.isinf(low).any() or np.isinf(high).any()
         ]
+
+    def plain(self) -> list[tuple[Any, ...]]:
+        """The groups as plain values, to compare or digest. Cache keys depend on this form."""
+        return [(g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in self.groups]
 
     def marginal(self, name: str) -> Boxes:
         """One parameter's focal intervals."""

@@ -75,8 +75,7 @@ class Possibility:
 
     def cut(self, alpha: float) -> Interval:
         """The values whose possibility is at least alpha; at 0, all that are possible."""
-        if not 0 <= alpha <= 1:
-            raise InputError(f"alpha is {alpha:g}; give a number from 0 to 1.")
+        check_alpha(alpha)
         low, high = cuts_at(self, np.array(alpha))
         return float(low), float(high)
 
@@ -129,6 +128,11 @@ class Possibility:
     def _need_bounds(self) -> None:
         if not np.isfinite(self.cut(0)).all():
             raise InputError("no uniform draw exists on an unbounded cut; give a finite range.")
+
+
+def check_alpha(alpha: float) -> None:
+    if not 0 <= alpha <= 1:
+        raise InputError(f"alpha is {alpha:g}; give a number from 0 to 1.")
 
 
 def nest(
