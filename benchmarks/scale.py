@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import best, command, header, python, row
-from evoimprecise.propagation.dste import Estimate
+from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.storage.cache import Shards
 
 VALVE = "evaluate check_valve --design II=2000 --no-cache"

@@ -10,16 +10,17 @@ import numpy as np
 import evoimprecise as evo
 from benchmarks import baselines
 from benchmarks.measure import best, command, header, row
-from evoimprecise.model.variables import all_designs
-from evoimprecise.study.evaluator import Evaluator, Resources
+from evoimprecise.assessment.assessor import Assessor
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.study.variables import all_designs
 
 
 def kernel_seconds(name: str, designs: list[Any], **settings: Any) -> float:
     """For each history, on all cores, with the reduction to means and errors included."""
-    evaluator = Evaluator(evo.load_study(name).with_settings(**settings), Resources(cache=False))
-    points = evaluator.plan.samples
-    seconds = best(lambda: evaluator.simulator.statistics(designs, points))
-    return seconds / (len(designs) * len(points) * evaluator.histories.count)
+    assessor = Assessor(Workbench.of(evo.load_study(name).with_settings(**settings).case))
+    points = assessor.plan.samples
+    seconds = best(lambda: assessor.simulator.statistics(designs, points))
+    return seconds / (len(designs) * len(points) * assessor.histories.count)
 
 
 def baseline_seconds(function: Callable[..., object], designs: list[Any], histories: int) -> float:

@@ -11,29 +11,32 @@ if TYPE_CHECKING:
     from evoimprecise.decision.choice import Choice, choose
     from evoimprecise.decision.findings import notes
     from evoimprecise.errors import InputError, ModelError
-    from evoimprecise.model.constraints import Constraint
-    from evoimprecise.model.inputs import Batch, Inputs
-    from evoimprecise.model.objectives import Objective
-    from evoimprecise.model.parameters import Parameter
-    from evoimprecise.model.random import Random
-    from evoimprecise.model.variables import Variable
-    from evoimprecise.ranking.comparison import compare
+    from evoimprecise.jobs.evaluate import Evaluation, evaluate
+    from evoimprecise.jobs.optimize import optimize
+    from evoimprecise.jobs.over_time import over_time
+    from evoimprecise.jobs.prognose import Prognosis, prognose
+    from evoimprecise.jobs.sensitivity import sensitivity
+    from evoimprecise.models.inputs import Batch, Inputs
+    from evoimprecise.models.random import Random
+    from evoimprecise.ranking.independent import compare
     from evoimprecise.ranking.pareto import non_dominated
     from evoimprecise.ranking.ties import rank
+    from evoimprecise.reading.study import Study
+    from evoimprecise.reading.study_file import load_study
     from evoimprecise.report.export import export, table
     from evoimprecise.report.page import write_report
-    from evoimprecise.search.optimization import optimize
+    from evoimprecise.results.analyses import Sensitivity, Timeline
+    from evoimprecise.results.merging import merge_runs
+    from evoimprecise.results.policy import Policy
+    from evoimprecise.results.run import Run
     from evoimprecise.search.problem import Problem
     from evoimprecise.search.survival import Survival
     from evoimprecise.storage.archive import load_run
-    from evoimprecise.storage.merging import merge_runs
-    from evoimprecise.storage.run import Policy, Run, Sensitivity, Timeline
-    from evoimprecise.study.evaluation import Evaluation, evaluate
-    from evoimprecise.study.loading import load_study
-    from evoimprecise.study.prognosis import Prognosis, prognose
-    from evoimprecise.study.sensitivity import sensitivity
-    from evoimprecise.study.study import Model, Study
-    from evoimprecise.study.timeline import over_time
+    from evoimprecise.study.constraints import Constraint
+    from evoimprecise.study.model import Model
+    from evoimprecise.study.objectives import Objective
+    from evoimprecise.study.parameters import Parameter
+    from evoimprecise.study.variables import Variable
     from evoimprecise.uncertainty.fitness import Fitness
     from evoimprecise.uncertainty.possibility import Possibility
 
@@ -41,29 +44,32 @@ _HOMES = {
     "decision.choice": ["Choice", "choose"],
     "decision.findings": ["notes"],
     "errors": ["InputError", "ModelError"],
-    "model.constraints": ["Constraint"],
-    "model.inputs": ["Batch", "Inputs"],
-    "model.objectives": ["Objective"],
-    "model.parameters": ["Parameter"],
-    "model.random": ["Random"],
-    "model.variables": ["Variable"],
-    "ranking.comparison": ["compare"],
+    "jobs.evaluate": ["Evaluation", "evaluate"],
+    "jobs.optimize": ["optimize"],
+    "jobs.over_time": ["over_time"],
+    "jobs.prognose": ["Prognosis", "prognose"],
+    "jobs.sensitivity": ["sensitivity"],
+    "models.inputs": ["Batch", "Inputs"],
+    "models.random": ["Random"],
+    "ranking.independent": ["compare"],
     "ranking.pareto": ["non_dominated"],
     "ranking.ties": ["rank"],
+    "reading.study": ["Study"],
+    "reading.study_file": ["load_study"],
     "report.export": ["export", "table"],
     "report.page": ["write_report"],
-    "search.optimization": ["optimize"],
+    "results.analyses": ["Sensitivity", "Timeline"],
+    "results.merging": ["merge_runs"],
+    "results.policy": ["Policy"],
+    "results.run": ["Run"],
     "search.problem": ["Problem"],
     "search.survival": ["Survival"],
     "storage.archive": ["load_run"],
-    "storage.merging": ["merge_runs"],
-    "storage.run": ["Policy", "Run", "Sensitivity", "Timeline"],
-    "study.evaluation": ["Evaluation", "evaluate"],
-    "study.loading": ["load_study"],
-    "study.prognosis": ["Prognosis", "prognose"],
-    "study.sensitivity": ["sensitivity"],
-    "study.study": ["Model", "Study"],
-    "study.timeline": ["over_time"],
+    "study.constraints": ["Constraint"],
+    "study.model": ["Model"],
+    "study.objectives": ["Objective"],
+    "study.parameters": ["Parameter"],
+    "study.variables": ["Variable"],
     "uncertainty.fitness": ["Fitness"],
     "uncertainty.possibility": ["Possibility"],
 }

@@ -11,7 +11,7 @@ from typing import Any
 import numba
 from numba.extending import register_jitable
 
-from evoimprecise.model.random import branch, mix, uniform
+from evoimprecise.models.random import branch, mix, uniform
 
 __all__ = ["branch", "kernel", "uniform"]
 

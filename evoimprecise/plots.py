@@ -1,8 +1,9 @@
 """Plots of a run. Each draws on `ax`, or on a new figure, and returns the axes."""
 
 from evoimprecise.report.design_plots import beats, bel_pl, over_time
+from evoimprecise.report.evidence_plots import evidence
 from evoimprecise.report.front_plots import front, parallel, progress, variables
-from evoimprecise.report.parameter_plots import evidence, local_sensitivity, sensitivity
+from evoimprecise.report.parameter_plots import local_sensitivity, sensitivity
 
 __all__ = [
     "beats",

@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from evoimprecise.cli import analyse, inspect, manage
+from evoimprecise.cli import analyse, cache, check, new, optimize, rank, runs
 from evoimprecise.errors import InputError, log
 
 
@@ -21,7 +21,11 @@ def program() -> None:
     """
 
 
-for _command in (*analyse.COMMANDS, *inspect.COMMANDS, *manage.COMMANDS):
+for _command in (
+    *(optimize.optimize, analyse.evaluate, analyse.prognose, analyse.sensitivity, check.check),
+    *(runs.show, runs.choose, runs.report, runs.plot, runs.export),
+    *(new.list_problems, new.new, rank.rank, cache.cache),
+):
     program.add_command(_command)
 
 

@@ -1,8 +1,6 @@
 """Flags that several commands share, and the objects that they make."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +11,7 @@ import evoimprecise
 from evoimprecise.errors import InputError
 
 if TYPE_CHECKING:
-    from evoimprecise import Run, Study
+    from evoimprecise import Run
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path)
@@ -41,22 +39,6 @@ def pairs(flag: str, name: str, text: str) -> Decorator:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
-encoding = click.option("--encoding", help="The table's code page, if not UTF-8 or Windows-1252.")
-study = together(
-    click.argument("study"),
-    click.option(
-        "--evidence", type=PATH, metavar="TABLE", help="Experts' table: CSV, TSV or xlsx."
-    ),
-    encoding,
-    pairs("--set", "values", "Fix a parameter or a variable, or change a constant."),
-    click.option("--histories", type=int, help="Histories at each parameter point (N_T)."),
-    click.option("--samples", type=int, help="Sampled parameter points (N_S)."),
-    click.option(
-        "--bounds", type=click.Choice(["corners", "sample", "search"]), help="How to bound a box."
-    ),
-    click.option("--seed", type=int, help="Seed of all random numbers (default 0)."),
-    pairs("--setting", "more_settings", "Change any other key of the study's [settings]."),
-)
 design = together(
     pairs("--design", "design", "A decision variable's value."),
     click.argument("more_design", nargs=-1, metavar=""),
@@ -89,21 +71,6 @@ cluster = together(
 runs = together(click.argument("runs", nargs=-1, required=True, metavar="RUN..."), ranking)
 
 
-def load(
-    study: str,
-    evidence: Path | None,
-    encoding: str | None,
-    values: dict[str, str],
-    more_settings: dict[str, str],
-    **settings: Any,
-) -> "Study":
-    loaded = evoimprecise.load_study(study)
-    if evidence:
-        loaded = loaded.with_evidence(evidence, encoding=encoding)
-    given = {name: value for name, value in settings.items() if value is not None}
-    return loaded.with_values(values).with_settings(**more_settings | given)
-
-
 def whole_design(flags: dict[str, Any]) -> dict[str, str]:
     """Take the design out of the flags. One --design may be followed by several pairs."""
     found = flags.pop("design")
@@ -115,20 +82,6 @@ def whole_design(flags: dict[str, Any]) -> dict[str, str]:
             )
         found[name] = value
     return found
-
-
-@contextmanager
-def job(flags: dict[str, Any]) -> Iterator[tuple["Study", dict[str, Any]]]:
-    """The study and the resources that the flags ask for. A model's prints go to standard error."""
-    from evoimprecise.propagation.runners import cluster
-
-    folder, uncached = flags.pop("cache", None), flags.pop("no_cache", None)
-    if folder and uncached:
-        raise InputError("give either --cache or --no-cache, not both.")
-    workers, scheduler = flags.pop("workers"), flags.pop("scheduler")
-    loaded = load(**flags)
-    with redirect_stdout(sys.stderr), cluster(workers, scheduler) as client:
-        yield loaded, {"cache": folder or not uncached, "client": client, "progress": True}
 
 
 def merged(runs: Sequence[str], ties: Any, threshold: float | None) -> "Run":

@@ -1,5 +1,6 @@
 """One design from a run's Pareto set, with the reason."""
 
+import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import get_args
@@ -8,11 +9,11 @@ import numpy as np
 
 from evoimprecise.decision.wording import counted, figure, listed
 from evoimprecise.errors import InputError, at, check_name
-from evoimprecise.model.variables import Design, to_number
-from evoimprecise.ranking import choosing
-from evoimprecise.ranking.choosing import Rule
-from evoimprecise.ranking.comparison import beats
-from evoimprecise.storage.run import Policy, Run
+from evoimprecise.ranking.independent import beats
+from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.study.variables import Design, to_number
 from evoimprecise.uncertainty.fitness import Array
 
 
@@ -28,6 +29,9 @@ class Choice:
     @property
     def design(self) -> Design:
         return self.policy.design
+
+
+_recommendations: dict[int, Choice] = {}
 
 
 def choose(
@@ -51,17 +55,17 @@ def choose(
     weight = _weights(run, weights or {})
     allowed = _within(run, limits or {})
     front = [policy for policy, kept in zip(run.pareto, allowed, strict=True) if kept]
-    scaled = choosing.scaled_bounds(run._minimised(run.pareto, reported=True))
+    scaled = scaled_bounds(run.criteria.minimised(run.pareto, reported=True))
     low, high = (ends[allowed] for ends in scaled)
     if rule == "minimax-regret":
-        scores = choosing.minimax_regret(low, high, weight)
+        scores = minimax_regret(low, high, weight)
     elif rule == "lexicographic":
-        columns = run._minimised(front, reported=True)
-        scores = choosing.lexicographic(columns, high, weight, run.settings.threshold)
+        columns = run.criteria.minimised(front, reported=True)
+        scores = lexicographic(columns, high, weight, run.settings.threshold)
     else:
-        scores = choosing.hurwicz(low, high, weight, optimism if rule == "hurwicz" else 0)
+        scores = hurwicz(low, high, weight, optimism if rule == "hurwicz" else 0)
     # Equal scores go to the better midpoints, and then to the lower variables.
-    middle = choosing.hurwicz(low, high, weight, 0.5)
+    middle = hurwicz(low, high, weight, 0.5)
     best = min(
         range(len(front)),
         key=lambda i: (scores[i].round(12), middle[i].round(12), [*front[i].design.values()]),
@@ -71,19 +75,23 @@ def choose(
     return Choice(front[best], rule, reason, by_number)
 
 
-def recommend(run: Run) -> Policy:
-    return choose(run).policy
+def recommendation(run: Run) -> Choice:
+    """The default choice, worked out once for each run."""
+    if id(run) not in _recommendations:
+        _recommendations[id(run)] = choose(run)
+        weakref.finalize(run, _recommendations.pop, id(run))
+    return _recommendations[id(run)]
 
 
 def spread(run: Run, count: int) -> list[Policy]:
     """At most `count` designs at even distances along the front, the recommended one among them."""
     if len(run.pareto) <= count:
         return run.pareto
-    middle = np.mean(choosing.scaled_bounds(run._minimised(run.pareto, reported=True)), axis=0)
+    middle = np.mean(scaled_bounds(run.criteria.minimised(run.pareto, reported=True)), axis=0)
     along = np.cumsum(abs(np.diff(middle, axis=0, prepend=middle[:1])).sum(axis=1))
     stops = np.linspace(0, along[-1], count)
     places = np.array([np.argmin(abs(along - stop)) for stop in stops])
-    chosen = run.pareto.index(recommend(run))
+    chosen = run.pareto.index(recommendation(run).policy)
     places[np.argmin(abs(stops - along[chosen]))] = chosen
     return [run.pareto[i] for i in np.unique(places)]
 
@@ -93,7 +101,7 @@ def alternatives(run: Run, policy: Policy) -> list[Policy]:
     others = [p for p in run.policies if not p.violation and p.number != policy.number]
     threshold = run.settings.threshold
     for name in run.objectives:
-        own, sign = policy.objectives[name], run._definition.objectives[name].minimised
+        own, sign = policy.objectives[name], run.criteria.definition.objectives[name].minimised
         low, high = own.support
         others = [
             other
@@ -121,20 +129,22 @@ def _weights(run: Run, given: Mapping[str, float]) -> Array:
 def _meet(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Array:
     """Which policies' pessimistic mean bound is no worse than the limit."""
     low, high = np.reshape([policy.reported[name].mean for policy in policies], (-1, 2)).T
-    return low >= limit if run._definition.objectives[name].maximize else high <= limit
+    return low >= limit if run.criteria.definition.objectives[name].maximize else high <= limit
 
 
 def _within(run: Run, limits: Mapping[str, float]) -> Array:
     # A design that missed a constraint when confirmed is chosen only if all did.
-    allowed = np.array([not run._definition.belief_violation(p.reported) for p in run.pareto])
+    allowed = np.array(
+        [not run.criteria.definition.belief_violation(p.reported) for p in run.pareto]
+    )
     allowed |= not allowed.any()
     for name, limit in limits.items():
-        check_name("objective", name, run._definition.objectives)
+        check_name("objective", name, run.criteria.definition.objectives)
         with at(f"the limit on {name}"):
             meets = allowed & _meet(run, run.pareto, name, to_number(limit))
         if not meets.any():
             means = [run.pareto[i].reported[name].mean for i in np.flatnonzero(allowed)]
-            maximize = run._definition.objectives[name].maximize
+            maximize = run.criteria.definition.objectives[name].maximize
             nearest = max(low for low, _ in means) if maximize else min(high for _, high in means)
             raise InputError(
                 f"no Pareto design keeps {name} within {figure(float(limit))}; the nearest reaches "
@@ -169,7 +179,8 @@ def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array
     }[rule]
     rival = "others come as close" if second == best else f"the runner-up has {second}"
     shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
-    return (
+    reason = (
         f"{among}, it has {measure} {best} ({rival}), on a scale from 0 (best) to 1 (worst) over "
-        "the Pareto set." + f" The weights are {shares}." * (len(weights) > 1)
+        "the Pareto set."
     )
+    return f"{reason} The weights are {shares}." if len(weights) > 1 else reason

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evoimprecise.decision.choice import recommend
+from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.wording import figure, listed, setting
-from evoimprecise.model import limits
 from evoimprecise.ranking.pareto import chain_warning
-from evoimprecise.storage.run import Policy, Run
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import bounded
 
 # Noise decides when this many standard errors (two each way) exceed what separates designs.
@@ -52,7 +53,7 @@ def noise(run: Run) -> dict[str, Noise]:
 def edges(run: Run, policy: Policy) -> dict[str, str]:
     """The variables in which a design is at the "lower" or "upper" end of the search range."""
     found = {}
-    for name, variable in run._definition.variables.items():
+    for name, variable in run.criteria.definition.variables.items():
         if not variable.categorical and (variable.count or 3) > 2:
             low, high = variable.bounds
             slack = 0 if variable.count else _EDGE * (high - low)
@@ -64,7 +65,7 @@ def edges(run: Run, policy: Policy) -> dict[str, str]:
 
 def nearest(run: Run) -> list[Policy]:
     """When nothing is feasible, the designs that miss least. Unsimulated ones have number 0."""
-    refused = [Policy(0, design, {}, violation=by) for design, by in run._record.refused]
+    refused = [Policy(0, design, {}, violation=by) for design, by in run.record.refused]
     return [] if run.pareto else least_violating(run.policies or refused)
 
 
@@ -83,21 +84,21 @@ def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
 def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     """What to know before relying on the run, and on `chosen` or else the recommended policy."""
     found = [] if run.complete else ["This run is not finished; these are its results so far."]
-    if run._record.merged_seeds:
-        seeds = listed(map(str, run._record.merged_seeds))
+    if run.record.merged_seeds:
+        seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")
-    found += run._record.notes
+    found += run.record.notes
     if not run.pareto:
         if run.policies or run.complete:
-            constraints = "; ".join(map(str, run._definition.constraints))
+            constraints = "; ".join(map(str, run.criteria.definition.constraints))
             found.append(f"No feasible design was found. The constraints are: {constraints}.")
         return found
     if run.settings.tie_rule == "chain":
         for q, name in enumerate(run.objectives):
             first = [policy for policy in run.policies if policy.ranks.get(name) == 1]
-            found += chain_warning(name, run._minimised(first)[q], run.settings.threshold)
+            found += chain_warning(name, run.criteria.minimised(first)[q], run.settings.threshold)
     found += [_noise_note(name, each) for name, each in noise(run).items()]
-    return found + _confirmation_notes(run) + _edge_notes(run, chosen or recommend(run))
+    return found + _confirmation_notes(run) + _edge_notes(run, chosen or recommendation(run).policy)
 
 
 def _edge_notes(run: Run, policy: Policy) -> list[str]:
@@ -128,7 +129,9 @@ def _confirmation_notes(run: Run) -> list[str]:
             "their bounds are the search's own and may be lucky."
         )
     missed = [
-        p for p in run.pareto if p.confirmed and run._definition.belief_violation(p.confirmed)
+        p
+        for p in run.pareto
+        if p.confirmed and run.criteria.definition.belief_violation(p.confirmed)
     ]
     if missed:
         found.append(

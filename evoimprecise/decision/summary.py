@@ -1,37 +1,29 @@
 """A run in words and rows, for the terminal and the page alike."""
 
-import shlex
 from collections.abc import Sequence
 
 from evoimprecise.decision import findings
 from evoimprecise.decision.wording import figure, listed, setting, span, spelled, titled
-from evoimprecise.storage.run import Policy, Run
-
-_FLAGS: tuple[str, ...] = (
-    "algorithm",
-    "budget",
-    "histories",
-    "samples",
-    "bounds",
-    "seed",
-    "search_seed",
-)
-_FLAGS += ("ties", "threshold", "confirmation")
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
 
 
 def policy_rows(run: Run, policies: Sequence[Policy]) -> list[list[str]]:
     """A header, then a row for each policy with its reported bounds."""
-    definition = run._definition
+    definition = run.criteria.definition
     header = ["#", *(titled(name, each.unit) for name, each in definition.variables.items())]
     simulated = all(policy.objectives for policy in policies)
     for name, objective in definition.objectives.items() if simulated else ():
-        header += [titled(name, objective.unit), "s.e.", *["rank"] * (name in run.objectives)]
+        header += [titled(name, objective.unit), "s.e."]
+        if name in run.objectives:
+            header.append("rank")
     rows = [header]
     for policy in policies:
         row = [str(policy.number or "-"), *map(setting, policy.design.values())]
         for name, fitness in policy.reported.items():
             row += [span(fitness.mean), figure(fitness.std_error, 2)]
-            row += [str(policy.ranks.get(name, "-"))] * (name in run.objectives)
+            if name in run.objectives:
+                row.append(str(policy.ranks.get(name, "-")))
         rows.append(row)
     return rows
 
@@ -52,7 +44,7 @@ def bounds_basis(run: Run) -> str:
 def extent(run: Run, policies: Sequence[Policy]) -> str:
     """The values that each variable takes among some policies."""
     parts = []
-    for name, variable in run._definition.variables.items():
+    for name, variable in run.criteria.definition.variables.items():
         values = [setting(value) for value in sorted({p.design[name] for p in policies})]
         if variable.categorical or len(values) == 1:
             parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
@@ -68,30 +60,8 @@ def advice(run: Run) -> str:
         return ""
     name, shares = found
     gains = listed(f"{share:.0%} in {objective}" for objective, share in shares.items())
-    design = spelled(run.sensitivity.design, run._definition.variables)
+    design = spelled(run.sensitivity.design, run.criteria.definition.variables)
     return (
         f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds "
         f"by {gains}."
     )
-
-
-def command(run: Run) -> str | None:
-    """The command that repeats the run; None for a study that was built in Python."""
-    origin = run._record.origin
-    if "study" not in origin:
-        return None
-    words = ["evoimprecise", "optimize", origin["study"]]
-    for flag in ("evidence", "encoding"):
-        words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
-    for name, value in origin.get("set", {}).items():
-        words += ["--set", f"{name}={value}"]
-    if run.objectives != origin["objectives"]:
-        words += [word for name in run.objectives for word in ("--objective", name)]
-    # The study file's own settings, completed as this algorithm would, need no flags.
-    own = type(run.settings)(**origin["settings"])
-    implied = own.changed(algorithm=run.settings.algorithm).completed()
-    for name, value in run.settings:
-        if value != getattr(own if name == "algorithm" else implied, name) and value is not None:
-            flag = f"--{name.replace('_', '-')}"
-            words += [flag, str(value)] if name in _FLAGS else ["--setting", f"{name}={value}"]
-    return shlex.join(words)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from evoimprecise.model.objectives import Objective
-from evoimprecise.model.variables import Design, Value, Variable
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.variables import Design, Value, Variable
 from evoimprecise.uncertainty.fitness import Interval
 
 

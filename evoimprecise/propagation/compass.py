@@ -6,8 +6,8 @@ would call the model one point at a time. Here all boxes take each step in one b
 
 import numpy as np
 
-from evoimprecise.model.variables import Design
 from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
 

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from evoimprecise.errors import InputError
-from evoimprecise.model.settings import Settings
-from evoimprecise.model.simulation import Simulation
-from evoimprecise.model.variables import Design
+from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.points import inside, uniforms
 from evoimprecise.propagation.simulator import Histories, Simulator, estimate, simulate
+from evoimprecise.study.settings import Settings
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import combine
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Array, Fitness
@@ -60,11 +60,11 @@ def _inner_loops(
     histories: Histories,
     first: int,
     kept: int,
-    simulation: Simulation,
+    model: BoundModel,
 ) -> tuple[Array, Array]:
-    outputs = simulate(simulation, [design], points, histories)
+    outputs = simulate(model, [design], points, histories)
     # Successive draws keep successive histories, so that all histories are used.
     draws = np.arange(len(points))[:, None]
     window = ((first + draws) * kept + np.arange(kept)) % histories.count
-    sample = [s.observe(outputs[s.output][0][draws, window]) for s in simulation.statistics]
-    return estimate(simulation, outputs)[:, 0], np.array(sample)
+    sample = [s.observe(outputs[s.output][0][draws, window]) for s in model.statistics]
+    return estimate(model, outputs)[:, 0], np.array(sample)

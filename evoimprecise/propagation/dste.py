@@ -2,28 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from evoimprecise.model.variables import Design
 from evoimprecise.propagation.compass import compass_search
+from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.points import Plan
 from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """One design's result. There is a column for each statistic, or for each of its bins."""
-
-    low: Array  # (columns, boxes)
-    high: Array
-    std_error: Array  # (columns,)
-    interior: Array  # boxes in which another point beat the corners
-    excess: Array  # by how much at most
-    points: Array  # how many parameter points were run
 
 
 def propagate(simulator: Simulator, plan: Plan, designs: Sequence[Design]) -> list[Estimate]:
@@ -69,7 +57,7 @@ def directions(
     if not probes:
         return ()
     # The sign of a tiny, noisy effect is not worth two more corners a box.
-    share = 0.05 if any(each.bins for each in simulator.simulation.statistics) else 0.005
+    share = 0.05 if any(each.bins for each in simulator.model.statistics) else 0.005
     return plan.directions(values[:, :probes], np.where(errors[:, :probes].any(axis=1), share, 0))
 
 
@@ -88,8 +76,8 @@ def _check(
     bad = np.isnan(values) if plan.evidence.unbounded else ~np.isfinite(values)
     if bad.any():
         d, column, p = np.argwhere(bad)[0]
-        names = [s.output for s in simulator.simulation.statistics for _ in range(s.bins or 1)]
-        raise simulator.simulation.fault(
+        names = [s.output for s in simulator.model.statistics for _ in range(s.bins or 1)]
+        raise simulator.model.fault(
             f"the statistic of {names[column]} is {values[d, column, p]}. If histories are "
             "censored, simulate for longer or take a lower quantile; otherwise return finite "
             "numbers.",

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from evoimprecise.model import limits
-from evoimprecise.model.objectives import Statistic
-from evoimprecise.model.simulation import Simulation
-from evoimprecise.model.variables import Design
+from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import directions
 from evoimprecise.propagation.points import Plan, distinct
 from evoimprecise.propagation.simulator import TASK_VALUES, Histories, Simulator
+from evoimprecise.study import limits
+from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
@@ -43,7 +43,7 @@ def propagate(
     fitness = []
     for i, plan in enumerate(plans):
         low, high = np.concatenate([block[i] for block in blocks], axis=-1)
-        columns = zip(simulator.simulation.statistics, low, high, strict=True)
+        columns = zip(simulator.model.statistics, low, high, strict=True)
         fitness.append([_aggregate(*column, plan.boxes.mass) for column in columns])
     return fitness, len(points)
 
@@ -61,18 +61,18 @@ def _intervals(
     histories: Histories,
     start: int,
     size: int,
-    simulation: Simulation,
+    model: BoundModel,
 ) -> list[Array]:
     """For each plan, the ends (2, statistics, boxes, histories) of one block of histories."""
     keys = histories.keys(start, start + size)
-    columns = len(simulation.statistics)
+    columns = len(model.statistics)
     ends = [np.empty((2, columns, len(boxes), len(keys))) for boxes in plans]
     for low, high in ends:
         low[:], high[:] = np.inf, -np.inf
     step = max(TASK_VALUES // (4 * columns * len(keys)), 1)
     for part in np.split(points, range(step, len(points), step)):
-        outputs = simulation.run([design], part, keys)
-        values = np.array([s.observe(outputs[s.output][0]) for s in simulation.statistics])
+        outputs = model.run([design], part, keys)
+        values = np.array([s.observe(outputs[s.output][0]) for s in model.statistics])
         for boxes, (low, high) in zip(plans, ends, strict=True):
             for box, members in enumerate(boxes.members(part)):
                 if len(members):

@@ -5,7 +5,7 @@ from itertools import product as cartesian
 
 import numpy as np
 
-from evoimprecise.model.settings import Settings
+from evoimprecise.study.settings import Settings
 from evoimprecise.uncertainty.boxes import Boxes, combine, product
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array

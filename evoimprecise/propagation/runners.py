@@ -12,9 +12,9 @@ from functools import lru_cache, partial
 from typing import Any
 
 from evoimprecise.errors import InputError, log
-from evoimprecise.model.simulation import Simulation
+from evoimprecise.models.forms import BoundModel
 
-Task = Callable[[Simulation], Any]
+Task = Callable[[BoundModel], Any]
 
 # Dask's self-monitoring takes a twentieth of a worker's time from a pure-Python model.
 _QUIET = {
@@ -34,17 +34,17 @@ def thread_count() -> int:
 class LocalRunner:
     """Batch models run on threads. The other forms are not assumed to be safe on them."""
 
-    def __init__(self, simulation: Simulation) -> None:
-        self.simulation = simulation
-        self.width = thread_count() if simulation.form == "batch" else 1
+    def __init__(self, model: BoundModel) -> None:
+        self.model = model
+        self.width = thread_count() if model.form == "batch" else 1
 
     def map(self, tasks: Sequence[Task]) -> Iterator[Any]:
         if self.width == 1 or len(tasks) == 1:
-            yield from (task(self.simulation) for task in tasks)
+            yield from (task(self.model) for task in tasks)
             return
         pool = ThreadPoolExecutor(self.width)
         try:
-            yield from pool.map(lambda task: task(self.simulation), tasks)
+            yield from pool.map(lambda task: task(self.model), tasks)
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -52,11 +52,11 @@ class LocalRunner:
 class DaskRunner:
     """The model travels inside a task, so the scheduler can send it again if a worker dies."""
 
-    def __init__(self, simulation: Simulation, client: Any) -> None:
+    def __init__(self, model: BoundModel, client: Any) -> None:
         import cloudpickle
 
         self.client = client
-        self.model = client.submit(partial(bytes, cloudpickle.dumps(simulation)), pure=False)
+        self.packed = client.submit(partial(bytes, cloudpickle.dumps(model)), pure=False)
 
     @property
     def width(self) -> int:
@@ -64,7 +64,7 @@ class DaskRunner:
 
     def map(self, tasks: Sequence[Task]) -> Iterator[Any]:
         packed = [pickle.dumps(task) for task in tasks]
-        futures = deque(self.client.map(_on_worker, packed, model=self.model, pure=False))
+        futures = deque(self.client.map(_on_worker, packed, model=self.packed, pure=False))
         try:
             while futures:
                 yield self._result(futures[0])

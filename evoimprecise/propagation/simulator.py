@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from evoimprecise.model import limits
-from evoimprecise.model.random import history_keys
-from evoimprecise.model.simulation import Outputs, Simulation
-from evoimprecise.model.variables import Design
+from evoimprecise.models.forms import BoundModel, Outputs
+from evoimprecise.models.random import history_keys
 from evoimprecise.propagation.runners import DaskRunner, LocalRunner, Task
+from evoimprecise.study import limits
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
@@ -43,13 +43,13 @@ def progress_bar(shown: bool, delay: float, **style: Any) -> tqdm:
 
 class Simulator:
     def __init__(
-        self, simulation: Simulation, histories: Histories, client: Any, progress: bool
+        self, model: BoundModel, histories: Histories, client: Any, progress: bool
     ) -> None:
-        self.simulation = simulation
+        self.model = model
         self.histories = histories
-        self.runner = DaskRunner(simulation, client) if client else LocalRunner(simulation)
+        self.runner = DaskRunner(model, client) if client else LocalRunner(model)
         self.progress = progress
-        self.columns = sum(statistic.bins or 1 for statistic in simulation.statistics)
+        self.columns = sum(statistic.bins or 1 for statistic in model.statistics)
         self._tried = False
 
     def statistics(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
@@ -65,7 +65,7 @@ class Simulator:
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""
         pairs = TASK_VALUES // (self.histories.count * self.columns)
-        shares = self.runner.width * (2 if self.simulation.form == "batch" else 16)
+        shares = self.runner.width * (2 if self.model.form == "batch" else 16)
         pairs = max(min(pairs, math.ceil(designs * points / shares)), 1)
         d_step = math.ceil(designs / math.ceil(designs / pairs))
         p_step = pairs // d_step
@@ -90,11 +90,11 @@ class Simulator:
 
 
 def simulate(
-    simulation: Simulation, designs: Sequence[Design], points: Array, histories: Histories
+    model: BoundModel, designs: Sequence[Design], points: Array, histories: Histories
 ) -> Outputs:
     """All the histories, in blocks that keep the model's own arrays small."""
     blocks = [
-        simulation.run(designs, points, histories.keys(start, start + _BLOCK))
+        model.run(designs, points, histories.keys(start, start + _BLOCK))
         for start in range(0, histories.count, _BLOCK)
     ]
     if len(blocks) == 1:
@@ -102,27 +102,25 @@ def simulate(
     return {name: np.concatenate([b[name] for b in blocks], axis=-1) for name in blocks[0]}
 
 
-def estimate(simulation: Simulation, outputs: Outputs) -> Array:
+def estimate(model: BoundModel, outputs: Outputs) -> Array:
     """Statistics and errors, stacked as (2, designs, columns, points)."""
-    columns = [
-        np.atleast_3d(x) for s in simulation.statistics for x in s.estimate(outputs[s.output])
-    ]
+    columns = [np.atleast_3d(x) for s in model.statistics for x in s.estimate(outputs[s.output])]
     both = [np.concatenate(columns[kind::2], axis=2) for kind in (0, 1)]
     return np.array(both).swapaxes(2, 3)
 
 
 def _statistics(
-    designs: Sequence[Design], points: Array, histories: Histories, simulation: Simulation
+    designs: Sequence[Design], points: Array, histories: Histories, model: BoundModel
 ) -> Array:
-    return estimate(simulation, simulate(simulation, designs, points, histories))
+    return estimate(model, simulate(model, designs, points, histories))
 
 
-def _try_twice(design: Design, point: Array, histories: Histories, simulation: Simulation) -> None:
-    keys = histories.keys(0, 4 if simulation.form == "history" else 64)
-    first, second = (simulation.run([design], point, keys) for _ in range(2))
+def _try_twice(design: Design, point: Array, histories: Histories, model: BoundModel) -> None:
+    keys = histories.keys(0, 4 if model.form == "history" else 64)
+    first, second = (model.run([design], point, keys) for _ in range(2))
     for name in first:
         if not np.array_equal(first[name], second[name]):
-            raise simulation.fault(
+            raise model.fault(
                 f"the output {name} changes between identical calls; draw every random number "
                 "from the model's second argument, and keep no state between calls.",
                 design,

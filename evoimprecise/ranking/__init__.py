@@ -1,1 +1,1 @@
-"""Comparing fitnesses, ranking them, and choosing among them."""
+"""Comparing designs, ranking them, and scoring them for a choice."""

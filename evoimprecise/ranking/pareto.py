@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evoimprecise.model.settings import Ties
-from evoimprecise.ranking.comparison import beaters
+from evoimprecise.ranking.independent import beaters
 from evoimprecise.ranking.ties import rank
+from evoimprecise.study.settings import Ties
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 # One sequence of fitnesses for each objective, all to be minimised.

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from evoimprecise.errors import check_name
-from evoimprecise.model import limits
-from evoimprecise.model.settings import Ties
-from evoimprecise.ranking.comparison import beaters
+from evoimprecise.ranking.independent import beaters
+from evoimprecise.study import limits
+from evoimprecise.study.settings import Ties
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 

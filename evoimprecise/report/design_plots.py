@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from evoimprecise.decision.choice import recommend, spread
+from evoimprecise.decision.choice import recommendation, spread
 from evoimprecise.decision.wording import titled
 from evoimprecise.errors import InputError, check_name
-from evoimprecise.model.variables import label
-from evoimprecise.ranking.comparison import compare, needed_mass
+from evoimprecise.ranking.independent import compare, needed_mass
 from evoimprecise.report import style
 from evoimprecise.report.style import PALETTE, objective_title, plain
-from evoimprecise.storage.run import Policy, Run, Timeline
+from evoimprecise.results.analyses import Timeline
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import Fitness, bounded
 
 _MOST_STEPS = 400
@@ -37,7 +39,7 @@ def bel_pl(
     if isinstance(source, Run):
         name = style.objective_named(source, objective)
         title = objective_title(source, name)
-        shown = policies or [recommend(source), source.pareto[0], source.pareto[-1]]
+        shown = policies or [recommendation(source).policy, source.pareto[0], source.pareto[-1]]
         source = {f"#{p.number}: {label(p.design, 4)}": p.reported[name] for p in shown}
     shade = min(0.15, 0.45 / len(source))
     for i, (name, fitness) in enumerate(zip(source, bounded(list(source.values())), strict=True)):
@@ -69,7 +71,7 @@ def beats(
     designs get the numbers. By default the designs are the Pareto set, or up to 150 along it.
     """
     ax, name = style.axes(ax), style.objective_named(run, objective)
-    minimised = run._definition.objectives[name].minimised
+    minimised = run.criteria.definition.objectives[name].minimised
     shown = list(policies or spread(run, _MOST_COMPARED))
     if not shown:
         raise InputError("the run has no Pareto design to compare.")

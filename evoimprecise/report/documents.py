@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from evoimprecise.decision import findings
-from evoimprecise.decision.choice import recommend
-from evoimprecise.storage.run import Policy, Run
+from evoimprecise.decision.choice import recommendation
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Fitness
 
 
@@ -44,7 +45,7 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
         "evaluated": run.evaluated,
         "simulated": run.simulated,
         "complete": run.complete,
-        "recommended": recommend(run).number if run.pareto else None,
+        "recommended": recommendation(run).policy.number if run.pareto else None,
         "nearest": [policy_document(policy) for policy in findings.nearest(run)],
         "notes": findings.notes(run),
     }

@@ -9,8 +9,8 @@ from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.report.documents import dumps, policy_document, run_document
+from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
-from evoimprecise.storage.run import Run
 
 Table = dict[str, list[Any]]
 
@@ -21,7 +21,9 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
     Bounds are the confirmed ones where the column `confirmed` is true.
     """
     policies = [*run.pareto, *(p for p in run.policies if not (p.pareto or pareto_only))]
-    variables = {name: [p.design[name] for p in policies] for name in run._definition.variables}
+    variables = {
+        name: [p.design[name] for p in policies] for name in run.criteria.definition.variables
+    }
     columns: Table = {}
 
     def add(name: str, values: list[Any]) -> None:
@@ -34,7 +36,7 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
     add("pareto", [p.pareto for p in policies])
     add("feasible", [not p.violation for p in policies])
     add("confirmed", [bool(p.confirmed) for p in policies])
-    for name in run._definition.objectives:
+    for name in run.criteria.definition.objectives:
         fitnesses = [p.reported[name] for p in policies]
         for prefix, ends in (
             ("", [f.mean for f in fitnesses]),

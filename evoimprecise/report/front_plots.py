@@ -8,12 +8,12 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from evoimprecise.decision.choice import recommend
+from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.wording import figure, titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.report import style
 from evoimprecise.report.style import BLUE, GREY, VERMILION, mean_bounds, objective_title, plain
-from evoimprecise.storage.run import Run
+from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Array
 
 _MANY = 300  # more marks than this become a bitmap inside a vector file
@@ -51,13 +51,13 @@ def variables(
 def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
     """The Pareto designs across all objectives, each axis with its best end at the bottom."""
     ax, names = style.axes(ax), run.objectives
-    chosen = run.pareto.index(recommend(run))
+    chosen = run.pareto.index(recommendation(run).policy)
     heights = []
     for q, name in enumerate(names):
         ends = mean_bounds(run.pareto, name)
-        best, worst = (ends.min(), ends.max())[
-            :: -1 if run._definition.objectives[name].maximize else 1
-        ]
+        best, worst = ends.min(), ends.max()
+        if run.criteria.definition.objectives[name].maximize:
+            best, worst = worst, best
         heights.append((ends - best) / ((worst - best) or 1))
         ax.vlines(q, 0, 1, color="black", linewidth=0.8)
         ax.text(q, -0.03, figure(best), ha="center", va="top", fontsize=9)
@@ -84,7 +84,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
     numbers = [policy.number for policy in feasible]
     low, high = mean_bounds(feasible, name, searched=True)
     middle = (low + high) / 2
-    score = -middle if run._definition.objectives[name].maximize else middle
+    score = -middle if run.criteria.definition.objectives[name].maximize else middle
     records = np.where(score == np.minimum.accumulate(score), np.arange(len(score)), 0)
     best = np.maximum.accumulate(records)
     many = len(numbers) > _MANY
@@ -112,7 +112,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
 
 def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     """Label an axis for a variable, and give each policy's place on it as (2, policies)."""
-    known = run._definition.variables
+    known = run.criteria.definition.variables
     if not known and name is None:
         style.label_axis(ax, side, "policy")
         return np.array([[policy.number for policy in run.policies]] * 2)
@@ -123,7 +123,8 @@ def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     axis = ax.xaxis if side == "x" else ax.yaxis
     if variable.categorical:
         words = [plain(word, 20) for word in variable.values or ()]
-        axis.set_ticks(range(len(words)), words, rotation=30 * (side == "x" and len(words) > 3))
+        crowded = side == "x" and len(words) > 3
+        axis.set_ticks(range(len(words)), words, rotation=30 if crowded else 0)
     elif variable.integer:
         axis.set_major_locator(MaxNLocator(8, integer=True))
     return np.array([[variable.coordinate(policy.design[name]) for policy in run.policies]] * 2)
@@ -138,7 +139,7 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
     _marks(ax, x, y, ~best & ~infeasible, GREY, 0.5, marker=".", markersize=3, label="dominated")
     _marks(ax, x, y, best, BLUE, 1, marker="o", markersize=3, label="Pareto set")
     if run.pareto:
-        chosen = np.arange(len(best)) == recommend(run).number - 1
+        chosen = np.arange(len(best)) == recommendation(run).policy.number - 1
         _marks(ax, x, y, chosen, VERMILION, 1, marker="*", markersize=11, label="recommended")
     ax.autoscale_view()
     # Far-off designs would crush the front into a corner, so the view keeps near it.
@@ -167,7 +168,7 @@ def _marks(
         )
         fill, edge = to_rgba(colour, opacity / 6), to_rgba(colour, opacity)
         shapes = PolyCollection(boxes, facecolors=[fill], edgecolors=[edge], linewidths=0.7)
-    layer = 1 + (colour != GREY) + (colour == VERMILION)
+    layer = (GREY, BLUE, VERMILION).index(colour) + 1
     shapes.set(rasterized=many, zorder=layer)
     ax.add_collection(shapes)
     dot |= {"color": colour, "alpha": strength, "rasterized": many, "zorder": layer + 0.5}

@@ -9,11 +9,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from evoimprecise.decision import findings, summary, wording
-from evoimprecise.decision.choice import alternatives, choose, spread
+from evoimprecise.decision.choice import alternatives, recommendation, spread
+from evoimprecise.decision.repeating import command
 from evoimprecise.errors import InputError
 from evoimprecise.report.gallery import gallery
+from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
-from evoimprecise.storage.run import Run
 from evoimprecise.storage.run_folder import REPORT
 
 _MOST_ROWS, _MOST_ALTERNATIVES = 2000, 6
@@ -38,18 +39,17 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
 
 
 def _content(run: Run) -> dict[str, Any]:
-    definition = run._definition
+    definition = run.criteria.definition
     figures = defaultdict(list)
     for plot in gallery(run):
         figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
-    choice = choose(run) if run.pareto else None
+    choice = recommendation(run) if run.pareto else None
     rivals = alternatives(run, choice.policy) if choice else []
     near = findings.nearest(run)
-    inline = [row for name, each in definition.parameters.items() for row in each.opinions(name)]
     return {
         "run": run,
         "study": definition,
-        "record": run._record,
+        "record": run.record,
         "words": wording,
         "choice": choice,
         "rival_count": len(rivals),
@@ -61,7 +61,6 @@ def _content(run: Run) -> dict[str, Any]:
         "figures": figures,
         "front": summary.policy_rows(run, spread(run, _MOST_ROWS)),
         "basis": summary.bounds_basis(run),
-        "opinions": [*run._opinions, *inline],
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
-        "command": summary.command(run),
+        "command": command(run),
     }

@@ -8,7 +8,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from evoimprecise.decision.wording import figure, titled
 from evoimprecise.errors import check_name
-from evoimprecise.storage.run import Policy, Run
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Array, bounded
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -42,12 +43,12 @@ def legend_above(ax: Axes, columns: int = 3) -> None:
 
 
 def objective_named(run: Run, name: str | None, default: int = 0) -> str:
-    check_name("objective", name or run.objectives[default], run._definition.objectives)
+    check_name("objective", name or run.objectives[default], run.criteria.definition.objectives)
     return name or run.objectives[default]
 
 
 def objective_title(run: Run, name: str) -> str:
-    return titled(name, run._definition.objectives[name].unit)
+    return titled(name, run.criteria.definition.objectives[name].unit)
 
 
 def mean_bounds(policies: Sequence[Policy], name: str, searched: bool = False) -> Array:

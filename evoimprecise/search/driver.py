@@ -1,8 +1,8 @@
 """Runs a search until its budget, its generations or its designs run out."""
 
-from evoimprecise.model.variables import all_designs, space_size
+from evoimprecise.results.policy import Policy
 from evoimprecise.search.ledger import Ledger
-from evoimprecise.storage.run import Policy
+from evoimprecise.study.variables import all_designs, space_size
 
 # Without a limit on generations, this many in a row with nothing to simulate end the search.
 _BARREN_GENERATIONS = 50
@@ -10,7 +10,7 @@ _BARREN_GENERATIONS = 50
 
 def search(ledger: Ledger) -> list[Policy]:
     """The designs among which the answer is the Pareto set."""
-    settings, variables = ledger.study.settings, ledger.study.variables
+    settings, variables = ledger.definition.settings, ledger.definition.variables
     if settings.algorithm == "exhaustive" or space_size(variables) == 1:
         ledger.close_generation(ledger.assess(list(all_designs(variables))))
         return list(ledger.policies.values())

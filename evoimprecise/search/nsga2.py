@@ -2,19 +2,24 @@
 
 from typing import Any
 
-import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from evoimprecise.model import limits
-from evoimprecise.model.variables import all_designs, design_key, random_design, space_size
+from evoimprecise.results.policy import Policy
 from evoimprecise.search.ledger import Ledger
-from evoimprecise.search.problem import Problem
+from evoimprecise.search.problem import LedgerProblem
 from evoimprecise.search.survival import Survival
-from evoimprecise.storage.run import Policy
+from evoimprecise.study import limits
+from evoimprecise.study.variables import (
+    all_designs,
+    coordinates,
+    design_key,
+    random_design,
+    space_size,
+)
 from evoimprecise.uncertainty.fitness import Array
 
 # Wide spreads: on a coarse grid, a narrow one rounds back to the parent.
@@ -24,9 +29,9 @@ _CROSSOVER_ETA, _MUTATION_ETA = 5, 5
 class _Mutation(PM):
     """Polynomial, but a category has no neighbours and is drawn anew."""
 
-    def _do(self, problem: Problem, X: Array, *args: Any, **kwargs: Any) -> Array:
+    def _do(self, problem: LedgerProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
         mutated = super()._do(problem, X, *args, **kwargs)
-        for j, variable in enumerate(problem._ledger.study.variables.values()):
+        for j, variable in enumerate(problem.ledger.definition.variables.values()):
             if variable.categorical:
                 changed = mutated[:, j] != X[:, j]
                 mutated[changed, j] = kwargs["random_state"].integers(
@@ -36,7 +41,7 @@ class _Mutation(PM):
 
 
 class _Tried(DuplicateElimination):
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: LedgerProblem) -> None:
         super().__init__()
         self.problem = problem
 
@@ -47,7 +52,7 @@ class _Tried(DuplicateElimination):
         new = []
         for i, individual in enumerate(pop):
             design = problem.design(individual.X)
-            if (key := design_key(design)) not in taken and design not in problem._ledger:
+            if (key := design_key(design)) not in taken and design not in problem.ledger:
                 taken.add(key)
                 new.append(i)
         return pop[new]
@@ -55,8 +60,8 @@ class _Tried(DuplicateElimination):
 
 class Nsga2(NSGA2):
     def __init__(self, ledger: Ledger) -> None:
-        settings = ledger.study.settings
-        problem = Problem._on(ledger)
+        settings = ledger.definition.settings
+        problem = LedgerProblem(ledger)
         super().__init__(
             pop_size=settings.population,
             crossover=SBX(prob=settings.crossover, eta=_CROSSOVER_ETA),
@@ -87,7 +92,7 @@ class Nsga2(NSGA2):
 
     def _topped_up(self, bred: Population) -> Population | None:
         """Untried random designs fill what mating could not; None when there are no more."""
-        variables, wanted = self.ledger.study.variables, self.n_offsprings - len(bred)
+        variables, wanted = self.ledger.definition.variables, self.n_offsprings - len(bred)
         if wanted:
             tried = len(self.ledger.policies) + len(self.ledger.refused)
             if space_size(variables) <= min(2 * (tried + self.n_offsprings), limits.DESIGNS):
@@ -96,6 +101,6 @@ class Nsga2(NSGA2):
             else:
                 designs = [random_design(variables, self.random_state) for _ in range(4 * wanted)]
             if designs:
-                drawn = Population.new(X=np.array(self.task._encode(designs[: 4 * self.pop_size])))
+                drawn = Population.new(X=coordinates(variables, designs[: 4 * self.pop_size]))
                 bred = Population.merge(bred, self.eliminate_duplicates.do(drawn, bred)[:wanted])
         return bred if len(bred) else None

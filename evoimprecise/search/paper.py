@@ -11,23 +11,24 @@ from pymoo.operators.crossover.pntx import SinglePointCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
-from evoimprecise.model.variables import Design
-from evoimprecise.ranking.distance import thin
-from evoimprecise.ranking.pareto import dominators, non_dominated, rank_each
+from evoimprecise.ranking.pareto import dominators
+from evoimprecise.results.policy import Policy
 from evoimprecise.search.ledger import Ledger
-from evoimprecise.search.problem import Problem
+from evoimprecise.search.problem import LedgerProblem
 from evoimprecise.search.survival import Survival
-from evoimprecise.storage.run import Policy
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 
-class BinaryProblem(Problem):
+class BinaryProblem(LedgerProblem):
     """Chromosomes of bits. A gene's value k of 2**b picks the same share of the variable."""
 
     def design(self, x: Array) -> Design:
         design: Design = {}
         genes = np.split(np.asarray(x, dtype=int), np.cumsum(self._bits))
-        for (name, each), gene in zip(self._ledger.study.variables.items(), genes, strict=False):
+        for (name, each), gene in zip(
+            self.ledger.definition.variables.items(), genes, strict=False
+        ):
             k, codes = int(gene @ 2 ** np.arange(len(gene))[::-1]), 2 ** len(gene)
             low, high = each.bounds
             real = low + k * (high - low) / codes
@@ -36,33 +37,28 @@ class BinaryProblem(Problem):
 
     @property
     def _bits(self) -> list[int]:
-        study = self._ledger.study
-        counts = (variable.count for variable in study.variables.values())
-        return [(count - 1).bit_length() if count else study.settings.bits for count in counts]
+        definition = self.ledger.definition
+        counts = (variable.count for variable in definition.variables.values())
+        return [(count - 1).bit_length() if count else definition.settings.bits for count in counts]
 
     def _bounds(self) -> Array:
         return np.outer([0, 1], np.ones(max(sum(self._bits), 2)))  # a cut needs two bits
 
-    def _encode(self, designs: Sequence[Design]) -> None:
+    def _snapped(self, designs: Sequence[Design]) -> None:
         return None
-
-
-def _ranks(ledger: Ledger, policies: Sequence[Policy]) -> Array:
-    settings = ledger.study.settings
-    return rank_each(ledger.minimised(policies), settings.threshold, settings.tie_rule)
 
 
 class _Neighbours(Selection):
     """Sorts by the number of dominators, equals at random, and pairs off the list."""
 
     def _do(
-        self, problem: Problem, pop: Population, pairs: int, *args: Any, **kwargs: Any
+        self, problem: LedgerProblem, pop: Population, pairs: int, *args: Any, **kwargs: Any
     ) -> Array:
         policies, random = pop.get("policy"), kwargs["random_state"].random(len(pop))
         violation = np.array([policy.violation for policy in policies])
         worse = np.zeros(len(pop))
-        worse[violation == 0] = dominators(_ranks(problem._ledger, policies[violation == 0]))
-        rule = problem._ledger.study.settings.selection
+        worse[violation == 0] = dominators(problem.ledger.criteria.ranks(policies[violation == 0]))
+        rule = problem.ledger.definition.settings.selection
         order = np.argsort(random) if rule == "random" else np.lexsort([random, worse, violation])
         if rule == "fit-weak":
             return np.column_stack([order, order[::-1]])[:pairs]
@@ -71,7 +67,7 @@ class _Neighbours(Selection):
 
 class PaperGA(GeneticAlgorithm):
     def __init__(self, ledger: Ledger) -> None:
-        settings = ledger.study.settings
+        settings = ledger.definition.settings
         super().__init__(
             pop_size=settings.population,
             sampling=BinaryRandomSampling(),
@@ -82,7 +78,7 @@ class PaperGA(GeneticAlgorithm):
             eliminate_duplicates=False,
         )
         self.ledger = ledger
-        self.task = BinaryProblem._on(ledger)
+        self.task = BinaryProblem(ledger)
         self._ranked: list[Policy] = []
         self._archive: list[Policy] = []
 
@@ -95,7 +91,7 @@ class PaperGA(GeneticAlgorithm):
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self._update_archive(infills)
-        if self.ledger.study.settings.replacement == "children":
+        if self.ledger.definition.settings.replacement == "children":
             self.pop = infills
         else:
             super()._advance(infills, **kwargs)
@@ -108,9 +104,5 @@ class PaperGA(GeneticAlgorithm):
             p.number: p for p in (*self._archive, *newcomers.get("policy")) if not p.violation
         }
         self._ranked = [together[number] for number in sorted(together)]
-        best = non_dominated(_ranks(self.ledger, self._ranked))
-        self._archive = [policy for policy, kept in zip(self._ranked, best, strict=True) if kept]
-        size = self.ledger.study.settings.archive_size
-        if size and len(self._archive) > size:
-            kept = thin(self.ledger.minimised(self._archive), size)[0]
-            self._archive = [self._archive[i] for i in kept]
+        criteria = self.ledger.criteria
+        self._archive = criteria.front(self._ranked, criteria.ranks(self._ranked))

@@ -8,10 +8,10 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival as PymooSurvival
 
 from evoimprecise.errors import InputError
-from evoimprecise.model.settings import Settings, Ties
 from evoimprecise.ranking.distance import thin
-from evoimprecise.ranking.pareto import non_dominated, rank_each
-from evoimprecise.search.problem import Problem
+from evoimprecise.ranking.pareto import non_dominated
+from evoimprecise.search.problem import LedgerProblem
+from evoimprecise.study.settings import Settings, Ties
 
 
 class Survival(PymooSurvival):
@@ -28,29 +28,27 @@ class Survival(PymooSurvival):
         self.threshold = threshold
         self.ties = ties
 
-    def do(self, problem: Problem, pop: Population, *args: Any, **kwargs: Any) -> Any:
-        if not isinstance(problem, Problem):
+    def do(self, problem: LedgerProblem, pop: Population, *args: Any, **kwargs: Any) -> Any:
+        if not isinstance(problem, LedgerProblem):
             raise InputError("Survival ranks fitnesses, so it needs an evoimprecise.Problem.")
         if (algorithm := kwargs.get("algorithm")) is not None:
             algorithm.tournament_type = "comp_by_rank_and_crowding"
-            algorithm._set_optimum = partial(_set_optimum, algorithm)
+            # pymoo has no public hook for the optimum, which it would take from F.
+            algorithm._set_optimum = partial(_set_optimum, algorithm)  # noqa: SLF001
         return super().do(problem, pop, *args, **kwargs)
 
-    def _do(self, problem: Problem, pop: Population, *args: Any, **kwargs: Any) -> Population:
-        ledger, room = problem._ledger, kwargs["n_survive"]
-        settings = ledger.study.settings.changed(threshold=self.threshold, ties=self.ties)
-        policies = pop.get("policy")
+    def _do(self, problem: LedgerProblem, pop: Population, *args: Any, **kwargs: Any) -> Population:
+        criteria = problem.ledger.criteria.with_settings(threshold=self.threshold, ties=self.ties)
+        policies, room = pop.get("policy"), kwargs["n_survive"]
         distinct = np.unique([policy.number for policy in policies], return_index=True)[1]
-        ranks = rank_each(
-            ledger.minimised(policies[distinct]), settings.threshold, settings.tie_rule
-        )
+        ranks = criteria.ranks(policies[distinct])
         pop.set("rank", len(pop), "crowding", 0.0)
         survivors: list[int] = []
         left, depth = np.arange(len(distinct)), 0
         while len(left) and len(survivors) < room:
             best = non_dominated(ranks[left])
             front = distinct[left[best]]
-            kept, crowding = thin(ledger.minimised(policies[front]), room - len(survivors))
+            kept, crowding = thin(criteria.minimised(policies[front]), room - len(survivors))
             pop[front[kept]].set("rank", depth, "crowding", crowding)
             survivors += front[kept].tolist()
             left, depth = left[~best], depth + 1

@@ -11,13 +11,16 @@ import h5py
 import numpy as np
 
 from evoimprecise.errors import InputError, at
-from evoimprecise.model import limits
-from evoimprecise.model.definition import Definition
-from evoimprecise.model.variables import accept_design, design_key
 from evoimprecise.propagation.points import Plan
+from evoimprecise.results.analyses import Sensitivity, Timeline
+from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Record, Run
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.files import check_format, hdf5_bytes, write_atomically
-from evoimprecise.storage.run import Policy, Record, Run, Sensitivity, Timeline, by_objective
+from evoimprecise.study import limits
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.variables import accept_design, coordinates, design_key
 from evoimprecise.uncertainty.fitness import Array, Fitness
 from evoimprecise.uncertainty.opinions import Opinion
 
@@ -36,20 +39,20 @@ def load_run(path: str | Path) -> Run:
     """
     run = read_archive(path)
     assert run.folder
-    journal = Shards(run.folder / JOURNAL / run._record.key).everything()
+    journal = Shards(run.folder / JOURNAL / run.record.key).everything()
     for policy in run.policies:
         journal.pop(design_key(policy.design), None)
     if not journal:
         return run if run.complete else read_archive(path)  # it may just have finished
-    definition = run._definition
-    mass = Plan(run._evidence, run.settings).boxes.mass
+    definition = run.criteria.definition
+    mass = Plan(definition.evidence, run.settings).boxes.mass
     policies = list(run.policies)
     for key, estimate in sorted(journal.items()):
-        fitness = by_objective(definition.objectives, estimate, mass)
+        fitness = dict(zip(definition.objectives, estimate.fitnesses(mass), strict=True))
         design = accept_design(definition.variables, json.loads(key))
         violation = definition.belief_violation(fitness)
         policies.append(Policy(len(policies) + 1, design, fitness, violation=violation))
-    return replace(run, policies=policies, _record=replace(run._record, complete=False)).rerank()
+    return replace(run, policies=policies, record=replace(run.record, complete=False)).rerank()
 
 
 def read_archive(path: str | Path) -> Run:
@@ -71,18 +74,17 @@ def read_archive(path: str | Path) -> Run:
 
 
 def _fill(file: h5py.File, run: Run) -> None:
-    definition, policies = run._definition, run.policies
+    definition, policies = run.criteria.definition, run.policies
     variables, names = definition.variables, list(definition.objectives)
     _put_json(file, "study", json.loads(definition.model_dump_json()))
-    _put_json(file, "record", asdict(run._record))
-    _put_json(file, "evidence/opinions", [asdict(opinion) for opinion in run._opinions])
-    for number, group in enumerate(run._evidence.groups):
+    _put_json(file, "record", {"searched": run.objectives, **asdict(run.record)})
+    _put_json(file, "evidence/opinions", [asdict(opinion) for opinion in definition.opinions])
+    for number, group in enumerate(definition.evidence.groups):
         _put_json(file, f"evidence/groups/{number}/parameters", group.names)
         for part in ("low", "high", "mass"):
             _put(file, f"evidence/groups/{number}/{part}", getattr(group, part))
-    designs = [[each.coordinate(p.design[k]) for k, each in variables.items()] for p in policies]
     ranks = [[p.ranks.get(name, 0) for name in run.objectives] for p in policies]
-    _put(file, "designs", np.reshape(designs, (len(policies), len(variables))))
+    _put(file, "designs", coordinates(variables, [p.design for p in policies]))
     _put(file, "ranks", np.reshape(ranks, (len(policies), len(run.objectives))).astype(int))
     _put(file, "violation", np.array([p.violation for p in policies], dtype=float))
     _put(file, "pareto", np.flatnonzero([p.pareto for p in policies]))
@@ -102,8 +104,10 @@ def _fill(file: h5py.File, run: Run) -> None:
 
 
 def _read(file: h5py.File, folder: Path) -> Run:
-    definition = Definition(**_get_json(file, "study"))
-    record = Record(**_get_json(file, "record"))
+    opinions = tuple(Opinion(**row) for row in _get_json(file, "evidence/opinions"))
+    definition = Definition(**_get_json(file, "study"), opinions=opinions)
+    record = _get_json(file, "record")
+    criteria = Criteria(definition, record.pop("searched"))
     variables, names = definition.variables, list(definition.objectives)
     rows = _get(file, "confirmed/rows").tolist()
     confirmed = dict(zip(rows, _get_fitness(file, "confirmed"), strict=True))
@@ -121,7 +125,7 @@ def _read(file: h5py.File, folder: Path) -> Run:
             dict(zip(names, fitness, strict=True)),
             generation,
             violation,
-            {name: rank for name, rank in zip(record.searched, ranks, strict=True) if rank},
+            {name: rank for name, rank in zip(criteria.objectives, ranks, strict=True) if rank},
             i in pareto,
             dict(zip(names, confirmed.get(i, ()), strict=False)),
         )
@@ -131,9 +135,8 @@ def _read(file: h5py.File, folder: Path) -> Run:
     ]
     ends = np.cumsum(_get(file, "generations/sizes"))
     generations = [each.tolist() for each in np.split(_get(file, "generations/members") + 1, ends)]
-    opinions = [Opinion(**row) for row in _get_json(file, "evidence/opinions")]
     extras = _read_sensitivity(file), _read_timeline(file)
-    return Run(policies, definition, opinions, record, generations[:-1], *extras, folder)
+    return Run(policies, criteria, Record(**record), generations[:-1], *extras, folder)
 
 
 def _read_sensitivity(file: h5py.File) -> Sensitivity | None:

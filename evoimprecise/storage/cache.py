@@ -17,7 +17,7 @@ import h5py
 import numpy as np
 
 from evoimprecise.errors import InputError, log
-from evoimprecise.propagation.dste import Estimate
+from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.storage.files import check_format, hdf5_bytes, sweep, write_atomically
 
 FORMAT, VERSION = "evoimprecise-cache", 1

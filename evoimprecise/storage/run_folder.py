@@ -9,11 +9,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from evoimprecise.errors import InputError, log
+from evoimprecise.results.merging import differences
+from evoimprecise.results.run import Run
 from evoimprecise.storage import upkeep
 from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, save_run
 from evoimprecise.storage.files import sweep
-from evoimprecise.storage.merging import differences
-from evoimprecise.storage.run import Run
 
 REPORT = "report.html"
 _EXTENDABLE = ("budget", "generations")
@@ -38,8 +38,8 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
         if earlier is None:
             save_run(run, folder)
         elif differences(earlier, run):
-            record = replace(earlier._record, complete=False)
-            save_run(replace(earlier, _definition=run._definition, _record=record), folder)
+            record = replace(earlier.record, complete=False)
+            save_run(replace(earlier, criteria=run.criteria, record=record), folder)
         elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
             upkeep.prune(folder / JOURNAL, 0, 0)
         yield

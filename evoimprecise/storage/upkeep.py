@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
-from evoimprecise.model import folders
+from evoimprecise.models import folders
 from evoimprecise.storage.cache import SHARD_PATTERN, Shards
 from evoimprecise.storage.files import sweep
 

@@ -1,1 +1,1 @@
-"""Study files and tables in; evaluations out."""
+"""What a user declares: variables, parameters, objectives, constraints and settings."""

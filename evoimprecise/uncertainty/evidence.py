@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.uncertainty.boxes import Boxes
+from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.fitness import Array
-from evoimprecise.uncertainty.possibility import Possibility, cuts_at, slices
 
 
 @dataclass(frozen=True, eq=False)
 class SharedAlpha:
     """One expert's possibility distributions, which are all cut at the same alpha."""
 
-    shapes: Mapping[str, Possibility]
+    shapes: Mapping[str, Cuts]
     cuts: int
 
     @property
@@ -25,14 +25,14 @@ class SharedAlpha:
         return tuple(sorted(self.shapes))
 
     def focal(self) -> Boxes:
-        sliced = [slices(self.shapes[name], self.cuts) for name in self.names]
+        sliced = [self.shapes[name].slices(self.cuts) for name in self.names]
         tops = np.unique(np.concatenate([top for top, _, _ in sliced]))
         low = np.column_stack([low[np.searchsorted(top, tops)] for top, low, _ in sliced])
         high = np.column_stack([high[np.searchsorted(top, tops)] for top, _, high in sliced])
         return Boxes(self.names, low, high, np.diff(tops, prepend=0))
 
     def at(self, alpha: Array) -> Boxes:
-        low, high = zip(*(cuts_at(self.shapes[name], alpha) for name in self.names), strict=True)
+        low, high = zip(*(self.shapes[name].at(alpha) for name in self.names), strict=True)
         mass = np.full(len(alpha), 1 / len(alpha))
         return Boxes(self.names, np.column_stack(low), np.column_stack(high), mass)
 

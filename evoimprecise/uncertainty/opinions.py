@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from evoimprecise.errors import InputError, at
 from evoimprecise.uncertainty.boxes import Boxes
+from evoimprecise.uncertainty.cuts import Cuts, nest
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Interval
-from evoimprecise.uncertainty.possibility import Possibility, nest
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ class Opinion:
 
 def pool(
     opinions: Sequence[Opinion],
-    shapes: Mapping[str, tuple[str, Possibility]],
+    shapes: Mapping[str, tuple[str, Cuts]],
     ranges: Mapping[str, Interval],
     cuts: int,
 ) -> Evidence:
     """Pool opinions, and `shapes` (parameter: expert and distribution), into evidence."""
-    experts: dict[str, dict[str, Possibility]] = defaultdict(dict)
+    experts: dict[str, dict[str, Cuts]] = defaultdict(dict)
     for name, (expert, shape) in shapes.items():
         experts[expert.casefold()][name] = shape
     sources: list[Boxes | SharedAlpha] = []
@@ -109,14 +109,14 @@ def _weight(rows: Sequence[Opinion]) -> float:
     return 1.0 if rows[0].weight is None else rows[0].weight
 
 
-def _nested(rows: Sequence[Opinion], whole: Interval) -> Possibility:
+def _nested(rows: Sequence[Opinion], whole: Interval) -> Cuts:
     confidences = [row.confidence for row in rows if row.confidence is not None]
     if len(confidences) < len(rows):
         blank = next(row for row in rows if row.confidence is None)
         raise InputError(f"{blank.place} has no confidence; give one for each nested interval.")
     intervals = [(row.low, row.high) for row in rows]
     nest(intervals, confidences, [str(row) for row in rows])
-    return Possibility.nested(intervals, confidences, range=whole)
+    return Cuts.nested(intervals, confidences, whole)
 
 
 def _focal(rows: Sequence[Opinion], whole: Interval) -> list[tuple[list[Interval], float]]:

@@ -1,0 +1,1 @@
+"""Fitnesses of designs, from the cache or else simulated."""

@@ -1,0 +1,38 @@
+"""The commands that start a study from a bundled problem."""
+
+import json
+from pathlib import Path
+
+import click
+
+from evoimprecise.cli import options
+
+
+@click.command(name="list")
+@options.as_json
+def list_problems(as_json: bool) -> None:
+    """List the bundled problems."""
+    from evoimprecise.models.bundled import bundled, bundled_study
+
+    problems = {name: bundled_study(name)["description"] for name in bundled()}
+    if as_json:
+        click.echo(json.dumps({"problems": problems}))
+    else:
+        click.echo("\n".join(f"{name:<17}{text}" for name, text in problems.items()))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--from", "problem", required=True, metavar="PROBLEM", help="A bundled problem.")
+@options.as_json
+def new(folder: Path, problem: str, as_json: bool) -> None:
+    """Start a study as a copy of a bundled problem."""
+    from evoimprecise.models.bundled import copy_problem
+
+    files = copy_problem(problem, folder)
+    if as_json:
+        click.echo(json.dumps({"files": [str(folder / name) for name in files]}))
+    else:
+        click.echo(
+            f"{folder} has {', '.join(files)}.\nEdit them, then: evoimprecise check {folder}"
+        )

@@ -1,0 +1,153 @@
+"""The commands that work on stored runs, and never run a model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import evoimprecise
+from evoimprecise.cli import options
+
+if TYPE_CHECKING:
+    from evoimprecise import Run
+
+_RULES = ["minimax-regret", "worst-case", "hurwicz", "lexicographic"]
+
+
+@click.command()
+@click.option("--all", "everything", is_flag=True, help="List every evaluated design.")
+@click.option("--where", multiple=True, metavar="RULE", help='Filter, as "cost <= 3e5 and II > 2".')
+@click.option("--sort", metavar="NAME", help="Sort by a variable or an objective.")
+@click.option("--descending", is_flag=True, help="Reverse the order.")
+@click.option("--top", type=click.IntRange(1), metavar="N", help="List only the first N.")
+@click.option("--compare", type=int, nargs=2, metavar="A B", help="Compare two policies by number.")
+@click.option("--stability", is_flag=True, help="Show the thresholds that keep each in the set.")
+@options.together(options.runs, options.as_json)
+def show(
+    everything: bool,
+    where: tuple[str, ...],
+    sort: str | None,
+    descending: bool,
+    top: int | None,
+    compare: tuple[int, int] | None,
+    stability: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """List, filter, compare, re-rank or merge runs."""
+    from evoimprecise.cli import answer, printing
+    from evoimprecise.decision import findings
+    from evoimprecise.decision.queries import select
+    from evoimprecise.report.documents import policy_document, run_document
+
+    run = options.merged(**flags)
+    if compare:
+        _compare(run, *compare, as_json)
+        return
+    kept = run.stability() if stability else {}
+    others = [p for p in run.policies if not p.pareto and (everything or p.number in kept)]
+    shown = select(run, [*run.pareto, *others], where, sort, descending)[:top]
+    if as_json:
+        document = run_document(run, shown)
+        if everything or stability:
+            document["policies"] = [policy_document(policy) for policy in shown]
+        printing.document(document | ({"stability": kept} if stability else {}))
+    else:
+        extra = []
+        if stability:
+            own = (" ".join(f"{t:g}" for t in kept.get(p.number, ())) for p in shown)
+            extra = ["in the Pareto set at T_l", *own]
+        elif everything:
+            own = ("Pareto" if p.pareto else "infeasible" if p.violation else "" for p in shown)
+            extra = ["", *own]
+        answer.pareto_set(run, shown, extra)
+    printing.notes(findings.notes(run))
+
+
+def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
+    from evoimprecise.cli import printing
+    from evoimprecise.decision.queries import duel
+    from evoimprecise.decision.summary import policy_rows
+    from evoimprecise.report.documents import policy_document, run_document
+
+    pair = [run.policy(a), run.policy(b)]
+    verdicts = duel(run, *pair)
+    if as_json:
+        extras = {"policies": list(map(policy_document, pair)), "comparison": verdicts}
+        printing.document(run_document(run, run.pareto) | extras)
+        return
+    printing.table(policy_rows(run, pair))
+    printing.line()
+    for name, verdict in verdicts.items():
+        low, high = verdict["probability"]
+        outcome = f"#{verdict['winner']} wins" if verdict["winner"] else "a tie"
+        printing.line(
+            f"{name}: #{a} is better with probability {low:.3g} to {high:.3g}; {outcome}."
+        )
+
+
+@click.command()
+@click.option("--rule", type=click.Choice(_RULES), default=_RULES[0], show_default=True)
+@options.pairs("--weight", "weights", "An objective's weight (default 1).")
+@options.pairs("--limit", "limits", "The worst that an objective's pessimistic bound may be.")
+@click.option("--optimism", type=float, default=0.5, show_default=True, help="For hurwicz, 0 to 1.")
+@options.together(options.runs, options.as_json)
+def choose(
+    rule: Any, weights: Any, limits: Any, optimism: float, as_json: bool, **flags: Any
+) -> None:
+    """Pick one design from a run's Pareto set, and say why."""
+    from evoimprecise.cli import answer, printing
+    from evoimprecise.decision.findings import notes
+    from evoimprecise.report.documents import policy_document
+
+    run = options.merged(**flags)
+    choice = evoimprecise.choose(run, rule, weights=weights, limits=limits, optimism=optimism)
+    if as_json:
+        printing.document(policy_document(choice.policy) | {"rule": rule, "reason": choice.reason})
+    else:
+        answer.policy(run, choice.policy, f"Chosen by {rule}")
+        printing.paragraph(choice.reason)
+    printing.notes(notes(run, choice.policy))
+
+
+@click.command()
+@click.option("--out", type=options.PATH, metavar="FILE", help="Default: report.html in the run.")
+@options.together(options.runs, options.as_json)
+def report(out: Path | None, as_json: bool, **flags: Any) -> None:
+    """Write a run's HTML report."""
+    _written([evoimprecise.write_report(options.merged(**flags), out)], as_json)
+
+
+@click.command()
+@click.option("--out", type=options.PATH, metavar="DIR", required=True, help="The folder to fill.")
+@click.option("--format", "kind", type=click.Choice(["png", "svg", "pdf"]), default="png")
+@options.together(options.runs, options.as_json)
+def plot(out: Path, kind: str, as_json: bool, **flags: Any) -> None:
+    """Save the report's figures as files."""
+    from evoimprecise.report.gallery import gallery
+    from evoimprecise.storage.files import write_atomically
+
+    files = {out / f"{each.name}.{kind}": each for each in gallery(options.merged(**flags))}
+    for file, each in files.items():
+        write_atomically(file, each.render(kind))
+    _written(list(files), as_json)
+
+
+@click.command()
+@click.option(
+    "--out", type=options.PATH, metavar="FILE", required=True, help=".csv, .xlsx or .json"
+)
+@click.option("--pareto-only", is_flag=True, help="Leave out the other evaluated designs.")
+@options.together(options.runs, options.as_json)
+def export(out: Path, pareto_only: bool, as_json: bool, **flags: Any) -> None:
+    """Write a run's designs as CSV, xlsx or JSON."""
+    _written([evoimprecise.export(options.merged(**flags), out, pareto_only=pareto_only)], as_json)
+
+
+def _written(files: list[Path], as_json: bool) -> None:
+    from evoimprecise.cli import printing
+
+    if as_json:
+        printing.document({"files": list(map(str, files))})
+    else:
+        printing.line("\n".join(map(str, files)))

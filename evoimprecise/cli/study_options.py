@@ -1,0 +1,44 @@
+"""The flags that name a study and change it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import evoimprecise
+from evoimprecise.cli.options import PATH, pairs, together
+
+if TYPE_CHECKING:
+    from evoimprecise import Study
+
+encoding = click.option("--encoding", help="The table's code page, if not UTF-8 or Windows-1252.")
+study = together(
+    click.argument("study"),
+    click.option(
+        "--evidence", type=PATH, metavar="TABLE", help="Experts' table: CSV, TSV or xlsx."
+    ),
+    encoding,
+    pairs("--set", "values", "Fix a parameter or a variable, or change a constant."),
+    click.option("--histories", type=int, help="Histories at each parameter point (N_T)."),
+    click.option("--samples", type=int, help="Sampled parameter points (N_S)."),
+    click.option(
+        "--bounds", type=click.Choice(["corners", "sample", "search"]), help="How to bound a box."
+    ),
+    click.option("--seed", type=int, help="Seed of all random numbers (default 0)."),
+    pairs("--setting", "more_settings", "Change any other key of the study's [settings]."),
+)
+
+
+def load(
+    study: str,
+    evidence: Path | None,
+    encoding: str | None,
+    values: dict[str, str],
+    more_settings: dict[str, str],
+    **settings: Any,
+) -> "Study":
+    loaded = evoimprecise.load_study(study)
+    if evidence:
+        loaded = loaded.with_evidence(evidence, encoding=encoding)
+    given = {name: value for name, value in settings.items() if value is not None}
+    return loaded.with_values(values).with_settings(**more_settings | given)

@@ -1,0 +1,54 @@
+"""Filtering, sorting and comparing a run's policies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from evoimprecise.errors import check_name
+from evoimprecise.ranking.independent import beats, compare
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.study import rules
+
+
+def _values(run: Run, policy: Policy) -> dict[str, Any]:
+    """The variables, and each objective at its pessimistic mean bound."""
+    objectives = run.criteria.definition.objectives
+    worst = {
+        k: min(own.mean) if objectives[k].maximize else max(own.mean)
+        for k, own in policy.reported.items()
+    }
+    return worst | policy.design
+
+
+def select(
+    run: Run, policies: Sequence[Policy], where: Sequence[str], sort: str | None, descending: bool
+) -> list[Policy]:
+    definition = run.criteria.definition
+    names = [*definition.variables, *definition.objectives]
+    words = [w for v in definition.variables.values() if v.categorical for w in v.values or ()]
+    chosen = list(policies)
+    for rule in where:
+        rules.check_rule(rule, names, words)
+        chosen = [policy for policy in chosen if not rules.violation(rule, _values(run, policy))]
+    if sort:
+        check_name("variable or objective", sort, names)
+        chosen.sort(key=lambda policy: _values(run, policy)[sort])
+    return chosen[::-1] if descending else chosen
+
+
+def duel(run: Run, first: Policy, second: Policy) -> dict[str, dict[str, Any]]:
+    """For each objective, bounds on the probability that `first` is better, and the winner."""
+    # Confirmed and unconfirmed bounds come from different random numbers, so are never mixed.
+    columns = run.criteria.minimised(
+        [first, second], reported=bool(first.confirmed and second.confirmed)
+    )
+    threshold = run.settings.threshold
+    verdicts = {}
+    for name, (a, b) in zip(run.objectives, columns, strict=True):
+        winner = None
+        if beats(a, b, threshold):
+            winner = first.number
+        elif beats(b, a, threshold):
+            winner = second.number
+        verdicts[name] = {"probability": compare(a, b), "winner": winner}
+    return verdicts

@@ -1,0 +1,31 @@
+"""The command that repeats a run."""
+
+import shlex
+
+from evoimprecise.results.run import Run
+
+# The settings that have a flag of their own.
+_FLAGS = {"histories", "samples", "bounds", "seed", "search_seed", "confirmation"}
+_FLAGS |= {"algorithm", "budget", "ties", "threshold"}
+
+
+def command(run: Run) -> str | None:
+    """The command that repeats the run; None for a study that was built in Python."""
+    origin = run.record.origin
+    if "study" not in origin:
+        return None
+    words = ["evoimprecise", "optimize", origin["study"]]
+    for flag in ("evidence", "encoding"):
+        words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
+    for name, value in origin.get("set", {}).items():
+        words += ["--set", f"{name}={value}"]
+    if run.objectives != origin["objectives"]:
+        words += [word for name in run.objectives for word in ("--objective", name)]
+    # The study file's own settings, completed as this algorithm would, need no flags.
+    own = type(run.settings)(**origin["settings"])
+    implied = own.changed(algorithm=run.settings.algorithm).completed()
+    for name, value in run.settings:
+        if value != getattr(own if name == "algorithm" else implied, name) and value is not None:
+            flag = f"--{name.replace('_', '-')}"
+            words += [flag, str(value)] if name in _FLAGS else ["--setting", f"{name}={value}"]
+    return shlex.join(words)

@@ -1,0 +1,132 @@
+"""One design under any of the methods."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from evoimprecise.assessment.assessor import Assessor
+from evoimprecise.assessment.workbench import Cache, Workbench
+from evoimprecise.errors import InputError, check_name
+from evoimprecise.propagation import double_loop, fuzzy
+from evoimprecise.propagation.points import Plan
+from evoimprecise.reading.study import Study
+from evoimprecise.study.variables import Design, accept_design
+from evoimprecise.uncertainty.cuts import check_alpha
+from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
+from evoimprecise.uncertainty.fitness import Fitness
+
+Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `objectives` holds depends on the method.
+
+    dste: Bel and Pl of each objective. nominal: its one value. double-loop: its spread over the
+    outer draws, with the output's distribution over both loops in `merged`. fuzzy: Bel and Pl of
+    the output itself by joint aggregation, with Ferson's bounds by alpha in `ferson`.
+    """
+
+    design: Design
+    method: Method
+    objectives: dict[str, Fitness]
+    points: int
+    notes: list[str] = field(default_factory=list)
+    interior: dict[str, int] = field(default_factory=dict)  # boxes whose corners were beaten
+    ferson: dict[float, dict[str, Fitness]] = field(default_factory=dict)
+    merged: dict[str, Fitness] = field(default_factory=dict)
+    simulated: bool = True
+
+
+def evaluate(
+    study: Study,
+    design: Mapping[str, Any] | None = None,
+    *,
+    method: Method = "dste",
+    alphas: Sequence[float] = (0.05, 0.5, 1.0),
+    cache: Cache = True,
+    client: Any = None,
+    progress: bool = False,
+    **settings: Any,
+) -> Evaluation:
+    """Carry the experts' imprecision through to one design's objectives.
+
+    The design may lie off the search grid. `alphas` are the cuts for Ferson's aggregation.
+    `cache` is a folder, True for the user's own, or False; `client` is a Dask client.
+    """
+    check_name("method", method, get_args(Method))
+    bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
+    return propagated(bench, accept_design(study.variables, design or {}), method, alphas)
+
+
+def propagated(
+    bench: Workbench, design: Design, method: Method, alphas: Sequence[float] = ()
+) -> Evaluation:
+    if method == "fuzzy":
+        result = _fuzzy(bench, design, alphas)
+    elif method == "double-loop":
+        result = _double_loop(bench, design)
+    else:
+        result = _bounds(bench, design, method)
+    if bench.definition.rule_violation(design):
+        result.notes.append("This design breaks a rule among the study's constraints.")
+    if method == "dste" and bench.definition.belief_violation(result.objectives):
+        result.notes.append("This design misses a constraint on its objectives.")
+    return result
+
+
+def _bounds(bench: Workbench, design: Design, method: Method) -> Evaluation:
+    assessor = Assessor(bench, evidence=Evidence() if method == "nominal" else None)
+    (fitness,), (estimate,) = assessor.fitness([design]), assessor.estimates_of([design])
+    notes = assessor.notes()
+    if method == "nominal":
+        for name, value in bench.definition.nominal().items():
+            evidence = bench.definition.evidence
+            boxes = evidence.marginal(name) if name in evidence.names else None
+            if boxes and not boxes.low.min() <= value <= boxes.high.max():
+                notes.append(f"The nominal {name}, {value:g}, lies outside all the evidence.")
+    interior = dict(zip(fitness, estimate.interior.tolist(), strict=True))
+    points, simulated = int(estimate.points), bool(assessor.simulated)
+    return Evaluation(design, method, fitness, points, notes, interior, simulated=simulated)
+
+
+def _fuzzy(bench: Workbench, design: Design, alphas: Sequence[float]) -> Evaluation:
+    if bench.settings.bounds == "search":
+        raise InputError("the fuzzy method has no search for each history; use bounds corners.")
+    for alpha in alphas:
+        check_alpha(alpha)
+    evidence = bench.case.for_fuzzy_method().definition.evidence
+    assessor = Assessor(bench, evidence=evidence)
+    # Without a possibility distribution, every alpha gives the joint result.
+    cuts = alphas if any(isinstance(source, SharedAlpha) for source in evidence.sources) else ()
+    sparse = bench.settings.changed(samples=1 if bench.settings.bounds == "sample" else 0)
+    plans = [assessor.plan, *(Plan(evidence.cut(alpha), sparse) for alpha in cuts)]
+    results, points = fuzzy.propagate(assessor.simulator, plans, design)
+    joint, *ferson = (dict(zip(bench.definition.objectives, own, strict=True)) for own in results)
+    by_alpha = dict(zip(alphas, ferson or [joint] * len(alphas), strict=True))
+    notes = assessor.plan.notes() + _censoring(joint)
+    return Evaluation(design, "fuzzy", joint, points, notes, ferson=by_alpha)
+
+
+def _double_loop(bench: Workbench, design: Design) -> Evaluation:
+    points = double_loop.outer_draws(bench.definition.evidence, bench.settings)
+    results = double_loop.propagate(Assessor(bench).simulator, points, design)
+    separate, merged = (dict(zip(bench.definition.objectives, own, strict=True)) for own in results)
+    return Evaluation(
+        design, "double-loop", separate, len(points), _censoring(merged), merged=merged
+    )
+
+
+def censored_share(fitness: Fitness) -> float:
+    return float(fitness.mass[np.isposinf(fitness.high)].sum())
+
+
+def _censoring(outputs: Mapping[str, Fitness]) -> list[str]:
+    return [
+        f"{name} is censored or unbounded in up to {100 * share:.3g}% of the histories; they count "
+        "as longer than any finite value."
+        for name, fitness in outputs.items()
+        if (share := censored_share(fitness))
+    ]

@@ -1,1 +1,0 @@
-"""What a problem supplies: variables, parameters, objectives and the code to simulate."""

@@ -1,0 +1,1 @@
+"""Calling a user's code: its forms, its random numbers and its digest."""

@@ -1,0 +1,161 @@
+"""Calls a model of any form on a batch, and checks what it returns."""
+
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoimprecise.errors import InputError, ModelError, check_name
+from evoimprecise.models.code import Code, Function
+from evoimprecise.models.inputs import Batch, Inputs
+from evoimprecise.models.random import WatchedRandom
+from evoimprecise.study.model import Form
+from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.variables import Design, label
+from evoimprecise.uncertainty.fitness import Array
+
+Outputs = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class BoundModel:
+    """A model with its exact inputs, the names of its imprecise ones, and what to measure."""
+
+    code: Code
+    form: Form
+    exact: Mapping[str, Any]
+    names: tuple[str, ...]
+    statistics: tuple[Statistic, ...]
+    title: str  # the study's file or name, for errors
+
+    def run(self, designs: Sequence[Design], points: Array, keys: Array) -> Outputs:
+        """Each output as (designs, points, histories), or (designs, points, bins, histories)."""
+        with np.errstate(all="ignore"), self._blamed(), self.code.running() as function:
+            if self.form == "batch":
+                return self._batch(function, designs, points, keys)
+            shape = (len(designs), len(points))
+            outputs = {
+                name: np.empty((*shape, *bins, len(keys))) for name, bins in self._bins.items()
+            }
+            for d, p in np.ndindex(shape):
+                with self._blamed(designs[d], points[p]):
+                    values = {**self.exact, **designs[d], **self._named(points[p])}
+                    for name, result in self._single(function, values, keys).items():
+                        outputs[name][d, p] = result
+            return outputs
+
+    def fault(self, what: str, design: Design | None, point: Array | None) -> ModelError:
+        where = "" if design is None else f"\n  design: {label(design) or 'none'}"
+        if point is not None:
+            nominal = {k: v for k, v in self.exact.items() if isinstance(v, np.float64)}
+            where += f"\n  parameters: {label(self._named(point) | nominal) or 'none'}"
+            if np.isinf(point).any():
+                where += (
+                    "\n  The evidence is unbounded; a finite range for the parameter avoids inf."
+                )
+        return ModelError(f"{self.title}: {what}{where}\n  model: {self.code.file}")
+
+    @property
+    def _bins(self) -> dict[str, tuple[int, ...]]:
+        return {each.output: (each.bins,) if each.bins else () for each in self.statistics}
+
+    def _named(self, point: Array) -> dict[str, Any]:
+        return dict(zip(self.names, point, strict=True))
+
+    def _single(self, function: Function, values: Mapping[str, Any], keys: Array) -> Outputs:
+        if self.form == "numpy":
+            random = WatchedRandom(keys)
+            return self._checked(function(Inputs(values), random), (len(keys),), random)
+        histories = [
+            self._checked(function(Inputs(values), np.random.default_rng(key)), ())
+            for key in keys.tolist()
+        ]
+        return {name: np.array([each[name] for each in histories]).T for name in self._bins}
+
+    def _batch(
+        self, function: Function, designs: Sequence[Design], points: Array, keys: Array
+    ) -> Outputs:
+        values = dict(self.exact)
+        values |= {k: np.array([each[k] for each in designs])[:, None, None] for k in designs[0]}
+        values |= {k: column[None, :, None].copy() for k, column in self._named(points.T).items()}
+        shape = (len(designs), len(points))
+        try:
+            with self._blamed(designs[0], points[0]):
+                random = WatchedRandom(keys)
+                result = function(Batch(values, *shape), random)
+                return self._checked(result, (*shape, len(keys)), random)
+        except ModelError as error:
+            failure = error
+        # Halve the batch until the error names the design and point at fault.
+        if len(designs) > 1:
+            for half in (designs[: len(designs) // 2], designs[len(designs) // 2 :]):
+                self._batch(function, half, points, keys)
+        elif len(points) > 1:
+            for part in np.array_split(points, 2):
+                self._batch(function, designs, part, keys)
+        raise failure
+
+    def _checked(
+        self, result: Any, shape: tuple[int, ...], random: WatchedRandom | None = None
+    ) -> Outputs:
+        if not isinstance(result, Mapping):
+            raise InputError(
+                f"the model returned {type(result).__name__}; return a dict with the outputs "
+                f"{', '.join(self._bins)}."
+            )
+        outputs = {}
+        for name, bins in self._bins.items():
+            if name not in result:
+                check_name("output", name, map(str, result))
+            values = np.asarray(result[name])
+            if values.dtype.kind not in "biuf":
+                raise InputError(f"the output {name} holds {values.dtype}; return real numbers.")
+            wanted = (*shape, *bins)
+            if values.shape != wanted:
+                values = self._spread(name, values, wanted, len(bins), random)
+            values = values.astype(float, copy=False)
+            if np.isnan(values.min()):
+                raise InputError(f"the output {name} is NaN; return a number for every history.")
+            outputs[name] = values.swapaxes(-1, -2) if bins and shape else values
+        return outputs
+
+    def _spread(
+        self,
+        name: str,
+        values: Array,
+        wanted: tuple[int, ...],
+        bins: int,
+        random: WatchedRandom | None,
+    ) -> Array:
+        """Broadcast an output. Only a model that draws nothing may give one for all histories."""
+        per_history = values.shape[-1 - bins :] == wanted[-1 - bins :]
+        constant = random is not None and not random.drew and not bins
+        fits = values.ndim in {0, len(wanted)} or (per_history and values.ndim == 1 + bins)
+        if fits and (per_history or constant):
+            try:
+                return np.broadcast_to(values, wanted)
+            except ValueError:
+                pass
+        raise InputError(
+            f"the output {name} has the shape {values.shape}; it must be {wanted}, with one "
+            "value for each history."
+        )
+
+    @contextmanager
+    def _blamed(self, design: Design | None = None, point: Array | None = None) -> Iterator[None]:
+        try:
+            yield
+        except ModelError:
+            raise
+        except InputError as error:
+            raise self.fault(str(error), design, point) from error
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [f for f in frames if Path(f.filename).parent == Path(self.code.file).parent]
+            line = f" in {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
+            what = f"the model raised {type(error).__name__}{line}: {error}"
+            raise self.fault(what, design, point) from error

@@ -1,0 +1,22 @@
+"""What the hybrid method finds for one design. The cache stores these."""
+
+from dataclasses import dataclass
+
+from evoimprecise.uncertainty.fitness import Array, Fitness
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One design's result. There is a column for each statistic, or for each of its bins."""
+
+    low: Array  # (columns, boxes)
+    high: Array
+    std_error: Array  # (columns,)
+    interior: Array  # boxes in which another point beat the corners
+    excess: Array  # by how much at most
+    points: Array  # how many parameter points were run
+
+    def fitnesses(self, mass: Array) -> list[Fitness]:
+        """One for each column."""
+        columns = zip(self.low, self.high, self.std_error, strict=True)
+        return [Fitness(low, high, mass, std_error=error) for low, high, error in columns]

@@ -1,0 +1,78 @@
+"""Who beats whom (Compare and Zio 2015, section 3.2). Lower is better."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from evoimprecise.study import limits
+from evoimprecise.study.settings import check_threshold
+from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness, Interval
+
+
+def compare(first: Fitness, second: Fitness) -> Interval:
+    """Bounds on the probability that `first` is less than `second`, taken as independent.
+
+    The lower bound is the mass of focal pairs with `first.high < second.low`. `first` beats
+    `second` when it reaches 1 - T_l.
+
+    >>> compare(Fitness([0, 2], [1, 4]), Fitness(3, 5))
+    (0.5, 1.0)
+    """
+    surely = second.mass @ (1 - (-first).pl(-second.low))
+    possibly = second.mass @ (1 - (-first).bel(-second.high))
+    return min(float(surely), 1.0), min(float(possibly), 1.0)
+
+
+def needed_mass(threshold: float) -> float:
+    return max(1 - check_threshold(threshold) - MASS_ROUNDING, 0.5 + MASS_ROUNDING / 10)
+
+
+def beats(first: Fitness, second: Fitness, threshold: float) -> bool:
+    return compare(first, second)[0] >= needed_mass(threshold)
+
+
+def beaters(fitnesses: Sequence[Fitness], threshold: float) -> tuple[list[int], Array]:
+    """For each design, the set of those that beat it, as the bits of an integer; and its wins.
+
+    Two quantiles settle most pairs. If the `high` of s is at most a with mass p, and the `low`
+    of l is above a with mass p, then s wins at least p * p of the pairs; and likewise it loses.
+    """
+    needed = needed_mass(threshold)
+    low, low_mass, high, high_mass = _sorted_ends(fitnesses)
+    low_mass_from = np.cumsum(np.pad(low_mass, ((0, 0), (0, 1)))[:, ::-1], axis=1)[:, ::-1]
+    sure = math.sqrt(needed) + MASS_ROUNDING / 10
+    spoiling = math.sqrt(1 - needed) + MASS_ROUNDING / 10
+    high_at_most, low_at_least = _end(high, high_mass, sure), _end(low, low_mass, sure, -1)
+    high_spoiled, low_spoiled = _end(high, high_mass, spoiling, -1), _end(low, low_mass, spoiling)
+    rows, wins = [], np.zeros(len(low), dtype=np.int64)
+    for loser in range(len(low)):
+        row = high_at_most < low_at_least[loser]
+        (unsure,) = np.nonzero((high_spoiled < low_spoiled[loser]) & ~row)
+        if len(unsure):
+            above = low_mass_from[loser][low[loser].searchsorted(high[unsure], side="right")]
+            row[unsure] = np.einsum("ij,ij->i", above, high_mass[unsure]) >= needed
+        wins += row
+        rows.append(int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little"))
+    return rows, wins
+
+
+def _sorted_ends(fitnesses: Sequence[Fitness]) -> list[Array]:
+    """Rising low ends with their masses, and high ends with theirs, padded with zero mass."""
+    width = max(len(fitness.mass) for fitness in fitnesses)
+    limits.check_limit(
+        "focal intervals to rank", len(fitnesses) * width, limits.FOCAL_INTERVALS, "rank fewer"
+    )
+    low, high = np.full((2, len(fitnesses), width), np.inf)
+    mass = np.zeros_like(low)
+    for i, fitness in enumerate(fitnesses):
+        n = len(fitness.mass)
+        low[i, :n], high[i, :n], mass[i, :n] = fitness.low, fitness.high, fitness.mass
+    orders = [(ends, np.argsort(ends, axis=1)) for ends in (low, high)]
+    return [np.take_along_axis(x, order, axis=1) for ends, order in orders for x in (ends, mass)]
+
+
+def _end(ends: Array, mass: Array, share: float, way: int = 1) -> Array:
+    """In each row, the end up to which (or with way -1, from which) `share` of the mass lies."""
+    place = (np.cumsum(mass[:, ::way], axis=1) < share).sum(axis=1)
+    return ends[:, ::way][np.arange(len(ends)), np.minimum(place, ends.shape[1] - 1)]

@@ -1,0 +1,1 @@
+"""Files in: text, numbers, tables and study files."""

@@ -1,0 +1,144 @@
+"""The `Study` that users build: it checks its keys and reads its tables into a `Case`."""
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.reading import changes
+from evoimprecise.study.case import Case
+from evoimprecise.study.constraints import Constraint
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.model import Lifetime, Model, TimeBins
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.parameters import Parameter
+from evoimprecise.study.settings import Settings
+from evoimprecise.study.spec import Spec
+from evoimprecise.study.variables import Variable
+from evoimprecise.uncertainty.opinions import Opinion
+
+
+class _Parts(Spec):
+    """The keys that are no part of a Definition."""
+
+    model: Model
+    evidence: Path | None = None
+    fuzzy_evidence: Path | None = None
+    over_time: TimeBins | None = None
+    prognosis: Lifetime | None = None
+
+
+class Study:
+    """The arguments are the keys of a study file; a dict may stand for any of their classes.
+
+    >>> def simulate(x, random):
+    ...     return {"cost": 1 / x.age + 5 * (random.weibull(x.scale, 2) < x.age)}
+    >>> study = Study(
+    ...     simulate,
+    ...     variables={"age": Variable(low=1, high=9)},
+    ...     parameters={"scale": Parameter(intervals=[(8, 10), (9, 12)])},
+    ...     objectives={"cost": Objective()},
+    ... )
+    """
+
+    def __init__(
+        self,
+        model: Callable[..., Any] | Model | Mapping[str, Any],
+        *,
+        objectives: Mapping[str, Objective | Mapping[str, Any]],
+        variables: Mapping[str, Variable | Mapping[str, Any]] | None = None,
+        parameters: Mapping[str, Parameter | Mapping[str, Any]] | None = None,
+        constants: Mapping[str, Any] | None = None,
+        constraints: Sequence[Constraint | Mapping[str, Any]] | None = None,
+        evidence: str | Path | None = None,
+        fuzzy_evidence: str | Path | None = None,
+        settings: Mapping[str, Any] | None = None,
+        system: Mapping[str, Any] | None = None,
+        over_time: Mapping[str, Any] | None = None,
+        prognosis: Mapping[str, Any] | None = None,
+        name: str = "study",
+        description: str = "",
+    ) -> None:
+        parts: dict[str, Any] = {
+            "model": Model(function=model) if callable(model) else model,
+            "evidence": evidence,
+            "fuzzy_evidence": fuzzy_evidence,
+            "over_time": over_time,
+            "prognosis": prognosis,
+        }
+        keys: dict[str, Any] = {
+            "name": name,
+            "description": description,
+            "variables": variables,
+            "parameters": parameters,
+            "constants": constants,
+            "system": system,
+            "objectives": objectives,
+            "constraints": constraints,
+            "settings": settings,
+        }
+        definition = Definition(**{key: value for key, value in keys.items() if value is not None})
+        self.case = _assembled(definition, _Parts(**parts))  # for the package, not for users
+
+    @property
+    def name(self) -> str:
+        return self.case.definition.name
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        return self.case.definition.variables
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return self.case.definition.parameters
+
+    @property
+    def constants(self) -> Mapping[str, Any]:
+        return self.case.definition.constants
+
+    @property
+    def objectives(self) -> Mapping[str, Objective]:
+        return self.case.definition.objectives
+
+    @property
+    def settings(self) -> Settings:
+        return self.case.definition.settings
+
+    def with_settings(self, **settings: Any) -> "Study":
+        """A copy with other settings, such as `histories=5000`."""
+        return self._holding(self.case.with_settings(**settings))
+
+    def with_evidence(self, table: str | Path, *, encoding: str | None = None) -> "Study":
+        """A copy in which this table replaces the study's own tables, for every method."""
+        return self._holding(changes.with_evidence(self.case, table, encoding))
+
+    def with_values(self, values: Mapping[str, Any]) -> "Study":
+        """A copy with constants changed, and parameters or decision variables fixed."""
+        return self._holding(changes.with_values(self.case, values))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}>"
+
+    def _holding(self, case: Case) -> "Study":
+        study = copy.copy(self)
+        study.case = case
+        return study
+
+
+def _assembled(definition: Definition, parts: _Parts) -> Case:
+    if parts.evidence:
+        definition = changes.with_table(definition, parts.evidence)
+    for opinion in definition.opinions:
+        own = definition.parameters[opinion.parameter]
+        if own.intervals or own.shape():
+            raise InputError(
+                f"{opinion.parameter} has evidence both under parameters and in "
+                f"{parts.evidence}; keep one."
+            )
+    fuzzy: tuple[Opinion, ...] = ()
+    if parts.fuzzy_evidence:
+        other = changes.with_table(definition, parts.fuzzy_evidence)
+        definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
+    definition.nominal()  # every parameter needs a value
+    return Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy)

@@ -1,0 +1,1 @@
+"""Policies and runs: plain values, no I/O."""

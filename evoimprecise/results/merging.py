@@ -1,0 +1,66 @@
+"""One front from several runs of a study."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.study.variables import design_key
+
+
+def differences(first: Run, second: Run, ignoring: Sequence[str] = ()) -> list[str]:
+    """What two runs were set up differently in, leaving out the settings to ignore."""
+    a, b = setup_of(first), setup_of(second)
+    return [name for name in a if a[name] != b[name] and name not in ignoring]
+
+
+def setup_of(run: Run) -> dict[str, Any]:
+    definition = run.criteria.definition
+    return {
+        "model code": run.record.model,
+        "evidence": definition.evidence.plain(),
+        "parameters": {name: (p.nominal, p.range) for name, p in definition.parameters.items()},
+        "variables": list(definition.variables.items()),
+        "objectives": (run.objectives, list(definition.objectives.items())),
+        **json.loads(definition.model_dump_json(include={"constants", "system", "constraints"})),
+        **dict(run.settings),
+    }
+
+
+def merge_runs(runs: Sequence[Run]) -> Run:
+    """Rank the designs of runs that differ only in their seeds and in how they searched.
+
+    The threshold and tie rule are the first run's. Of a design that several runs evaluated, the
+    fitness comes from the lowest seed, so that the order of the runs does not matter.
+    """
+    if not runs:
+        raise InputError("there are no runs to merge; give one or more.")
+    first = runs[0]
+    if len(runs) == 1:
+        return first
+    free = {*dict(first.settings)} - {*first.settings.for_fitness(), "confirmation"} | {"seed"}
+    for run in runs:
+        if different := differences(first, run, list(free)):
+            raise InputError(
+                f"{first.folder or 'the first run'} and {run.folder or 'another'} differ in "
+                f"{', '.join(different)}; only runs of one study can be merged."
+            )
+    found: dict[str, Policy] = {}
+    for run in sorted(runs, key=lambda run: run.settings.seed):
+        for policy in run.policies:
+            known = found.setdefault(key := design_key(policy.design), policy)
+            found[key] = replace(known, confirmed=known.confirmed or policy.confirmed)
+    policies = [
+        replace(found[key], number=i, generation=0) for i, key in enumerate(sorted(found), 1)
+    ]
+    seeds = [run.settings.seed_of_search for run in runs]
+    record = replace(
+        first.record,
+        complete=all(run.complete for run in runs),
+        simulated=min(sum(run.simulated for run in runs), len(policies)),
+        merged_seeds=seeds,
+    )
+    return replace(first, policies=policies, generations=[], record=record, folder=None).rerank()

@@ -1,0 +1,96 @@
+"""A run: all that an optimisation evaluated and concluded."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.results.analyses import Sensitivity, Timeline
+from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.policy import Policy
+from evoimprecise.study.settings import Settings, Ties
+from evoimprecise.study.variables import Design
+
+
+@dataclass(frozen=True)
+class Record:
+    """Where a run came from. This is the JSON document `/record` of the archive."""
+
+    model: str  # digest of the model's code
+    key: str  # the fitness cache's key
+    origin: dict[str, Any]  # how the study was loaded and changed
+    versions: dict[str, str]
+    complete: bool = False
+    simulated: int = 0
+    notes: list[str] = field(default_factory=list)
+    refused: list[tuple[Design, float]] = field(default_factory=list)  # nearest to the rules
+    merged_seeds: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """The result of `optimize` or `load_run`. `criteria` and `record` are for the package."""
+
+    policies: list[Policy]
+    criteria: Criteria
+    record: Record
+    generations: list[list[int]] = field(default_factory=list)
+    sensitivity: Sensitivity | None = None
+    timeline: Timeline | None = None
+    folder: Path | None = None
+
+    @cached_property
+    def pareto(self) -> list[Policy]:
+        """The Pareto set, from the best in the first objective."""
+        front = [policy for policy in self.policies if policy.pareto]
+        first = self.criteria.minimised(front, reported=True)[0]
+        order = sorted(range(len(front)), key=lambda i: first[i].mean[::-1])
+        return [front[i] for i in order]
+
+    @property
+    def objectives(self) -> list[str]:
+        return list(self.criteria.objectives)
+
+    @property
+    def settings(self) -> Settings:
+        return self.criteria.definition.settings
+
+    @property
+    def evaluated(self) -> int:
+        return len(self.policies)
+
+    @property
+    def simulated(self) -> int:
+        """How many of the evaluated designs were not taken from a cache."""
+        return self.record.simulated
+
+    @property
+    def complete(self) -> bool:
+        return self.record.complete
+
+    def policy(self, number: int) -> Policy:
+        if not 1 <= number <= self.evaluated:
+            raise InputError(f"there is no policy {number}; give one from 1 to {self.evaluated}.")
+        return self.policies[number - 1]
+
+    def rerank(self, *, threshold: float | None = None, ties: Ties | None = None) -> "Run":
+        """The run with all its feasible designs ranked anew. Nothing is simulated."""
+        criteria = self.criteria.with_settings(threshold=threshold, ties=ties)
+        policies = criteria.judged(self.policies, self.policies)
+        return replace(self, policies=policies, criteria=criteria)
+
+    def stability(
+        self, thresholds: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4)
+    ) -> dict[int, list[float]]:
+        """By policy number, the thresholds under which it is in the Pareto set, if any."""
+        found: dict[int, list[float]] = {}
+        for threshold in thresholds:
+            for policy in self.rerank(threshold=threshold).pareto:
+                found.setdefault(policy.number, []).append(threshold)
+        return found
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.pareto)} Pareto designs of {self.evaluated}"
+        return f"<Run of {self.criteria.definition.name}: {sizes}>"

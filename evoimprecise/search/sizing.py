@@ -1,0 +1,30 @@
+"""How many designs a search will evaluate."""
+
+from evoimprecise.errors import InputError
+from evoimprecise.propagation.points import Plan
+from evoimprecise.study import limits
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.variables import space_size
+
+
+def planned_designs(definition: Definition, plan: Plan) -> int:
+    """The most designs that the search will evaluate. Refuses a job past the limits."""
+    settings, space = definition.settings.completed(), space_size(definition.variables)
+    most = settings.budget or limits.DESIGNS
+    if settings.algorithm == "exhaustive":
+        if real := [name for name, each in definition.variables.items() if each.count is None]:
+            raise InputError(f"exhaustive search cannot list the real {real[0]}; give it a step.")
+        limits.check_limit("designs", space, limits.DESIGNS, "use nsga2 or a coarser grid")
+        if space > most:
+            raise InputError(f"the budget is {most:,}, and exhaustive search needs {space:,}.")
+    elif settings.generations:
+        most = min(most, settings.generations * (settings.population or 1))
+    designs = int(min(most, space))
+    focal = designs * len(definition.objectives) * len(plan.boxes)
+    limits.check_limit(
+        "focal intervals (designs x objectives x boxes)",
+        focal,
+        limits.FOCAL_INTERVALS,
+        "lower the budget or listed_boxes",
+    )
+    return designs

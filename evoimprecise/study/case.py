@@ -1,0 +1,44 @@
+"""A whole study as the plain value that the package passes around."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from evoimprecise.errors import check_name
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.model import Lifetime, Model, TimeBins
+from evoimprecise.uncertainty.opinions import Opinion
+
+
+@dataclass(frozen=True)
+class Case:
+    definition: Definition
+    model: Model
+    over_time: TimeBins | None = None
+    prognosis: Lifetime | None = None
+    fuzzy_opinions: tuple[Opinion, ...] = ()
+    file: Path | None = None
+    origin: dict[str, Any] = field(default_factory=dict)  # how it was loaded and changed
+
+    @property
+    def title(self) -> str:
+        """What errors call the study."""
+        return str(self.file or self.definition.name)
+
+    def redefined(self, **changes: Any) -> "Case":
+        return replace(self, definition=self.definition.changed(**changes))
+
+    def with_settings(self, **settings: Any) -> "Case":
+        return self.redefined(settings=self.definition.settings.changed(**settings))
+
+    def focused(self, names: Sequence[str]) -> "Case":
+        """With only these objectives, and those that constraints need."""
+        objectives = self.definition.objectives
+        for name in names:
+            check_name("objective", name, objectives)
+        needed = {*names, *(constraint.objective for constraint in self.definition.constraints)}
+        return self.redefined(objectives={k: v for k, v in objectives.items() if k in needed})
+
+    def for_fuzzy_method(self) -> "Case":
+        return self.redefined(opinions=self.fuzzy_opinions) if self.fuzzy_opinions else self

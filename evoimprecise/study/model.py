@@ -1,0 +1,51 @@
+"""Where a study's code is, and which of its outputs serve which job."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from evoimprecise.errors import InputError
+from evoimprecise.study.spec import Name, Spec
+
+Form = Literal["numpy", "history", "batch"]
+
+
+class Model(Spec):
+    """A `function(x, random)` that returns a dict of outputs; or its name in a `file`.
+
+    In the `form` "numpy" it simulates all histories of one design at one parameter point, in
+    "history" one history, and in "batch" many designs and points at once. `files` lists what
+    else the model reads beside its file. `bundled` takes the file from a bundled problem.
+    """
+
+    function: Any = "simulate"
+    form: Form = "numpy"
+    file: Path | None = None
+    bundled: str | None = None
+    files: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        sources = [callable(self.function), self.file is not None, self.bundled is not None]
+        if sum(sources) != 1 or not (callable(self.function) or isinstance(self.function, str)):
+            raise InputError('give one file, as file = "model.py", or one Python function.')
+        return self
+
+
+class TimeBins(Spec):
+    """Outputs that the model gives for each bin of time. `step` and `end` may name constants."""
+
+    outputs: Annotated[tuple[Name, ...], Field(min_length=1)]
+    step: Any
+    end: Any
+    function: Any = None
+    unit: str = ""
+
+
+class Lifetime(Spec):
+    """The outputs that `prognose` reads."""
+
+    time_to_failure: Name
+    survival: Name
+    unit: str = ""

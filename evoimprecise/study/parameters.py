@@ -1,0 +1,91 @@
+"""Parameters: the inputs that experts are asked about."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from evoimprecise.errors import InputError
+from evoimprecise.study.spec import Bound, Number, Spec
+from evoimprecise.uncertainty.cuts import Cuts
+from evoimprecise.uncertainty.fitness import Interval, check_masses
+from evoimprecise.uncertainty.opinions import Opinion
+
+
+class Parameter(Spec):
+    """An imprecise input. Its evidence comes from a table, or from the keys here.
+
+    `min` and `max` limit what the model can take. `range` is all that the experts think
+    possible: leftover doubt spreads over it, and local sensitivity visits its ends.
+    """
+
+    nominal: Number | None = None
+    unit: str = ""
+    min: Bound = -math.inf
+    max: Bound = math.inf
+    range: tuple[Bound, Bound] | None = None
+    intervals: tuple[tuple[Bound, Bound], ...] | None = None
+    masses: tuple[Number, ...] | None = None
+    confidences: tuple[Number, ...] | None = None
+    triangular: tuple[Number, Number, Number] | None = None
+    trapezoidal: tuple[Number, Number, Number, Number] | None = None
+    expert: str = "expert"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        kinds = (self.intervals, self.triangular, self.trapezoidal)
+        if sum(kind is not None for kind in kinds) > 1:
+            raise InputError("give only one of intervals, triangular and trapezoidal.")
+        if self.masses is not None and self.confidences is not None:
+            raise InputError("give either masses or confidences, not both.")
+        for key in ("masses", "confidences"):
+            numbers = getattr(self, key)
+            if numbers is not None and len(numbers) != len(self.intervals or ()):
+                raise InputError(f"{key} is {list(numbers)}; give one for each of the intervals.")
+        if self.masses is not None:
+            check_masses(np.array(self.masses))
+        shape = self.shape()
+        for low, high in (self.whole, *(self.intervals or ()), *([shape.cut(0)] if shape else ())):
+            if low > high:
+                raise InputError(f"[{low:g}, {high:g}] is reversed; give low <= high.")
+            self.check(low, high)
+        if self.nominal is not None:
+            self.check(self.nominal)
+        return self
+
+    @property
+    def whole(self) -> Interval:
+        return self.range or (self.min, self.max)
+
+    def check(self, *values: float) -> None:
+        for value in values:
+            if not self.min <= value <= self.max:
+                raise InputError(
+                    f"found {value:g}; give a value from {self.min:g} to {self.max:g}."
+                )
+
+    def shape(self) -> Cuts | None:
+        if self.triangular:
+            low, mode, high = self.triangular
+            return Cuts.trapezoidal(low, mode, mode, high)
+        return Cuts.trapezoidal(*self.trapezoidal) if self.trapezoidal else None
+
+    def opinions(self, name: str) -> list[Opinion]:
+        return [
+            Opinion(
+                name,
+                self.expert if self.confidences else f"expert {i + 1}",
+                low,
+                high,
+                weight=self.masses[i] if self.masses else None,
+                confidence=self.confidences[i] if self.confidences else None,
+                place=f"interval {i + 1}",
+            )
+            for i, (low, high) in enumerate(self.intervals or ())
+        ]
+
+    def bare(self) -> "Parameter":
+        """The parameter without evidence of its own."""
+        keys = ("nominal", "unit", "min", "max", "range")
+        return Parameter(**{key: getattr(self, key) for key in keys})

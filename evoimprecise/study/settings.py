@@ -1,0 +1,99 @@
+"""How a study is simulated and searched. docs/studies.md explains each setting."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from evoimprecise.errors import InputError
+from evoimprecise.study import limits
+from evoimprecise.study.spec import Count, Number, Spec
+
+Ties = Literal["layers", "chain"]
+Seed = Annotated[Count, Field(ge=0, lt=2**63)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "nsga2": {"budget": 600, "population": 40, "crossover": 0.9},
+    "paper": {"generations": 50, "population": 30, "crossover": 1.0, "mutation": 0.001},
+    "exhaustive": {},
+}
+
+
+def check_threshold(threshold: float) -> float:
+    if not 0 <= threshold < 0.5:
+        raise InputError(
+            f"T_l is {threshold:g}; give a threshold from 0 to below 0.5, or two designs could "
+            "beat each other."
+        )
+    return threshold
+
+
+def _size(least: int, limit: int) -> AfterValidator:
+    def check(size: int) -> int:
+        if size < least:
+            raise InputError(f"found {size}; give {least} or more.")
+        if size > limit:
+            raise InputError(f"{size:,} is past the limit of {limit:,}; give fewer.")
+        return size
+
+    return AfterValidator(check)
+
+
+class Settings(Spec):
+    histories: Annotated[Count, _size(1, limits.HISTORIES)] = 1000
+    samples: Annotated[Count, _size(0, limits.SAMPLES)] = 50
+    bounds: Literal["corners", "sample", "search"] = "corners"
+    sampling: Literal["lhs", "random"] = "lhs"
+    seed: Seed = 0
+    listed_boxes: Annotated[Count, _size(1, limits.BOXES)] = 5000
+    sampled_boxes: Annotated[Count, _size(1, limits.BOXES)] = 500
+    cuts: Annotated[Count, _size(2, 1001)] = 21
+
+    threshold: Annotated[Number, AfterValidator(check_threshold)] = 0.3
+    ties: Ties | None = None
+    algorithm: Literal["nsga2", "paper", "exhaustive"] = "nsga2"
+    budget: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
+    search_seed: Seed | None = None
+    population: Annotated[Count, _size(2, 2000)] | None = None
+    generations: Annotated[Count, _size(1, 100_000)] | None = None
+    crossover: Probability | None = None
+    mutation: Probability | None = None
+    selection: Literal["fit-fit", "fit-weak", "random"] = "fit-fit"
+    replacement: Literal["children", "fittest"] = "children"
+    bits: Annotated[Count, _size(1, 30)] = 10
+    archive_size: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
+    confirmation: Annotated[Count, _size(0, 1000)] = 4
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.bounds == "sample" and not self.samples:
+            raise InputError("samples is 0; bounds from samples alone need 1 or more.")
+        limits.check_histories(self.samples, self.histories)
+        return self
+
+    @property
+    def tie_rule(self) -> Ties:
+        return self.ties or ("chain" if self.algorithm == "paper" else "layers")
+
+    @property
+    def seed_of_search(self) -> int:
+        return self.seed if self.search_seed is None else self.search_seed
+
+    def completed(self) -> "Settings":
+        """With the algorithm's own defaults filled in."""
+        defaults = _DEFAULTS[self.algorithm] | {"ties": self.tie_rule}
+        if self.generations:
+            defaults.pop("budget", None)
+        return self.changed(**{k: v for k, v in defaults.items() if getattr(self, k) is None})
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A copy with the changes that are not None."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        if given.get("algorithm", self.algorithm) == "exhaustive" != self.algorithm:
+            given.setdefault("budget", None)  # the old one was meant for a search
+        return Settings(**{**dict(self), **given})
+
+    def for_fitness(self) -> dict[str, Any]:
+        """The settings that decide a fitness."""
+        sizes = ("histories", "samples", "listed_boxes", "sampled_boxes", "cuts")
+        return {key: getattr(self, key) for key in (*sizes, "bounds", "sampling", "seed")}

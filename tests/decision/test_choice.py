@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import evoimprecise as evo
+from evoimprecise.decision.choice import alternatives
+
+# The example of docs/decisions.md, before scaling: downtime is 10 + 10 x, and cost 1000 x.
+TABLE = {
+    "A": {"down": (10, 11), "cost": (900, 1000)},
+    "B": {"down": (15, 16), "cost": (500, 600)},
+    "C": {"down": (17, 18), "cost": (150, 200)},
+    "D": {"down": (18.2, 20), "cost": (0, 100)},
+    "dominated": {"down": (30, 40), "cost": (2000, 3000)},
+}
+
+
+@pytest.mark.parametrize(
+    ("rule", "options", "winner", "scores"),
+    [
+        ("minimax-regret", {}, "B", [0.5, 0.3, 0.4, 0.5]),
+        ("minimax-regret", {"weights": {"cost": 3}}, "C", [0.75, 0.45, 0.2, 0.25]),
+        ("worst-case", {}, "C", [0.55, 0.6, 0.5, 0.55]),
+        ("worst-case", {"limits": {"down": 16}}, "A", [0.55, 0.6]),
+        ("hurwicz", {"optimism": 1}, "D", [0.45, 0.5, 0.425, 0.41]),
+        ("hurwicz", {}, "C", [0.5, 0.55, 0.4625, 0.48]),
+        ("lexicographic", {}, "A", [0.1, np.inf, np.inf, np.inf]),
+        ("lexicographic", {"weights": {"cost": 2}}, "D", [np.inf, np.inf, np.inf, 0.1]),
+    ],
+)
+def test_rules_by_hand(rule, options, winner, scores, exact_run):
+    choice = evo.choose(exact_run(TABLE), rule, **options)
+    assert choice.design == {"design": winner}
+    assert list(choice.scores.values()) == approx(scores)
+
+
+def test_a_maximised_objective_is_mirrored(exact_run):
+    table = {
+        k: {"down": v["down"], "gain": (-v["cost"][1], -v["cost"][0])} for k, v in TABLE.items()
+    }
+    run = exact_run(table, objectives={"down": {}, "gain": {"maximize": True}})
+    assert list(evo.choose(run).scores.values()) == approx([0.5, 0.3, 0.4, 0.5])
+    assert evo.choose(run, limits={"gain": -150}).design == {"design": "D"}
+
+
+def test_lexicographic_lets_the_second_objective_break_a_tie(exact_run):
+    table = {
+        "A": {"f": (0, 2), "g": (5, 6), "h": (0, 0)},
+        "B": {"f": (1, 3), "g": (1, 2), "h": (1, 1)},
+    }
+    assert evo.choose(exact_run(table), "lexicographic").design == {"design": "B"}
+
+
+def test_choose_on_the_command_line(exact_run, cli):
+    exact_run(TABLE, out="run")
+    assert cli("choose run --weight cost=3 --json").json["design"] == {"design": "C"}
+    assert "0.3 (the runner-up has 0.4)" in " ".join(cli("choose run").out.split())
+    cli("choose run --limit cost=50").refused("the nearest reaches 100")
+    cli("choose run --weight cots=1").refused("Did you mean 'cost'")
+
+
+def test_alternatives_tie_in_every_objective(exact_run):
+    run = exact_run(TABLE | {"B2": {"down": (15.5, 16.5), "cost": (550, 700)}})
+    assert [p.design for p in alternatives(run, run.policy(2))] == [{"design": "B2"}]
