@@ -35,10 +35,15 @@ def load(
     encoding: str | None,
     values: dict[str, str],
     more_settings: dict[str, str],
+    baseline: dict[str, str] | None = None,
     **settings: Any,
 ) -> "Study":
     loaded = evoimprecise.load_study(study)
     if evidence:
         loaded = loaded.with_evidence(evidence, encoding=encoding)
+    if baseline:  # before --set, which may fix a variable at another value than today's
+        fixed = {name: value for name, value in values.items() if name in loaded.variables}
+        defaults = {} if loaded.case.definition.baseline else fixed
+        loaded.case = loaded.case.with_baseline(defaults | baseline)
     given = {name: value for name, value in settings.items() if value is not None}
     return loaded.with_values(values).with_settings(**more_settings | given)

@@ -15,7 +15,7 @@ def command(run: Run) -> str | None:
     if "study" not in origin:
         return None
     words = ["evoimprecise", "optimize", origin["study"]]
-    for flag in ("evidence", "encoding"):
+    for flag in ("evidence", "encoding", "sheet"):
         words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
     for name, value in origin.get("set", {}).items():
         words += ["--set", f"{name}={value}"]

@@ -57,6 +57,7 @@ class Study:
         system: Mapping[str, Any] | None = None,
         over_time: Mapping[str, Any] | None = None,
         prognosis: Mapping[str, Any] | None = None,
+        baseline: Mapping[str, Any] | None = None,
         name: str = "study",
         description: str = "",
     ) -> None:
@@ -76,6 +77,7 @@ class Study:
             "system": system,
             "objectives": objectives,
             "constraints": constraints,
+            "baseline": baseline,
             "settings": settings,
         }
         definition = Definition(**{key: value for key, value in keys.items() if value is not None})
@@ -141,4 +143,7 @@ def _assembled(definition: Definition, parts: _Parts) -> Case:
         other = changes.with_table(definition, parts.fuzzy_evidence)
         definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
     definition.nominal()  # every parameter needs a value
-    return Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy)
+    case = Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy)
+    if definition.baseline is None:
+        return case
+    return case.redefined(baseline=None).with_baseline(definition.baseline)

@@ -1,13 +1,14 @@
 """A whole study as the plain value that the package passes around."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from evoimprecise.errors import check_name
+from evoimprecise.errors import at, check_name
 from evoimprecise.study.definition import Definition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
+from evoimprecise.study.variables import accept_design
 from evoimprecise.uncertainty.opinions import Opinion
 
 
@@ -31,6 +32,12 @@ class Case:
 
     def with_settings(self, **settings: Any) -> "Case":
         return self.redefined(settings=self.definition.settings.changed(**settings))
+
+    def with_baseline(self, values: Mapping[str, Any]) -> "Case":
+        """With today's policy. Variables left out keep their values in the study's own."""
+        with at("baseline"):
+            design = accept_design(self.definition.variables, values, self.definition.baseline)
+        return self.redefined(baseline=design)
 
     def focused(self, names: Sequence[str]) -> "Case":
         """With only these objectives, and those that constraints need."""

@@ -30,6 +30,7 @@ class Definition(Spec):
     system: dict[str, Plain] = Field(default_factory=dict)
     objectives: dict[Name, Objective]
     constraints: tuple[Constraint, ...] = ()
+    baseline: dict[Name, Plain] | None = None  # today's policy
     settings: Settings = Field(default_factory=Settings)
     # The rows of the experts' table, which an archive keeps apart from the keys above.
     opinions: SkipValidation[tuple[Opinion, ...]] = Field(default=(), exclude=True)

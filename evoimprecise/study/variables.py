@@ -132,18 +132,28 @@ def to_number(value: Any) -> float:
     raise InputError(f"found {value!r:.60}; give a finite number, such as 2.5 or 1e-4.")
 
 
-def accept_design(variables: Mapping[str, Variable], given: Mapping[str, object]) -> Design:
-    """A complete design from a user's values. A variable with one value may be left out."""
+def accept_design(
+    variables: Mapping[str, Variable], given: Mapping[str, object], others: Design | None = None
+) -> Design:
+    """A complete design from a user's values, and from `others` for those left out.
+
+    A variable with one value needs neither.
+    """
     for name in given:
         if name not in variables:
             raise unknown("decision variable", name, variables)
     design = {}
     for name, variable in variables.items():
-        if name not in given and variable.count != 1:
+        if name in given:
+            with at(name):
+                design[name] = variable.accept(given[name])
+        elif others and name in others:
+            design[name] = others[name]
+        elif variable.count == 1:
+            design[name] = variable.level(0)
+        else:
             example = label({name: variable.nearest(sum(variable.bounds) / 2)})
             raise InputError(f"the design has no value for {name}; add one, such as {example}.")
-        with at(name):
-            design[name] = variable.accept(given[name]) if name in given else variable.level(0)
     return design
 
 
