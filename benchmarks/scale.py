@@ -22,6 +22,21 @@ started = time.perf_counter()
 non_dominated(np.column_stack([rank(each) for each in columns]))
 print(time.perf_counter() - started)
 """
+PAIRED = """
+import sys, time, numpy as np, evoimprecise as evo
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.ranking.paired import pareto_set
+from evoimprecise.search.ledger import Ledger
+from evoimprecise.study.variables import all_designs
+case = evo.load_study("nozzle").case
+finer = evo.Variable(low=0.5, high=8.475, step=float(sys.argv[1]))
+case = case.redefined(variables=case.definition.variables | {"II": finer})
+ledger = Ledger(Workbench.of(case), None)
+values = ledger.criteria.values(ledger.assess(list(all_designs(case.definition.variables))))
+started = time.perf_counter()
+pareto_set(values, ledger.criteria.shared, 0.3)
+print(len(values), time.perf_counter() - started)
+"""
 
 
 def tenfold(name: str, usual: str, larger: str) -> None:
@@ -72,5 +87,10 @@ def main() -> None:
             f"{float(cost.output):.1f} s",
             f"{cost.megabytes:.0f} MB",
         )
+    for step in ("0.25", "0.025"):
+        cost = python("-c", PAIRED, step)
+        count, seconds = map(float, cost.output.split())
+        title = f"the paired Pareto set of {count:,.0f} nozzle designs"
+        row(title, f"{seconds:.1f} s", f"{cost.megabytes:.0f} MB")
     with tempfile.TemporaryDirectory() as folder:
         cache_opening(Path(folder))

@@ -8,7 +8,7 @@ from experiments.output import figure, table
 
 def main() -> None:
     exact = evo.load_study("nozzle").with_values({"T1": 11, "T2": 3, "T3": 2})
-    run = evo.optimize(exact, algorithm="exhaustive", histories=20_000)
+    run = evo.optimize(exact, algorithm="exhaustive", histories=20_000, comparison="independent")
     rows = [["published", 1, 2.87, 0.292, 7.07], ["ours", *ranges(run.pareto)]]
     table("nozzle_exact", ("", "Pareto designs", "II (y)", "T_E", "N_mo"), rows)
     point = evo.evaluate(exact, {"II": 2.87, "T_E": 0.292, "N_mo": 7}, histories=20_000).objectives

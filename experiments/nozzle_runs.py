@@ -20,7 +20,7 @@ def ranges(policies: list[evo.Policy]) -> list[object]:
 
 
 def main() -> None:
-    nozzle = evo.load_study("nozzle")
+    nozzle = evo.load_study("nozzle").with_settings(comparison="independent")
     grid = evo.optimize(nozzle, algorithm="exhaustive")
     rows = []
     for title, published, objectives in (

@@ -6,9 +6,15 @@ import numpy as np
 from pymoo.indicators.hv import HV
 
 import evoimprecise as evo
+from evoimprecise.results.standings import with_front
 from experiments.output import figure, table
 
 BUDGET, SEEDS = 600, range(10)
+SEARCHES: dict[str, dict[str, Any]] = {
+    "nsga2, paired": {},
+    "nsga2, independent": {"comparison": "independent"},
+    "paper": {"algorithm": "paper"},
+}
 REFERENCE = np.array([40 / (20 * 365), 700_000])  # 40 days of downtime, and EUR
 
 
@@ -20,21 +26,19 @@ def hypervolume(policies: list[evo.Policy]) -> float:
 def random_search(grid: evo.Run, seed: int) -> tuple[list[evo.Policy], list[evo.Policy]]:
     picked = np.random.default_rng(seed).choice(grid.evaluated, BUDGET, replace=False)
     policies = [grid.policies[i] for i in picked]
-    ranks = [evo.rank([p.objectives[name] for p in policies]) for name in grid.objectives]
-    best = evo.non_dominated(np.column_stack(ranks))
-    return [policy for policy, kept in zip(policies, best, strict=True) if kept], policies
+    return [policy for policy in with_front(grid.criteria, policies) if policy.pareto], policies
 
 
 def main() -> None:
-    shares: dict[str, list[Any]] = {"nsga2": [], "paper": [], "random": []}
+    shares: dict[str, list[Any]] = {name: [] for name in (*SEARCHES, "random, paired")}
     for seed in SEEDS:  # each has its own random numbers, and so its own grid
         nozzle = evo.load_study("nozzle").with_settings(seed=seed, confirmation=0)
         grid = evo.optimize(nozzle, algorithm="exhaustive")
-        runs = {
-            name: evo.optimize(nozzle, algorithm=name, budget=BUDGET) for name in ("nsga2", "paper")
-        }
-        found = {name: (run.pareto, run.policies) for name, run in runs.items()}
-        for name, sets in (found | {"random": random_search(grid, seed)}).items():
+        found = {"random, paired": random_search(grid, seed)}
+        for name, settings in SEARCHES.items():
+            run = evo.optimize(nozzle, budget=BUDGET, **settings)
+            found[name] = run.pareto, run.policies
+        for name, sets in found.items():
             shares[name].append([hypervolume(each) / hypervolume(grid.policies) for each in sets])
     rows = []
     for name, both in shares.items():
@@ -46,5 +50,8 @@ def main() -> None:
         rows,
     )
     with figure("search_quality") as ax:
-        ax.boxplot([np.transpose(both)[0] for both in shares.values()], tick_labels=list(shares))
+        ax.boxplot(
+            [np.transpose(both)[0] for both in shares.values()],
+            tick_labels=[name.replace(", ", ",\n") for name in shares],
+        )
         ax.set_ylabel("share of the grid's hypervolume")

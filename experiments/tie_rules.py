@@ -7,7 +7,7 @@ DAYS = 20 * 365
 
 
 def main() -> None:
-    grid = evo.optimize(evo.load_study("nozzle"), algorithm="exhaustive")
+    grid = evo.optimize(evo.load_study("nozzle"), algorithm="exhaustive", ties="layers")
     days = [DAYS * policy.objectives["unavailability"].midpoint for policy in grid.policies]
     rows = []
     with figure("tie_rules", 1, 2, sharey=True) as panels:

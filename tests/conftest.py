@@ -102,7 +102,7 @@ def cli(capsys):
 def exact_run():
     """Makes a run whose designs have the given intervals: {design: {objective: (low, high)}}."""
 
-    def make(table, out=None, **options):
+    def make(table, out=None, comparison="independent", **options):
         def model(x, random):
             return {k: low + x.u * (high - low) for k, (low, high) in table[x.design].items()}
 
@@ -114,6 +114,6 @@ def exact_run():
             settings={"histories": 1, "samples": 0, "algorithm": "exhaustive"},
             **{"objectives": objectives} | options,
         )
-        return evo.optimize(study, cache=False, out=out)
+        return evo.optimize(study, cache=False, out=out, comparison=comparison)
 
     return make

@@ -8,11 +8,17 @@ from evoimprecise.cli import program
 
 RELEASED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
 # What the package itself reads from the objects that users hold.
-INTERNAL = {"Study.case", "Run.criteria", "Run.record", "Problem.ledger"}
+INTERNAL = {"Study.case", "Run.criteria", "Run.record", "Problem.ledger", "Policy.trials"}
+INTERNAL |= {
+    "Policy(9: trials=...)",
+    "Objective.is_probability",
+    "Variable.position",
+    "Settings.paired",
+}
 # Users are given these, and never build them.
 RETURNED = {"Run", "Possibility"}
 COMMANDS = {
-    "optimize": "optimize part --out run",
+    "optimize": "optimize part --out run --baseline age=4",
     "optimize, infeasible": "optimize part/strict.toml --no-report",
     "show": "show run --stability",
     "show --compare": "show run --compare 1 2",
@@ -102,7 +108,9 @@ def json_keys(part, cli):
 
 def test_python_names_and_arguments():
     found = {name for name in python_names() if "._" not in name}
-    assert found - INTERNAL == released("python")
+    assert {
+        name for name in found if INTERNAL.isdisjoint({name, name.partition("(")[0]})
+    } == released("python")
 
 
 def test_commands_and_flags():

@@ -11,9 +11,10 @@ import numpy as np
 
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.models.forms import BoundModel
-from evoimprecise.propagation.dste import propagate
+from evoimprecise.propagation.dste import at_points, propagate
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.shared import SharedPoints, lacks_corners, shared_points
 from evoimprecise.propagation.simulator import Histories, Simulator
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.files import digest
@@ -21,7 +22,7 @@ from evoimprecise.storage.upkeep import KEY_LENGTH, cache_folder
 from evoimprecise.study.objectives import Statistic
 from evoimprecise.study.variables import Design, design_key
 from evoimprecise.uncertainty.evidence import Evidence
-from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.fitness import Array, Fitness
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
@@ -34,7 +35,11 @@ Advance = Callable[[int], object]
 
 
 class Assessor:
-    """Finds the study's objectives under its evidence, unless others are given."""
+    """Finds the study's objectives under its evidence, unless others are given.
+
+    If `paired`, each estimate has its values at the shared points. With `points`, it has only
+    its values at those.
+    """
 
     def __init__(
         self,
@@ -44,6 +49,8 @@ class Assessor:
         fixed: Mapping[str, float] | None = None,
         statistics: Sequence[Statistic] | None = None,
         replicate: int = 0,
+        paired: bool = False,
+        points: Array | None = None,
     ) -> None:
         definition = bench.definition
         self.bench = bench
@@ -61,6 +68,8 @@ class Assessor:
             bench.case.title,
         )
         self.histories = Histories(bench.settings.histories, bench.settings.seed, replicate)
+        self.paired = paired
+        self.points = points
         self.simulated = 0
         self.estimates: dict[str, Estimate] = {}
         self._group = 256 if self.model.form == "batch" else 1
@@ -70,13 +79,20 @@ class Assessor:
         return Plan(self.evidence, self.bench.settings)
 
     @cached_property
+    def shared(self) -> SharedPoints | None:
+        """Their values are also kept when they cost nothing, so that a search can use them."""
+        binned = any(statistic.bins for statistic in self.model.statistics)
+        free = not binned and not lacks_corners(self.plan)
+        return shared_points(self.plan) if self.paired or free else None
+
+    @cached_property
     def simulator(self) -> Simulator:
         return Simulator(self.model, self.histories, self.bench.client, self.bench.progress)
 
     @cached_property
     def key(self) -> str:
         """A digest of everything but the design that decides a fitness."""
-        content = {
+        content: dict[str, Any] = {
             "method": METHOD_VERSION,
             "model": (self.model.code.digest, self.model.form),
             "exact": self.model.exact,
@@ -85,6 +101,8 @@ class Assessor:
             "settings": self.bench.settings.for_fitness(),
             "replicate": self.histories.replicate,
         }
+        if self.points is not None:
+            content["points"] = self.points.tolist()
         return digest(content)[:KEY_LENGTH]
 
     def fitness(
@@ -103,6 +121,8 @@ class Assessor:
         missing = {k: d for k, d in zip(keys, designs, strict=True) if k not in self.estimates}
         for i, store in enumerate(self._stores):
             found = store.get(missing) if missing else {}
+            if self.paired:
+                found = {key: each for key, each in found.items() if each.values is not None}
             self._commit(found, self._stores[:i])
             missing = {key: design for key, design in missing.items() if key not in found}
         if advance:
@@ -114,7 +134,7 @@ class Assessor:
             size = max(min(max(self._group, self._least_group), room), 1)
             group, waiting = waiting[:size], waiting[size:]
             started = time.monotonic()
-            results = propagate(self.simulator, self.plan, [missing[key] for key in group])
+            results = self._simulate([missing[key] for key in group])
             pace = len(group) * _COMMIT_SECONDS / max(time.monotonic() - started, 1e-6)
             self._group = min(int(pace), 8 * size)
             self._commit(dict(zip(group, results, strict=True)), self._stores)
@@ -137,6 +157,11 @@ class Assessor:
                     + (more if self.bench.settings.bounds == "corners" else "")
                 )
         return list(dict.fromkeys(notes))
+
+    def _simulate(self, designs: Sequence[Design]) -> list[Estimate]:
+        if self.points is not None:
+            return at_points(self.simulator, self.plan, designs, self.points)
+        return propagate(self.simulator, self.plan, designs, self.shared)
 
     @cached_property
     def _stores(self) -> list[Shards]:

@@ -60,7 +60,7 @@ def prognose(alpha: float, quantile: float, as_json: bool, **flags: Any) -> None
     study_options.study, options.design, options.cache, options.cluster, options.as_json
 )
 def sensitivity(as_json: bool, **flags: Any) -> None:
-    """Find the parameter worth asking the experts about again."""
+    """Find the parameters that widen one design's bounds."""
     from evoimprecise.cli import evaluations
 
     design = options.whole_design(flags)

@@ -1,13 +1,19 @@
 """A run's answer on the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from evoimprecise.cli.printing import line, paragraph, table
-from evoimprecise.decision import findings, summary
-from evoimprecise.decision.choice import alternatives, recommendation
-from evoimprecise.decision.wording import between, counted, meaning, spelled
-from evoimprecise.results.policy import Policy
+from evoimprecise.decision import findings, safety, summary
+from evoimprecise.decision.advice import advice
+from evoimprecise.decision.choice import recommendation
+from evoimprecise.decision.reasons import front_size
+from evoimprecise.decision.summary import Group
+from evoimprecise.decision.wording import between, meaning, spelled
+from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
+
+# A further column: its heading, and its cell for a policy.
+Column = tuple[str, Callable[[Policy], str]]
 
 
 def policy(run: Run, chosen: Policy, title: str) -> None:
@@ -16,35 +22,58 @@ def policy(run: Run, chosen: Policy, title: str) -> None:
     for name, fitness in chosen.reported.items():
         objective = definition.objectives[name]
         line(f"  {meaning(name, objective)}: {between(fitness.mean, objective.unit)}")
+    if same := summary.same_outcome(run, chosen):
+        paragraph(same)
+    for text in safety.margin_sentences(run, chosen):
+        paragraph(text)
 
 
-def pareto_set(run: Run, shown: Sequence[Policy], extra: Sequence[str] = ()) -> None:
-    """`extra` is a further column, with its heading first."""
-    settings, name = run.settings, run.criteria.definition.name
+def against_today(run: Run, chosen: Policy) -> None:
+    if sentences := summary.against_today(run, chosen):
+        paragraph(sentences[0])
+        for text in sentences[1:]:
+            paragraph(text, indent=2)
+        line()
+
+
+def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) -> None:
+    choice, settings = recommendation(run), run.settings
+    if choice:
+        against_today(run, choice.policy)
+    comparison = "paired" if settings.paired else f"{settings.tie_rule} ties"
     line(
-        f"{name}: {counted(len(run.pareto), 'Pareto design')} of {run.evaluated:,} "
-        f"evaluated, {run.simulated:,} simulated ({settings.algorithm}, {settings.tie_rule} ties, "
+        f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} evaluated, "
+        f"{run.simulated:,} simulated ({settings.algorithm}, {comparison}, "
         f"T_l {settings.threshold:g})\n"
     )
     if near := findings.nearest(run):
-        line("No feasible design was found. The nearest are:")
-        shown, extra = near, ["misses by", *(f"{policy.violation:.1%}" for policy in near)]
+        if all(policy.violation for policy in near):
+            line("No feasible design was found. The nearest are:")
+        else:
+            line("No design is shown to meet the constraints. The nearest are:")
+        shown, extra = [[policy] for policy in near], ("misses by", _miss)
     if not run.pareto and not near:
         return
-    choice = recommendation(run) if run.pareto else None
     rows = summary.policy_rows(run, shown)
-    for row, own in zip(rows[1:], shown, strict=True):
-        row[0] += "*" if choice and own.number == choice.policy.number else ""
-    table([[*row, cell] for row, cell in zip(rows, extra, strict=True)] if extra else rows)
-    if choice:
+    for row, group in zip(rows[1:], shown, strict=True):
+        if choice and any(policy.number == choice.policy.number for policy in group):
+            row[0] += "*"
+        if extra:
+            row.append(extra[1](group[0]))
+    if extra:
+        rows[0].append(extra[0])
+    table(rows)
+    if run.pareto:
         line()
         paragraph(summary.bounds_basis(run))
+    if choice:
         line()
         policy(run, choice.policy, "* Recommended by minimax regret")
-        if rivals := alternatives(run, choice.policy):
-            others = counted(len(rivals), "other design")
-            paragraph(
-                f"The evidence cannot tell it from {others}, with {summary.extent(run, rivals)}."
-            )
-        if advice := summary.advice(run):
-            paragraph(advice)
+        for text in filter(None, [summary.closest(run, choice.policy), advice(run)]):
+            paragraph(text)
+
+
+def _miss(policy: Policy) -> str:
+    if not policy.violation and verdict(policy) == "unsettled":
+        return "unsettled"
+    return f"{policy.violation:.1%}"

@@ -124,5 +124,6 @@ def sensitivity(study: Study, result: Sensitivity, as_json: bool) -> None:
     printing.table([["parameter", *study.objectives], *shares])
     if sum(ranked[0][1].values()) > 0:
         printing.line(
-            f"\n{ranked[0][0]} is the parameter most worth asking the experts about again."
+            f"\nFor these bounds, {ranked[0][0]} is the parameter most worth asking about again. "
+            "optimize tells which would change the decision."
         )

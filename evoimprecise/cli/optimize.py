@@ -15,13 +15,16 @@ _LISTED = 20
 @click.command()
 @options.search
 @options.ranking
+@options.comparison
+@options.pairs("--baseline", "baseline", "A variable's value in today's policy.")
 @click.option(
     "--out", type=options.PATH, metavar="RUN", help="The run's folder (default: in runs/)."
 )
 @click.option("--search-seed", type=int, help="Another seed for the search alone.")
 @click.option("--confirmation", type=int, metavar="N", help="Confirm with N times the histories.")
 @click.option("--no-report", is_flag=True, help="Do not write the HTML report.")
-@options.together(study_options.study, options.cache, options.cluster, options.as_json)
+@options.together(study_options.study, options.more_pairs, options.cache, options.cluster)
+@options.as_json
 def optimize(
     objectives: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any
 ) -> None:
@@ -31,7 +34,9 @@ def optimize(
     from evoimprecise.decision.choice import spread
     from evoimprecise.jobs.optimize import default_folder
     from evoimprecise.report.documents import run_document
+    from evoimprecise.results.outcomes import outcomes
 
+    flags["baseline"] = options.whole_design(flags, "baseline")
     with job(flags) as (study, resources):
         out = out or default_folder(study, objectives)
         run = evoimprecise.optimize(study, objectives=objectives, out=out, **resources)
@@ -39,11 +44,13 @@ def optimize(
     if as_json:
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})
     else:
-        shown = spread(run, _LISTED)
+        groups = outcomes(run.pareto)
+        listed = {policy.number for policy in spread(run, _LISTED)}
+        shown = [group for group in groups if group[0].number in listed]
         answer.pareto_set(run, shown)
         printing.line(f"\nRun:    {out}" + (f"\nReport: {report}" if report else ""))
-        if len(run.pareto) > len(shown):
+        if len(groups) > len(shown):
             printing.line(
-                f"The table has {len(shown)} designs along the front. All: evoimprecise show {out}"
+                f"The table has {len(shown)} rows along the front. All: evoimprecise show {out}"
             )
     printing.notes(findings.notes(run))

@@ -39,12 +39,17 @@ def pairs(flag: str, name: str, text: str) -> Decorator:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
-design = together(
-    pairs("--design", "design", "A decision variable's value."),
-    click.argument("more_design", nargs=-1, metavar=""),
+more_pairs = click.argument("more_pairs", nargs=-1, metavar="")
+design = together(pairs("--design", "design", "A decision variable's value."), more_pairs)
+comparison = click.option(
+    "--comparison",
+    type=click.Choice(["paired", "independent"]),
+    help="At the same parameter values (default), or as published.",
 )
 ranking = together(
-    click.option("--ties", type=click.Choice(["layers", "chain"]), help="The tie rule."),
+    click.option(
+        "--ties", type=click.Choice(["layers", "chain"]), help="The published ranking's tie rule."
+    ),
     click.option(
         "--threshold", type=float, metavar="T", help="T_l, from 0 to below 0.5 (default 0.3)."
     ),
@@ -68,22 +73,24 @@ cluster = together(
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Join a running Dask scheduler."),
 )
-runs = together(click.argument("runs", nargs=-1, required=True, metavar="RUN..."), ranking)
+runs = together(
+    click.argument("runs", nargs=-1, required=True, metavar="RUN..."), ranking, comparison
+)
 
 
-def whole_design(flags: dict[str, Any]) -> dict[str, str]:
-    """Take the design out of the flags. One --design may be followed by several pairs."""
-    found = flags.pop("design")
-    for item in flags.pop("more_design"):
+def whole_design(flags: dict[str, Any], flag: str = "design") -> dict[str, str]:
+    """Take a design out of the flags. Its flag may be followed by several pairs."""
+    found = flags.pop(flag)
+    for item in flags.pop("more_pairs"):
         name, equals, value = item.partition("=")
-        if not equals or name in found:
+        if not equals or name in found or (flag != "design" and not found):
             raise InputError(
-                f"unexpected {item!r}; give each variable once, as --design NAME=VALUE."
+                f"unexpected {item!r}; give each variable once, as --{flag} NAME=VALUE."
             )
         found[name] = value
     return found
 
 
-def merged(runs: Sequence[str], ties: Any, threshold: float | None) -> "Run":
+def merged(runs: Sequence[str], **ranking: Any) -> "Run":
     run = evoimprecise.merge_runs([evoimprecise.load_run(path) for path in runs])
-    return run if ties is None and threshold is None else run.rerank(threshold=threshold, ties=ties)
+    return run.rerank(**ranking) if any(value is not None for value in ranking.values()) else run

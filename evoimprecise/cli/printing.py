@@ -16,8 +16,9 @@ def line(text: str = "") -> None:
     click.echo(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text))
 
 
-def paragraph(text: str) -> None:
-    line(textwrap.fill(text, _WIDTH, break_on_hyphens=False, break_long_words=False))
+def paragraph(text: str, indent: int = 0) -> None:
+    lines = textwrap.wrap(text, _WIDTH - indent, break_on_hyphens=False, break_long_words=False)
+    line("\n".join(" " * indent + each for each in lines))
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> None:

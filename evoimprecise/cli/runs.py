@@ -1,5 +1,6 @@
 """The commands that work on stored runs, and never run a model."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,8 +38,9 @@ def show(
     """List, filter, compare, re-rank or merge runs."""
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision import findings
-    from evoimprecise.decision.queries import select
-    from evoimprecise.report.documents import policy_document, run_document
+    from evoimprecise.decision.queries import select, standing
+    from evoimprecise.report.documents import policy_documents, run_document
+    from evoimprecise.results.outcomes import outcomes
 
     run = options.merged(**flags)
     if compare:
@@ -46,44 +48,53 @@ def show(
         return
     kept = run.stability() if stability else {}
     others = [p for p in run.policies if not p.pareto and (everything or p.number in kept)]
-    shown = select(run, [*run.pareto, *others], where, sort, descending)[:top]
+    selected = select(run, [*run.pareto, *others], where, sort, descending)
+    groups = outcomes(selected)[:top]
+    shown = selected[:top]
     if as_json:
         document = run_document(run, shown)
         if everything or stability:
-            document["policies"] = [policy_document(policy) for policy in shown]
+            document["policies"] = policy_documents(run, shown)
         printing.document(document | ({"stability": kept} if stability else {}))
     else:
-        extra = []
+        extra: answer.Column | None = None
         if stability:
-            own = (" ".join(f"{t:g}" for t in kept.get(p.number, ())) for p in shown)
-            extra = ["in the Pareto set at T_l", *own]
+            extra = "in the Pareto set at T_l", lambda p: _thresholds(kept.get(p.number, []))
         elif everything:
-            own = ("Pareto" if p.pareto else "infeasible" if p.violation else "" for p in shown)
-            extra = ["", *own]
-        answer.pareto_set(run, shown, extra)
+            extra = "", standing
+        answer.pareto_set(run, groups, extra)
     printing.notes(findings.notes(run))
+
+
+def _thresholds(thresholds: list[float]) -> str:
+    return " ".join(f"{threshold:g}" for threshold in thresholds)
 
 
 def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
     from evoimprecise.cli import printing
-    from evoimprecise.decision.queries import duel
+    from evoimprecise.decision.pairs import duel
     from evoimprecise.decision.summary import policy_rows
-    from evoimprecise.report.documents import policy_document, run_document
+    from evoimprecise.decision.wording import figure, span
+    from evoimprecise.report.documents import policy_documents, run_document
 
     pair = [run.policy(a), run.policy(b)]
     verdicts = duel(run, *pair)
     if as_json:
-        extras = {"policies": list(map(policy_document, pair)), "comparison": verdicts}
+        extras = {"policies": policy_documents(run, pair), "comparison": verdicts}
         printing.document(run_document(run, run.pareto) | extras)
         return
-    printing.table(policy_rows(run, pair))
+    if run.criteria.shared and not all(policy.confirmed for policy in pair):
+        pair = [replace(p, confirmed={}, regret=None, trials=p.trials[:1]) for p in pair]
+    printing.table(policy_rows(run, [[policy] for policy in pair]))
     printing.line()
     for name, verdict in verdicts.items():
         low, high = verdict["probability"]
         outcome = f"#{verdict['winner']} wins" if verdict["winner"] else "a tie"
-        printing.line(
-            f"{name}: #{a} is better with probability {low:.3g} to {high:.3g}; {outcome}."
-        )
+        text = f"{name}: #{a} is better with probability {low:.3g} to {high:.3g}; {outcome}."
+        if gap := verdict.get("difference"):
+            error = f", with a paired error of {figure(gap.std_error, 2)}" if gap.std_error else ""
+            text += f" #{a} less #{b} is {span(gap.mean)}{error}."
+        printing.line(text)
 
 
 @click.command()
@@ -98,13 +109,16 @@ def choose(
     """Pick one design from a run's Pareto set, and say why."""
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision.findings import notes
-    from evoimprecise.report.documents import policy_document
+    from evoimprecise.report.documents import baseline_document, policy_document
 
     run = options.merged(**flags)
     choice = evoimprecise.choose(run, rule, weights=weights, limits=limits, optimism=optimism)
     if as_json:
-        printing.document(policy_document(choice.policy) | {"rule": rule, "reason": choice.reason})
+        extras = {"rule": rule, "reason": choice.reason}
+        baseline = {"baseline": baseline_document(run, choice.policy)}
+        printing.document(policy_document(run, choice.policy) | extras | baseline)
     else:
+        answer.against_today(run, choice.policy)
         answer.policy(run, choice.policy, f"Chosen by {rule}")
         printing.paragraph(choice.reason)
     printing.notes(notes(run, choice.policy))

@@ -3,16 +3,23 @@
 import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 from typing import get_args
 
 import numpy as np
 
-from evoimprecise.decision.wording import counted, figure, listed
+from evoimprecise.decision.reasons import reason
+from evoimprecise.decision.wording import figure
 from evoimprecise.errors import InputError, at, check_name
-from evoimprecise.ranking.independent import beats
+from evoimprecise.ranking.regret import regret
 from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
-from evoimprecise.results.policy import Policy
+from evoimprecise.ranking.ties import rank
+from evoimprecise.results.field import final_field
+from evoimprecise.results.outcomes import representatives
+from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
+from evoimprecise.results.standings import undominated
 from evoimprecise.study.variables import Design, to_number
 from evoimprecise.uncertainty.fitness import Array
 
@@ -31,7 +38,7 @@ class Choice:
         return self.policy.design
 
 
-_recommendations: dict[int, Choice] = {}
+_recommendations: dict[int, Choice | None] = {}
 
 
 def choose(
@@ -54,64 +61,78 @@ def choose(
         raise InputError("the run has no feasible design to choose; show lists the nearest ones.")
     weight = _weights(run, weights or {})
     allowed = _within(run, limits or {})
-    front = [policy for policy, kept in zip(run.pareto, allowed, strict=True) if kept]
+    front = list(compress(run.pareto, allowed))
     scaled = scaled_bounds(run.criteria.minimised(run.pareto, reported=True))
     low, high = (ends[allowed] for ends in scaled)
-    if rule == "minimax-regret":
+    if rule == "minimax-regret" and run.criteria.shared:
+        scores = _regrets(run, front, weight, limits or {})
+    elif rule == "minimax-regret":
         scores = minimax_regret(low, high, weight)
     elif rule == "lexicographic":
-        columns = run.criteria.minimised(front, reported=True)
-        scores = lexicographic(columns, high, weight, run.settings.threshold)
+        scores = lexicographic(partial(_unbeaten, run, front), high, weight)
     else:
         scores = hurwicz(low, high, weight, optimism if rule == "hurwicz" else 0)
     # Equal scores go to the better midpoints, and then to the lower variables.
-    middle = hurwicz(low, high, weight, 0.5)
-    best = min(
-        range(len(front)),
-        key=lambda i: (scores[i].round(12), middle[i].round(12), [*front[i].design.values()]),
-    )
-    reason = _reason(run, rule, weight, optimism, scores, len(front))
+    middle = hurwicz(low, high, weight, 0.5).round(12)
+    rounded = (scores / (scores[np.isfinite(scores)].max() or 1)).round(12)
+    places = {policy.number: i for i, policy in enumerate(front)}
+    firsts = [places[policy.number] for policy in representatives(front)]
+    best = min(firsts, key=lambda i: (rounded[i], middle[i], [*front[i].design.values()]))
     by_number = {policy.number: float(s) for policy, s in zip(front, scores, strict=True)}
-    return Choice(front[best], rule, reason, by_number)
+    return Choice(front[best], rule, reason(run, rule, weight, optimism, scores[firsts]), by_number)
 
 
-def recommendation(run: Run) -> Choice:
-    """The default choice, worked out once for each run."""
+def recommendation(run: Run) -> Choice | None:
+    """The default choice, worked out once for each run. None if no design is shown feasible."""
     if id(run) not in _recommendations:
-        _recommendations[id(run)] = choose(run)
+        _recommendations[id(run)] = choose(run) if any(map(is_safe, run.pareto)) else None
         weakref.finalize(run, _recommendations.pop, id(run))
     return _recommendations[id(run)]
 
 
 def spread(run: Run, count: int) -> list[Policy]:
-    """At most `count` designs at even distances along the front, the recommended one among them."""
-    if len(run.pareto) <= count:
-        return run.pareto
-    middle = np.mean(scaled_bounds(run.criteria.minimised(run.pareto, reported=True)), axis=0)
+    """At most `count` outcomes evenly along the front, the recommended one among them."""
+    front = representatives(run.pareto)
+    choice = recommendation(run)
+    if choice and all(policy.number != choice.policy.number for policy in front):
+        front.append(choice.policy)
+    if len(front) <= count:
+        return front
+    middle = np.mean(scaled_bounds(run.criteria.minimised(front, reported=True)), axis=0)
     along = np.cumsum(abs(np.diff(middle, axis=0, prepend=middle[:1])).sum(axis=1))
+    if len(run.objectives) == 1:  # the best lie close together, and matter most
+        along = np.arange(len(front))
     stops = np.linspace(0, along[-1], count)
     places = np.array([np.argmin(abs(along - stop)) for stop in stops])
-    chosen = run.pareto.index(recommendation(run).policy)
-    places[np.argmin(abs(stops - along[chosen]))] = chosen
-    return [run.pareto[i] for i in np.unique(places)]
+    if choice:
+        chosen = [policy.number for policy in front].index(choice.policy.number)
+        places[np.argmin(abs(stops - along[chosen]))] = chosen
+    return [front[i] for i in np.unique(places)]
 
 
-def alternatives(run: Run, policy: Policy) -> list[Policy]:
-    """The feasible designs that tie with `policy` in every objective."""
-    others = [p for p in run.policies if not p.violation and p.number != policy.number]
-    threshold = run.settings.threshold
-    for name in run.objectives:
-        own, sign = policy.objectives[name], run.criteria.definition.objectives[name].minimised
-        low, high = own.support
-        others = [
-            other
-            for other in others
-            if (rival := other.objectives[name]).low.min() <= high
-            and rival.high.max() >= low
-            and not beats(sign(own), sign(rival), threshold)
-            and not beats(sign(rival), sign(own), threshold)
-        ]
-    return sorted(others, key=lambda other: [*other.design.values()])
+def _regrets(
+    run: Run, front: Sequence[Policy], weights: Array, limits: Mapping[str, float]
+) -> Array:
+    """Nobody regrets a design that their limits rule out."""
+    field = final_field(run.criteria, run.policies, weights)
+    places = {policy.number: i for i, group in enumerate(field.groups) for policy in group}
+    own = [places[policy.number] for policy in front]
+    kept = np.ones(len(field.groups), dtype=bool)
+    for name, limit in limits.items():
+        kept &= _meet(run, field.policies, name, to_number(limit))
+    kept[own] = True
+    excess = field.excess[own] - field.excess[kept].min(axis=0)
+    return regret(excess, run.criteria.pairing, field.factor)
+
+
+def _unbeaten(run: Run, front: Sequence[Policy], objective: int, left: Array) -> Array:
+    policies = [front[i] for i in left.tolist()]
+    criteria = run.criteria
+    if criteria.paired:
+        values = criteria.values(policies, reported=all(p.confirmed for p in policies))
+        return undominated(criteria, values[:, [objective]])
+    column = criteria.minimised(policies, reported=True)[objective]
+    return rank(column, threshold=run.settings.threshold) == 1
 
 
 def _weights(run: Run, given: Mapping[str, float]) -> Array:
@@ -133,11 +154,14 @@ def _meet(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Arra
 
 
 def _within(run: Run, limits: Mapping[str, float]) -> Array:
-    # A design that missed a constraint when confirmed is chosen only if all did.
-    allowed = np.array(
-        [not run.criteria.definition.belief_violation(p.reported) for p in run.pareto]
-    )
-    allowed |= not allowed.any()
+    if run.criteria.shared or any(policy.trials for policy in run.pareto):
+        allowed = np.array([is_safe(policy) for policy in run.pareto])
+    else:  # format 1 has no margins: a design that missed when confirmed is chosen only if all did
+        definition = run.criteria.definition
+        allowed = np.array([not definition.belief_violation(p.reported) for p in run.pareto])
+        allowed |= not allowed.any()
+    if not allowed.any():
+        raise InputError("no Pareto design is shown to meet the constraints; show says why.")
     for name, limit in limits.items():
         check_name("objective", name, run.criteria.definition.objectives)
         with at(f"the limit on {name}"):
@@ -152,35 +176,3 @@ def _within(run: Run, limits: Mapping[str, float]) -> Array:
             )
         allowed = meets
     return allowed
-
-
-def _reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array, n: int) -> str:
-    among = f"Of {counted(len(run.pareto), 'Pareto design')}"
-    if n < len(run.pareto):
-        among += f", {n:,} within the limits and constraints"
-    if n == 1:
-        return (
-            f"{among}, it is the only one."
-            if len(run.pareto) > 1
-            else "It is the only Pareto design."
-        )
-    if rule == "lexicographic":
-        order = [run.objectives[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
-        return (
-            f"{among}, {np.isfinite(scores).sum()} stayed unbeaten in {', then '.join(order)}; "
-            f"of those, it has the best worst case in {order[0]}."
-        )
-    best, second = (f"{score:.3g}" for score in np.sort(scores)[:2])
-    measure = {
-        "minimax-regret": "the least maximum regret: the most that another could gain on it "
-        "in any one objective is",
-        "worst-case": "the best worst case: the weighted sum of its pessimistic bounds is",
-        "hurwicz": f"the best blend of its bounds at optimism {optimism:g}: the weighted sum is",
-    }[rule]
-    rival = "others come as close" if second == best else f"the runner-up has {second}"
-    shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
-    reason = (
-        f"{among}, it has {measure} {best} ({rival}), on a scale from 0 (best) to 1 (worst) over "
-        "the Pareto set."
-    )
-    return f"{reason} The weights are {shares}." if len(weights) > 1 else reason

@@ -1,14 +1,16 @@
 """What an engineer should know before defending a run's answer."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from evoimprecise.decision import doubts, safety
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.wording import figure, listed, setting
-from evoimprecise.ranking.pareto import chain_warning
+from evoimprecise.decision.pairs import twins
+from evoimprecise.decision.wording import figure, listed, rounded_up, setting
+from evoimprecise.ranking.pareto import chain_warning, tie_warning
+from evoimprecise.results.field import final_field
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.study import limits
@@ -44,9 +46,8 @@ def noise(run: Run) -> dict[str, Noise]:
         ]
         error, margin = sorted(cases, key=lambda case: case[0] / case[1])[len(cases) // 2]
         if _ERRORS * error > margin:
-            needed = min(2 * run.settings.histories * (_ERRORS * error / margin) ** 2, 1e18)
-            step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
-            found[name] = Noise(error, float(margin), math.ceil(needed / step) * step)
+            needed = 2 * run.settings.histories * (_ERRORS * error / margin) ** 2
+            found[name] = Noise(error, float(margin), rounded_up(needed))
     return found
 
 
@@ -70,15 +71,7 @@ def nearest(run: Run) -> list[Policy]:
 
 
 def least_violating(policies: Iterable[Policy]) -> list[Policy]:
-    return sorted(policies, key=lambda policy: policy.violation)[:_NEAREST]
-
-
-def most_valuable(run: Run) -> tuple[str, dict[str, float]] | None:
-    """The parameter whose pinching removes most imprecision, on average over the objectives."""
-    table = run.sensitivity.pinching if run.sensitivity else {}
-    shares = {name: {k: own[k] for k in run.objectives} for name, own in table.items()}
-    best = max(shares.items(), key=lambda item: sum(item[1].values()), default=None)
-    return best if best and sum(best[1].values()) > 0 else None
+    return sorted(policies, key=lambda p: (p.violation, not p.confirmed))[:_NEAREST]
 
 
 def notes(run: Run, chosen: Policy | None = None) -> list[str]:
@@ -88,24 +81,62 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
         seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")
     found += run.record.notes
+    unsettled = safety.unsettled_notes(run)
     if not run.pareto:
-        if run.policies or run.complete:
+        if not unsettled and (run.policies or run.complete):
             constraints = "; ".join(map(str, run.criteria.definition.constraints))
             found.append(f"No feasible design was found. The constraints are: {constraints}.")
-        return found
-    if run.settings.tie_rule == "chain":
-        for q, name in enumerate(run.objectives):
-            first = [policy for policy in run.policies if policy.ranks.get(name) == 1]
-            found += chain_warning(name, run.criteria.minimised(first)[q], run.settings.threshold)
-    found += [_noise_note(name, each) for name, each in noise(run).items()]
-    return found + _confirmation_notes(run) + _edge_notes(run, chosen or recommendation(run).policy)
+        return found + unsettled
+    found += _rival_notes(run) if run.criteria.paired else _rank_notes(run)
+    found += _confirmation_notes(run) + unsettled
+    choice = recommendation(run)
+    if choice is None:
+        return [
+            *found,
+            "No design of this Pareto set is shown to meet the constraints, so none is "
+            "recommended. With --comparison paired, the next best designs take their place.",
+        ]
+    policy = chosen or choice.policy
+    return found + safety.unseen_notes(run, policy) + _edge_notes(run, policy)
+
+
+def _rank_notes(run: Run) -> list[str]:
+    """Where the published ranks fail to tell designs apart."""
+    found = []
+    ranked = [policy for policy in run.policies if policy.ranks]
+    for name, column in zip(run.objectives, run.criteria.minimised(ranked), strict=True):
+        ranks = [policy.ranks[name] for policy in ranked]
+        if run.settings.tie_rule == "chain":
+            first = [fitness for fitness, rank in zip(column, ranks, strict=True) if rank == 1]
+            found += chain_warning(name, first, run.settings.threshold)
+        if run.criteria.shared:
+            remedy = "--comparison paired compares them at the same parameter values."
+            found += [f"{text} {remedy}" for text in tie_warning(name, column, ranks)]
+    return found + [_noise_note(name, each) for name, each in noise(run).items()]
+
+
+def _rival_notes(run: Run) -> list[str]:
+    """Whether noise could still change the recommendation."""
+    field = final_field(run.criteria, run.policies)
+    leader = doubts.leader_of(run, field)
+    rivals = doubts.rivals(run, field, leader) if leader is not None and run.complete else []
+    if not rivals:
+        return []
+    numbers = listed(f"#{field.policies[outcome].number}" for outcome in rivals)
+    return [
+        f"Monte Carlo noise, not the experts' imprecision, may decide the recommendation: "
+        f"{numbers} could have clearly less regret. More --histories would settle it."
+    ]
 
 
 def _edge_notes(run: Run, policy: Policy) -> list[str]:
+    """A variable whose value makes no difference is on no edge."""
+    same = twins(run, policy)
     return [
         f"The chosen design lies on the {side} edge of the search range in {name} "
         f"({setting(policy.design[name])}); a better one may lie beyond it."
         for name, side in edges(run, policy).items()
+        if len({twin.design[name] for twin in same}) == 1
     ]
 
 

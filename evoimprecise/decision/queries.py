@@ -1,11 +1,10 @@
-"""Filtering, sorting and comparing a run's policies."""
+"""Filtering and sorting a run's policies."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from evoimprecise.errors import check_name
-from evoimprecise.ranking.independent import beats, compare
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.study import rules
 
@@ -36,19 +35,9 @@ def select(
     return chosen[::-1] if descending else chosen
 
 
-def duel(run: Run, first: Policy, second: Policy) -> dict[str, dict[str, Any]]:
-    """For each objective, bounds on the probability that `first` is better, and the winner."""
-    # Confirmed and unconfirmed bounds come from different random numbers, so are never mixed.
-    columns = run.criteria.minimised(
-        [first, second], reported=bool(first.confirmed and second.confirmed)
-    )
-    threshold = run.settings.threshold
-    verdicts = {}
-    for name, (a, b) in zip(run.objectives, columns, strict=True):
-        winner = None
-        if beats(a, b, threshold):
-            winner = first.number
-        elif beats(b, a, threshold):
-            winner = second.number
-        verdicts[name] = {"probability": compare(a, b), "winner": winner}
-    return verdicts
+def standing(policy: Policy) -> str:
+    if policy.pareto:
+        return "Pareto"
+    if policy.violation:
+        return "infeasible"
+    return "" if is_safe(policy) else "unsettled"

@@ -6,7 +6,7 @@ from evoimprecise.results.run import Run
 
 # The settings that have a flag of their own.
 _FLAGS = {"histories", "samples", "bounds", "seed", "search_seed", "confirmation"}
-_FLAGS |= {"algorithm", "budget", "ties", "threshold"}
+_FLAGS |= {"algorithm", "budget", "comparison", "ties", "threshold"}
 
 
 def command(run: Run) -> str | None:
@@ -19,11 +19,17 @@ def command(run: Run) -> str | None:
         words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
     for name, value in origin.get("set", {}).items():
         words += ["--set", f"{name}={value}"]
+    for name, value in (run.criteria.definition.baseline or {}).items():
+        words += ["--baseline", f"{name}={value}"]
     if run.objectives != origin["objectives"]:
         words += [word for name in run.objectives for word in ("--objective", name)]
     # The study file's own settings, completed as this algorithm would, need no flags.
     own = type(run.settings)(**origin["settings"])
-    implied = own.changed(algorithm=run.settings.algorithm).completed()
+    algorithm = run.settings.algorithm
+    asked = own if algorithm == own.algorithm else own.changed(algorithm=algorithm)
+    implied = asked.completed()
+    if run.settings.ties != implied.ties:  # naming a tie rule implies a comparison
+        implied = implied.model_copy(update={"comparison": "independent"})
     for name, value in run.settings:
         if value != getattr(own if name == "algorithm" else implied, name) and value is not None:
             flag = f"--{name.replace('_', '-')}"

@@ -1,43 +1,96 @@
 """A run in words and rows, for the terminal and the page alike."""
 
+import math
 from collections.abc import Sequence
 
-from evoimprecise.decision import findings
-from evoimprecise.decision.wording import figure, listed, setting, span, spelled, titled
-from evoimprecise.results.policy import Policy
+from evoimprecise.decision.pairs import Saving, alternatives, savings, twins
+from evoimprecise.decision.wording import (
+    between,
+    choices,
+    counted,
+    figure,
+    listed,
+    setting,
+    span,
+    spelled,
+    titled,
+)
+from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
+from evoimprecise.results.standings import barred
+
+# The policies of one outcome, the one that stands for them first.
+Group = Sequence[Policy]
 
 
-def policy_rows(run: Run, policies: Sequence[Policy]) -> list[list[str]]:
-    """A header, then a row for each policy with its reported bounds."""
-    definition = run.criteria.definition
-    header = ["#", *(titled(name, each.unit) for name, each in definition.variables.items())]
+def settings_of(run: Run, group: Group) -> dict[str, str]:
+    """Each variable's values in a group, as far as any combination of them is in it."""
+    variables = run.criteria.definition.variables
+    free: list[str] = []
+    values = {name: {value} for name, value in group[0].design.items()}
+    for name in sorted(variables, key=lambda name: -len({p.design[name] for p in group})):
+        others = [k for k in variables if k != name]
+        inside = [p for p in group if all(p.design[k] in values[k] for k in others)]
+        full = math.prod(len(values[k]) for k in free)
+        seen = [policy.design[name] for policy in inside]
+        values[name] = {value for value in seen if seen.count(value) == full} or values[name]
+        free.append(name)
+    return {name: choices(variables[name], own) for name, own in values.items()}
+
+
+def policy_rows(run: Run, groups: Sequence[Group]) -> list[list[str]]:
+    """A header, then a row for each outcome with its reported bounds."""
+    definition, policies = run.criteria.definition, [group[0] for group in groups]
+    columns = [["#", *(str(policy.number or "-") for policy in policies)]]
+    settings = [settings_of(run, group) for group in groups]
+    for name, variable in definition.variables.items():
+        columns.append([titled(name, variable.unit), *(own[name] for own in settings)])
+    if any(len(group) > 1 for group in groups):
+        columns.append(["designs", *(f"{len(group):,}" for group in groups)])
     simulated = all(policy.objectives for policy in policies)
     for name, objective in definition.objectives.items() if simulated else ():
-        header += [titled(name, objective.unit), "s.e."]
-        if name in run.objectives:
-            header.append("rank")
-    rows = [header]
-    for policy in policies:
-        row = [str(policy.number or "-"), *map(setting, policy.design.values())]
-        for name, fitness in policy.reported.items():
-            row += [span(fitness.mean), figure(fitness.std_error, 2)]
-            if name in run.objectives:
-                row.append(str(policy.ranks.get(name, "-")))
-        rows.append(row)
-    return rows
+        fitnesses = [policy.reported[name] for policy in policies]
+        columns.append([titled(name, objective.unit), *(span(f.mean) for f in fitnesses)])
+        if run.criteria.shared is None or any(f.std_error for f in fitnesses):
+            columns.append(["s.e.", *(figure(f.std_error, 2) for f in fitnesses)])
+        if name in run.objectives and not run.criteria.paired:
+            columns.append(["rank", *(str(policy.ranks.get(name, "-")) for policy in policies)])
+    # A regret is comparable only with those from the same histories.
+    fresh = {bool(policy.confirmed) for policy in (*policies, *run.pareto)}
+    if len(fresh) == 1 and any(policy.regret is not None for policy in policies):
+        regrets = ("-" if p.regret is None else figure(p.regret, 3) for p in policies)
+        columns.append([regret_title(run), *regrets])
+    histories = [policy.trials[-1].histories for policy in policies if policy.trials]
+    if len(set(histories)) > 1 and run.settings.histories > 1:
+        columns.append(["histories", *(f"{count:,}" for count in histories)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def regret_title(run: Run) -> str:
+    first = run.criteria.definition.objectives[run.objectives[0]]
+    return titled("regret", first.unit if len(run.objectives) == 1 else "")
 
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
     reading = "[low, high] bounds each objective's expected value under the experts' evidence"
     if not any(fitness.std_error for policy in run.pareto for fitness in policy.reported.values()):
-        return f"{reading}. They show no Monte Carlo error."
+        if run.criteria.shared is None:
+            return f"{reading}. They show no Monte Carlo error."
+        return f"{reading}."
     histories = run.settings.histories
     source = f"{histories:,} histories"
-    if any(policy.confirmed for policy in run.pareto):
-        fresh = f"{histories * run.settings.confirmation:,} fresh histories"
-        source = f"{fresh} where confirmed, and ranks from the search's {histories:,}"
+    if confirmed := [policy for policy in run.pareto if policy.confirmed]:
+        counts = {p.trials[-1].histories for p in confirmed if p.trials}
+        counts = counts or {histories * run.settings.confirmation}
+        source = f"{min(counts):,}{' or more' if len(counts) > 1 else ''} fresh histories"
+        if not run.criteria.paired:
+            source += f" where confirmed, and ranks from the search's {histories:,}"
+        elif len(confirmed) < len(run.pareto):
+            source += f" where confirmed, and otherwise from the search's {histories:,}"
+        trials = [policy.trials[-1] for policy in confirmed if policy.trials]
+        if any(m.histories > trial.histories for trial in trials for m in trial.margins):
+            source += ", with more at parameter values near a limit"
     return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
 
 
@@ -45,7 +98,8 @@ def extent(run: Run, policies: Sequence[Policy]) -> str:
     """The values that each variable takes among some policies."""
     parts = []
     for name, variable in run.criteria.definition.variables.items():
-        values = [setting(value) for value in sorted({p.design[name] for p in policies})]
+        own = sorted({policy.design[name] for policy in policies})
+        values = [setting(value) for value in own]
         if variable.categorical or len(values) == 1:
             parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
         else:
@@ -53,15 +107,61 @@ def extent(run: Run, policies: Sequence[Policy]) -> str:
     return listed(parts)
 
 
-def advice(run: Run) -> str:
-    """Which parameter is worth asking about again; empty if none is."""
-    found = findings.most_valuable(run)
-    if not found or not run.sensitivity:
+def same_outcome(run: Run, policy: Policy) -> str:
+    """The other settings that give the same result; empty if there are none."""
+    group = sorted(twins(run, policy), key=lambda twin: twin.number != policy.number)
+    if len(group) == 1:
         return ""
-    name, shares = found
-    gains = listed(f"{share:.0%} in {objective}" for objective, share in shares.items())
-    design = spelled(run.sensitivity.design, run.criteria.definition.variables)
-    return (
-        f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds "
-        f"by {gains}."
-    )
+    own = settings_of(run, group)
+    free = [f"{k}: {text}" for k, text in own.items() if text != setting(policy.design[k])]
+    count = counted(len(group), "design")
+    return f"{count} give this same outcome{f' ({listed(free)})' if free else ''}."
+
+
+def closest(run: Run, policy: Policy) -> str:
+    """What the evidence cannot tell from a policy; empty if it tells all apart."""
+    rivals = alternatives(run, policy)
+    if not rivals:
+        return ""
+    others = counted(len(rivals), "other Pareto design" if run.criteria.paired else "other design")
+    return f"The evidence cannot tell it from {others}, with {extent(run, rivals)}."
+
+
+def against_today(run: Run, policy: Policy) -> list[str]:
+    """An opening, then a line for each objective on what the policy saves; empty if unknown."""
+    baseline, definition = run.baseline, run.criteria.definition
+    if baseline is None or run.criteria.shared is None:
+        return []
+    today = f"today's policy ({spelled(baseline.design, definition.variables)})"
+    if any(twin.number == baseline.number for twin in twins(run, policy)):
+        return [f"Keep {today}: it is the one chosen, so a change saves nothing."]
+    if barred(run.criteria, baseline):
+        today += ", which lies outside the study's ranges or rules"
+    elif verdict(baseline) != "met":
+        state = "misses" if verdict(baseline) == "missed" else "is not shown to meet"
+        today += f", which {state} a constraint"
+    design = spelled(policy.design, definition.variables)
+    return [
+        f"Against {today}, {design}",
+        *(_saving(run, name, each) for name, each in savings(run, policy).items()),
+    ]
+
+
+def _saving(run: Run, name: str, saving: Saving) -> str:
+    objective, amount = run.criteria.definition.objectives[name], saving.amount
+    verb, loss = ("gains", "loses") if objective.maximize else ("saves", "adds")
+    if amount.support == (0, 0):
+        return f"changes nothing in {name}."
+    shown, shown_verb = (-amount, loss) if amount.mean[1] < 0 else (amount, verb)
+    details = []
+    if shown.support != shown.mean:
+        details.append(f"{span(shown.support)} at the extremes")
+    if shown.std_error:
+        details.append(f"paired error {figure(shown.std_error, 2)}")
+    detail = f" ({'; '.join(details)})" if details else ""
+    sure = f"The belief that it {verb} anything is {saving.belief:.0%}"
+    if saving.plausibility > saving.belief:
+        sure += f", and the plausibility {saving.plausibility:.0%}"
+    if saving.belief and amount.mean[0] > 0 and amount.mean[0] < 2 * amount.std_error:
+        sure += ", but the lower bound is within the noise"
+    return f"{shown_verb} {between(shown.mean, objective.unit)} in {name}{detail}. {sure}."

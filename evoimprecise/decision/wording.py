@@ -1,7 +1,7 @@
 """Numbers, intervals and designs as people read them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, Value, Variable
@@ -13,6 +13,13 @@ def figure(value: float, digits: int = 4) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value + 0.0:,.{digits}g}" if math.isfinite(value) else str(value)
+
+
+def rounded_up(count: float) -> int:
+    """To two digits."""
+    count = min(count, 1e18)
+    step = 10 ** max(math.floor(math.log10(count)) - 1, 0)
+    return math.ceil(count / step) * step
 
 
 def span(interval: Interval, unit: str = "") -> str:
@@ -44,6 +51,25 @@ def titled(name: str, unit: str) -> str:
 def spelled(design: Design, variables: Mapping[str, Variable]) -> str:
     parts = (f"{k} = {setting(value)} {variables[k].unit}".strip() for k, value in design.items())
     return ", ".join(parts) or "the only design"
+
+
+def choices(variable: Variable, values: Collection[Value]) -> str:
+    """Several values of a variable, as "any from 0.25 up". Only a full stretch is "any"."""
+    ordered = sorted(set(values), key=variable.coordinate)
+    first, last = setting(ordered[0]), setting(ordered[-1])
+    if len(ordered) == 1:
+        return first
+    if len(ordered) == variable.count:
+        return "any"
+    if variable.count and not variable.categorical and len(ordered) > 2:
+        low, high = (variable.position(variable.coordinate(ordered[i])) for i in (0, -1))
+        if high - low + 1 == len(ordered):
+            if high + 1 == variable.count:
+                return f"any from {first} up"
+            return f"any from {first} to {last}" if low else f"any up to {last}"
+    if len(ordered) <= 2 or variable.categorical:
+        return " or ".join(map(setting, ordered))
+    return f"{len(ordered)} values, {first} to {last}"
 
 
 def meaning(name: str, objective: Objective) -> str:

@@ -30,7 +30,7 @@ def check(case: Case) -> dict[str, Any]:
     trial = _trial_designs(
         definition, min(designs, 256 if settings.algorithm == "exhaustive" else 32)
     )
-    points = np.concatenate([plan.vertices, plan.probes, plan.samples])
+    points = plan.common
     histories = designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
     notes, seconds = plan.notes(), 0.0

@@ -2,31 +2,33 @@
 
 import platform
 import re
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.findings import least_violating
-from evoimprecise.errors import InputError
+from evoimprecise.errors import InputError, log
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.sensitivity import analyse
+from evoimprecise.jobs.worth import worth
 from evoimprecise.propagation.simulator import progress_bar
 from evoimprecise.reading.study import Study
-from evoimprecise.results.merging import setup_of
+from evoimprecise.results.merging import differences, setup_of
 from evoimprecise.results.run import Record, Run
+from evoimprecise.results.standings import judged
+from evoimprecise.search.confirmation import confirmed
 from evoimprecise.search.driver import search
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.sizing import planned_designs
-from evoimprecise.storage.archive import JOURNAL, save_run
+from evoimprecise.storage.archive import JOURNAL, read_outline, save_run
 from evoimprecise.storage.files import digest
-from evoimprecise.storage.run_folder import claimed
-from evoimprecise.study import limits
+from evoimprecise.storage.run_folder import claimed, holds_unpaired
+from evoimprecise.study.case import Case
 
 _PACKAGES = ("evoimprecise", "numpy", "scipy", "numba", "pymoo", "h5py")
 _EXPLAINING_SAMPLES = 200
@@ -36,6 +38,7 @@ def optimize(
     study: Study,
     *,
     objectives: Sequence[str] | None = None,
+    baseline: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     cache: Cache = True,
     client: Any = None,
@@ -44,23 +47,44 @@ def optimize(
 ) -> Run:
     """Search for the Pareto set in all the study's objectives, or in those named.
 
-    With `out`, the run is stored in that folder, and the same call carries on after an
-    interruption. `cache` is a folder, True for the user's own, or False; `client` is a Dask
-    client. Any setting may be given, such as `algorithm="paper"` or `budget=600`.
+    `baseline` is today's policy, against which the answer is measured. With `out`, the run is
+    stored in that folder, and the same call carries on after an interruption. `cache` is a
+    folder, True for the user's own, or False; `client` is a Dask client. Any setting may be
+    given, such as `comparison="independent"`, `algorithm="paper"` or `budget=600`.
     """
-    case = study.case.redefined(settings=study.settings.changed(**settings).completed())
+    case = study.case.with_settings(**settings)
+    if baseline is not None:
+        case = case.with_baseline(baseline)
     folder = None if out is None else Path(out)
-    bench = Workbench.of(case, cache, client, progress)
-    ledger = Ledger(replace(bench, journal=folder and folder / JOURNAL), objectives)
+    unpaired = folder is not None and _may_be_unpaired(case) and holds_unpaired(folder)
+    if unpaired:
+        log.warning(
+            "%s began in format 1, so its designs are compared as independent, as they were; "
+            "give another --out for the paired comparison.",
+            folder,
+        )
+    bench = Workbench.of(_completed(case, unpaired), cache, client, progress)
+    bench = replace(bench, journal=folder and folder / JOURNAL)
+    ledger = Ledger(bench, objectives, paired=not unpaired)
     total = planned_designs(ledger.definition, ledger.assessor.plan)
     run = replace(_blank(ledger), folder=folder)
     with claimed(folder, run) if folder else nullcontext():
         run = _searched(run, ledger, total)
-        run = _confirmed(run, ledger.bench)
+        run = confirmed(run, ledger.bench)
         run = _explained(run, ledger.bench)
         if folder:
             save_run(run, folder)
     return run
+
+
+def _may_be_unpaired(case: Case) -> bool:
+    """Whether release 0.1.0 could have been asked for this."""
+    return case.definition.settings.comparison != "paired" and case.definition.baseline is None
+
+
+def _completed(case: Case, unpaired: bool) -> Case:
+    settings = case.definition.settings.changed(comparison="independent" if unpaired else None)
+    return case.redefined(settings=settings.completed())
 
 
 def _blank(ledger: Ledger) -> Run:
@@ -85,32 +109,21 @@ def _searched(run: Run, ledger: Ledger, total: int) -> Run:
         notes=ledger.assessor.notes(),
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
-    policies = run.criteria.judged(list(ledger.policies.values()), candidates)
+    policies = judged(run.criteria, list(ledger.policies.values()), candidates)
     return replace(run, policies=policies, generations=ledger.generations, record=record)
-
-
-def _confirmed(run: Run, bench: Workbench) -> Run:
-    """Simulate the Pareto set again, with more histories and fresh random numbers."""
-    histories = min(bench.settings.histories * bench.settings.confirmation, limits.HISTORIES)
-    if not histories:
-        return run
-    assessor = Assessor(bench.with_settings(histories=histories), replicate=1)
-    front, policies = run.pareto, list(run.policies)
-    with progress_bar(bench.progress, 1, total=len(front), desc="confirming") as bar:
-        results = assessor.fitness([policy.design for policy in front], bar.update)
-    for policy, fitness in zip(front, results, strict=True):
-        policies[policy.number - 1] = replace(policy, confirmed=fitness)
-    return replace(run, policies=policies)
 
 
 def _explained(run: Run, bench: Workbench) -> Run:
     """Add what a report needs to say about the recommended design without the model."""
-    if not run.pareto:
+    choice = recommendation(run)
+    if choice is None:
         return run
-    design = recommendation(run).design
+    design = choice.design
     if bench.settings.bounds != "sample":  # the corners carry these bounds
         bench = bench.with_settings(samples=min(bench.settings.samples, _EXPLAINING_SAMPLES))
     try:
+        if run.criteria.shared:
+            run = replace(run, worth=worth(run, bench))
         run = replace(run, sensitivity=analyse(bench, design))
         if bench.case.over_time:
             run = replace(run, timeline=trace(bench, design))
@@ -122,7 +135,17 @@ def _explained(run: Run, bench: Workbench) -> Run:
 
 def default_folder(study: Study, objectives: Sequence[str]) -> Path:
     """A folder that only this very run would choose."""
-    case = study.case.redefined(settings=study.settings.completed())
-    setup = setup_of(_blank(Ledger(Workbench.of(case), objectives)))
+
+    def blank(unpaired: bool) -> Run:
+        bench = Workbench.of(_completed(study.case, unpaired))
+        return _blank(Ledger(bench, objectives, paired=False))
+
     name = re.sub(r"\W+", "_", study.name)[:40]
-    return Path("runs") / f"{name}-{digest(setup)[:8]}"
+    folder = Path("runs") / f"{name}-{digest(setup_of(blank(False)))[:8]}"
+    if _may_be_unpaired(study.case) and not folder.exists():
+        # Release 0.1.0 had another digest, so its folder for this command is found by content.
+        for other in sorted(Path("runs").glob(f"{name}-*")):
+            with suppress(InputError):
+                if holds_unpaired(other) and not differences(read_outline(other), blank(True)):
+                    return other
+    return folder

@@ -2,35 +2,87 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
 
+_WATCHED = 4
 
-def propagate(simulator: Simulator, plan: Plan, designs: Sequence[Design]) -> list[Estimate]:
+
+def propagate(
+    simulator: Simulator, plan: Plan, designs: Sequence[Design], shared: SharedPoints | None
+) -> list[Estimate]:
     """Estimates that each depend on their own design alone, whatever the batch."""
-    common = np.concatenate([plan.probes, plan.vertices, plan.samples])
-    values, errors = _run(simulator, plan, designs, common)
+    common = plan.common
+    if shared is None:
+        estimates = _bounded(simulator, plan, designs, *_run(simulator, plan, designs, common))
+        return [replace(estimate, end_errors=None) for estimate in estimates]
+    points, rows = _joined(common, shared.points)
+    watched = np.zeros(len(points), dtype=bool)
+    watched[rows[np.linspace(0, len(rows) - 1, _WATCHED).astype(int)]] = True
+    values, errors, batches = simulator.batched(designs, points, watched)
+    _check(simulator, plan, designs, points, values)
+    # Points that serve only the pairing stay out of the bounds, which are the published ones.
+    own = values[..., : len(common)], errors[..., : len(common)]
+    return [
+        replace(estimate, values=values[d][:, rows], batches=batches[d])
+        for d, estimate in enumerate(_bounded(simulator, plan, designs, *own))
+    ]
+
+
+def at_points(
+    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array
+) -> list[Estimate]:
+    """Estimates whose boxes are these single points."""
+    values, errors = _run(simulator, plan, designs, points)
+    none, count = np.zeros(simulator.columns, dtype=int), np.array(len(points))
+    return [
+        Estimate(
+            value, value, error.mean(axis=1), none, none, count, end_errors=np.array([error] * 2)
+        )
+        for value, error in zip(values, errors, strict=True)
+    ]
+
+
+def _joined(points: Array, more: Array) -> tuple[Array, Array]:
+    """`points` followed by those of `more` that they lack, and the row of each of `more`."""
+    known = {point.tobytes(): row for row, point in enumerate(points)}
+    rows = np.array([known.get(point.tobytes(), -1) for point in more])
+    new = rows < 0
+    rows[new] = len(points) + np.arange(new.sum())
+    return np.concatenate([points, more[new]]), rows
+
+
+def _bounded(
+    simulator: Simulator, plan: Plan, designs: Sequence[Design], values: Array, errors: Array
+) -> list[Estimate]:
+    """The bounds, from the results at the common points and at any that a design needs itself."""
     alike = defaultdict(list)
     for d in range(len(designs)):
         alike[directions(simulator, plan, values[d], errors[d])].append(d)
     estimates: dict[int, Estimate] = {}
     for signs, group in alike.items():
         own = [designs[d] for d in group]
-        points, found = common, values[group]
+        points, found, found_errors = plan.common, values[group], errors[group]
+        error = found_errors.mean(axis=2)
         if signs:
             extremes = plan.extremes(signs)
+            more, more_errors = _run(simulator, plan, own, extremes)
             points = np.concatenate([points, extremes])
-            found = np.concatenate([found, _run(simulator, plan, own, extremes)[0]], axis=2)
-        error = errors[group].mean(axis=2)
-        low, high = _extremes(plan.boxes, points, found)
+            found = np.concatenate([found, more], axis=2)
+            found_errors = np.concatenate([found_errors, more_errors], axis=2)
+        places = _places(plan.boxes, points, found)
+        low, high = (np.take_along_axis(found, place, axis=2) for place in places)
+        end_errors = np.stack([np.take_along_axis(found_errors, place, 2) for place in places], 1)
         count = np.full(len(group), len(points))
         if plan.settings.bounds == "search":
             for i, design in enumerate(own):
@@ -44,8 +96,11 @@ def propagate(simulator: Simulator, plan: Plan, designs: Sequence[Design]) -> li
         excess = np.zeros_like(low)
         if plan.settings.bounds != "sample":
             excess = _excess(low, high, *_extremes(plan.boxes, points, found, corners_only=True))
-        fields = (low, high, error, (excess > 0).sum(axis=2), excess.max(axis=2), count)
-        estimates.update(zip(group, map(Estimate, *fields), strict=True))
+        interior, most = (excess > 0).sum(axis=2), excess.max(axis=2)
+        for i, d in enumerate(group):
+            estimates[d] = Estimate(
+                low[i], high[i], error[i], interior[i], most[i], count[i], end_errors=end_errors[i]
+            )
     return [estimates[d] for d in range(len(designs))]
 
 
@@ -84,6 +139,15 @@ def _check(
             designs[d],
             points[p],
         )
+
+
+def _places(boxes: Boxes, points: Array, values: Array) -> Array:
+    """The points with each box's least and greatest of `values`, as (2, ..., boxes)."""
+    places = np.empty((2, *values.shape[:-1], len(boxes)), dtype=int)
+    for box, members in enumerate(boxes.members(points)):
+        own = values.take(members, axis=-1)
+        places[..., box] = members[own.argmin(axis=-1)], members[own.argmax(axis=-1)]
+    return places
 
 
 def _extremes(

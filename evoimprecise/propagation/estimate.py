@@ -14,7 +14,11 @@ class Estimate:
     std_error: Array  # (columns,)
     interior: Array  # boxes in which another point beat the corners
     excess: Array  # by how much at most
-    points: Array  # how many parameter points were run
+    points: Array  # how many parameter points were run for the bounds
+    # For the paired comparison. Cache format 1, and analyses of one design, have none of these.
+    values: Array | None = None  # (columns, shared points)
+    batches: Array | None = None  # (columns, a few of those points, batches of histories)
+    end_errors: Array | None = None  # (2, columns, boxes): the standard errors of low and high
 
     def fitnesses(self, mass: Array) -> list[Fitness]:
         """One for each column."""

@@ -45,7 +45,10 @@ class Plan:
         self.settings = settings
         self.listed = evidence.box_count <= settings.listed_boxes
         groups = evidence.groups
-        self.boxes = product(groups) if self.listed else _draw(groups, settings, 0)
+        if self.listed:
+            self.boxes = product(groups)
+        else:
+            self.boxes = draw_boxes(groups, settings, 0, settings.sampled_boxes)
         self.vertices = self.probes = np.empty((0, len(evidence.names)))
         if settings.bounds != "sample":
             vertices = self._all_vertices()
@@ -54,6 +57,11 @@ class Plan:
             else:
                 self.vertices = vertices
         self.samples = self._samples()
+
+    @property
+    def common(self) -> Array:
+        """The points that do not depend on the design."""
+        return np.concatenate([self.probes, self.vertices, self.samples])
 
     @property
     def size(self) -> int:
@@ -129,7 +137,7 @@ class Plan:
         if np.array_equal(boxes.low, boxes.high) or not settings.samples:
             return distinct(boxes.low) if settings.bounds == "sample" else boxes.low[:0]
         groups = [group.bounded() for group in self.evidence.groups] if self.listed else [boxes]
-        chosen = _draw(groups, settings, 1, settings.samples)
+        chosen = draw_boxes(groups, settings, 1, settings.samples)
         points = inside(chosen, uniforms(settings, 2, len(boxes.names), settings.samples))
         if settings.bounds != "sample":
             return points
@@ -146,8 +154,8 @@ def one_at_a_time(centre: Array, low: Array, high: Array) -> Array:
     return points
 
 
-def _draw(groups: list[Boxes], settings: Settings, purpose: int, count: int = 0) -> Boxes:
-    count = count or settings.sampled_boxes
+def draw_boxes(groups: list[Boxes], settings: Settings, purpose: int, count: int) -> Boxes:
+    """Boxes picked by mass, each then of equal mass."""
     numbers = uniforms(settings, purpose, len(groups), count)
     choice = np.array([group.pick(row) for group, row in zip(groups, numbers, strict=True)])
     return combine(groups, choice, np.full(count, 1 / count))

@@ -14,12 +14,15 @@ from evoimprecise.models.forms import BoundModel, Outputs
 from evoimprecise.models.random import history_keys
 from evoimprecise.propagation.runners import DaskRunner, LocalRunner, Task
 from evoimprecise.study import limits
+from evoimprecise.study.objectives import Statistic
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
 TASK_VALUES = 2_000_000
 _BLOCK = 100_000
+# The scatter between this many batches of histories gives the error of a paired difference.
+BATCHES = 25
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,28 @@ class Simulator:
 
     def statistics(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
         """The statistics and their standard errors, each (designs, columns, points)."""
+        values, errors, _ = self.batched(designs, points, np.zeros(len(points), dtype=bool))
+        return values, errors
+
+    def batched(
+        self, designs: Sequence[Design], points: Array, watched: Array
+    ) -> tuple[Array, Array, Array]:
+        """Also the statistics of each batch of histories, (designs, columns, watched, batches)."""
         result = np.empty((2, len(designs), self.columns, len(points)))
+        batches = np.empty((len(designs), self.columns, watched.sum(), BATCHES))
         if len(points):
             parts = self.split(len(designs), len(points))
-            tasks = [partial(_statistics, designs[d], points[p], self.histories) for d, p in parts]
-            for part, (d, p) in zip(self.map(tasks, designs[0], points), parts, strict=True):
-                result[:, d, :, p] = part
-        return result[0], result[1]
+            tasks = [
+                partial(_statistics, designs[d], points[p], watched[p], self.histories)
+                for d, p in parts
+            ]
+            place = np.cumsum(watched) - 1
+            results = self.map(tasks, designs[0], points)
+            for (whole, batched), (d, p) in zip(results, parts, strict=True):
+                result[:, d, :, p] = whole
+                if batched is not None:
+                    batches[d, :, place[p][watched[p]]] = batched
+        return result[0], result[1], batches
 
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""
@@ -110,9 +128,31 @@ def estimate(model: BoundModel, outputs: Outputs) -> Array:
 
 
 def _statistics(
-    designs: Sequence[Design], points: Array, histories: Histories, model: BoundModel
-) -> Array:
-    return estimate(model, simulate(model, designs, points, histories))
+    designs: Sequence[Design],
+    points: Array,
+    watched: Array,
+    histories: Histories,
+    model: BoundModel,
+) -> tuple[Array, Array | None]:
+    outputs = simulate(model, designs, points, histories)
+    if not watched.any():
+        return estimate(model, outputs), None
+    batches = [_by_batch(each, outputs[each.output][:, watched]) for each in model.statistics]
+    return estimate(model, outputs), np.stack(batches, axis=1)
+
+
+def _by_batch(statistic: Statistic, output: Array) -> Array:
+    """History k is in batch k mod BATCHES, so a batch keeps its histories when more are run."""
+    if output.shape[-1] < BATCHES:
+        # Each history stands for several batches, so it is spread out to keep the error right.
+        each = statistic.estimate(output[..., None])[0]
+        count = each.shape[-1]
+        stretch = math.sqrt((BATCHES - 1) / max(count - 1, 1))
+        with np.errstate(invalid="ignore"):
+            offsets = np.nan_to_num(each - each.mean(axis=-1, keepdims=True))
+        return (each + (stretch - 1) * offsets)[..., np.arange(BATCHES) % count]
+    whole = output[..., : output.shape[-1] // BATCHES * BATCHES]
+    return statistic.estimate(whole.reshape(*output.shape[:-1], -1, BATCHES).swapaxes(-1, -2))[0]
 
 
 def _try_twice(design: Design, point: Array, histories: Histories, model: BoundModel) -> None:

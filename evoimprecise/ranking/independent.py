@@ -1,4 +1,4 @@
-"""Who beats whom (Compare and Zio 2015, section 3.2). Lower is better."""
+"""Who beats whom, taken as independent (Compare and Zio 2015, section 3.2). Lower is better."""
 
 import math
 from collections.abc import Sequence
@@ -53,8 +53,12 @@ def beaters(fitnesses: Sequence[Fitness], threshold: float) -> tuple[list[int], 
             above = low_mass_from[loser][low[loser].searchsorted(high[unsure], side="right")]
             row[unsure] = np.einsum("ij,ij->i", above, high_mass[unsure]) >= needed
         wins += row
-        rows.append(int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little"))
+        rows.append(as_bits(row))
     return rows, wins
+
+
+def as_bits(row: Array) -> int:
+    return int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little")
 
 
 def _sorted_ends(fitnesses: Sequence[Fitness]) -> list[Array]:

@@ -12,6 +12,8 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 # One sequence of fitnesses for each objective, all to be minimised.
 Columns = Sequence[Sequence[Fitness]]
 
+_FEWEST_TO_WARN = 5
+
 
 def rank_each(columns: Columns, threshold: float, ties: Ties) -> Array:
     """Ranks as an array (designs, objectives)."""
@@ -46,3 +48,17 @@ def chain_warning(name: str, fitnesses: Sequence[Fitness], threshold: float) -> 
         f"directly beats {beaten:,} of them; --ties layers separates them."
     )
     return [warning] if beaten else []
+
+
+def tie_warning(name: str, fitnesses: Sequence[Fitness], ranks: Sequence[int]) -> list[str]:
+    """A warning if most designs share one rank though their bounds differ."""
+    if len(ranks) < _FEWEST_TO_WARN:
+        return []
+    commonest = np.bincount(ranks).argmax()
+    tied = [own.mean for own, rank in zip(fitnesses, ranks, strict=True) if rank == commonest]
+    if 2 * len(tied) <= len(ranks) or len(set(tied)) == 1:
+        return []
+    return [
+        f"The published comparison ties {len(tied):,} of {len(ranks):,} designs in {name}, because "
+        "their bounds overlap."
+    ]

@@ -1,11 +1,11 @@
 """Rules that pick one design from a Pareto set. docs/decisions.md works an example."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
 from evoimprecise.ranking.pareto import Columns
-from evoimprecise.ranking.ties import rank
 from evoimprecise.uncertainty.fitness import Array, bounded
 
 Rule = Literal["minimax-regret", "worst-case", "hurwicz", "lexicographic"]
@@ -20,7 +20,10 @@ def scaled_bounds(columns: Columns) -> tuple[Array, Array]:
 
 
 def minimax_regret(low: Array, high: Array, weights: Array) -> Array:
-    """The most that a rival could gain on each design, in any one weighted objective."""
+    """The most that a rival could gain on each design, in any one weighted objective.
+
+    This takes designs as independent. It serves where there are no values at shared points.
+    """
     if len(low) == 1:
         return np.zeros(1)
     best, second = np.sort(low, axis=0)[:2]
@@ -33,12 +36,15 @@ def hurwicz(low: Array, high: Array, weights: Array, optimism: float) -> Array:
     return (optimism * low + (1 - optimism) * high) @ weights
 
 
-def lexicographic(columns: Columns, high: Array, weights: Array, threshold: float) -> Array:
-    """Keep what nobody beats, objective by objective from the heaviest. The others score inf."""
+def lexicographic(unbeaten: Callable[[int, Array], Array], high: Array, weights: Array) -> Array:
+    """Keep what nobody beats, objective by objective from the heaviest. The others score inf.
+
+    `unbeaten(objective, designs)` tells which of those designs are.
+    """
     order = [q for q in np.argsort(-weights, kind="stable").tolist() if weights[q] > 0]
     left = np.arange(len(high))
     for q in order:
-        left = left[rank([columns[q][i] for i in left.tolist()], threshold=threshold) == 1]
+        left = left[unbeaten(q, left)]
     score = np.full(len(high), np.inf)
     score[left] = high[left, order[0]]
     return score

@@ -30,7 +30,7 @@ def rank(fitnesses: Sequence[Fitness], *, threshold: float = 0.3, ties: Ties = "
         return np.zeros(0, dtype=int)
     beaten_by, wins = beaters(fitnesses, threshold)
     losses = np.array([row.bit_count() for row in beaten_by])
-    level = _chain(wins - losses) if ties == "chain" else _layers(beaten_by, np.argsort(losses))
+    level = _chain(wins - losses) if ties == "chain" else layers(beaten_by)
     return np.searchsorted(np.sort(level), level) + 1
 
 
@@ -46,14 +46,14 @@ def _chain(score: Array) -> Array:
     return (np.cumsum(ends) - ends)[np.argsort(order)]
 
 
-def _layers(beaten_by: list[int], order: Array) -> Array:
+def layers(beaten_by: list[int]) -> Array:
     """Each design's layer: one below the lowest of its beaters', with cycles contracted.
 
     A depth-first walk from loser to beater, in which a step back onto the path merges the cycle.
     Starting from those with few losses keeps the path short.
     """
     level = np.zeros(len(beaten_by), dtype=int)
-    layers: list[int] = []
+    filled: list[int] = []
     unvisited = (1 << len(beaten_by)) - 1
     done = 0
     path: list[tuple[list[int], int, int]] = []  # members, the same as bits, and their beaters
@@ -63,7 +63,7 @@ def _layers(beaten_by: list[int], order: Array) -> Array:
         unvisited ^= 1 << design
         path.append(([design], 1 << design, beaten_by[design]))
 
-    for start in order.tolist():
+    for start in np.argsort([row.bit_count() for row in beaten_by]).tolist():
         if unvisited >> start & 1:
             visit(start)
         while path:
@@ -76,10 +76,10 @@ def _layers(beaten_by: list[int], order: Array) -> Array:
                 visit((above & unvisited).bit_length() - 1)
             else:
                 path.pop()
-                layer = next((i for i in range(len(layers), 0, -1) if layers[i - 1] & above), 0)
-                if layer == len(layers):
-                    layers.append(0)
-                layers[layer] |= bits
+                layer = next((i for i in range(len(filled), 0, -1) if filled[i - 1] & above), 0)
+                if layer == len(filled):
+                    filled.append(0)
+                filled[layer] |= bits
                 level[members] = layer
                 done |= bits
     return level

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evoimprecise.decision.choice import recommendation, spread
+from evoimprecise.decision.pairs import chance
 from evoimprecise.decision.wording import titled
 from evoimprecise.errors import InputError, check_name
-from evoimprecise.ranking.independent import compare, needed_mass
+from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.report import style
 from evoimprecise.report.style import PALETTE, objective_title, plain
 from evoimprecise.results.analyses import Timeline
@@ -39,7 +40,11 @@ def bel_pl(
     if isinstance(source, Run):
         name = style.objective_named(source, objective)
         title = objective_title(source, name)
-        shown = policies or [recommendation(source).policy, source.pareto[0], source.pareto[-1]]
+        choice = recommendation(source)
+        first = [choice.policy] if choice else []
+        shown = policies or [*first, *source.pareto[:1], *source.pareto[-1:]]
+        if not shown:
+            raise InputError("the run has no Pareto design to plot.")
         source = {f"#{p.number}: {label(p.design, 4)}": p.reported[name] for p in shown}
     shade = min(0.15, 0.45 / len(source))
     for i, (name, fitness) in enumerate(zip(source, bounded(list(source.values())), strict=True)):
@@ -76,8 +81,7 @@ def beats(
     if not shown:
         raise InputError("the run has no Pareto design to compare.")
     shown.sort(key=lambda policy: minimised(policy.reported[name]).midpoint)
-    fitnesses = [minimised(policy.reported[name]) for policy in shown]
-    chances = np.array([[compare(row, column) for column in fitnesses] for row in fitnesses])
+    chances = np.array([[chance(run, row, column, name) for column in shown] for row in shown])
     np.fill_diagonal(chances[..., 0], np.nan)
     image = ax.imshow(
         chances[..., 0], cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="none"

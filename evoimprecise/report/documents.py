@@ -5,8 +5,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evoimprecise.decision import findings
+from evoimprecise.decision import findings, safety
 from evoimprecise.decision.choice import recommendation
+from evoimprecise.decision.doubts import prospects
+from evoimprecise.decision.pairs import savings
+from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Fitness
@@ -27,7 +30,7 @@ def _strict(value: Any) -> Any:
     return [_strict(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def policy_document(policy: Policy) -> dict[str, Any]:
+def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
     return {
         "policy": policy.number,
         "design": policy.design,
@@ -35,17 +38,53 @@ def policy_document(policy: Policy) -> dict[str, Any]:
         "objectives": policy.objectives,
         "confirmed": policy.confirmed or None,
         "violation": policy.violation,
+        "regret": policy.regret,
+        "histories": policy.trials[-1].histories if policy.trials else None,
+        "margins": [
+            {
+                "objective": limit.name,
+                "reached": limit.reached(margin),
+                "margin": margin.room,
+                "std_error": margin.std_error,
+                "histories": margin.histories,
+                "verdict": margin.verdict,
+            }
+            for limit, margin in safety.margins(run, policy)
+        ],
     }
+
+
+def policy_documents(run: Run, policies: Sequence[Policy]) -> list[dict[str, Any]]:
+    """`outcome` is the number of the policy that stands for all with the same values."""
+    first = {p.number: group[0].number for group in outcomes(policies) for p in group}
+    return [policy_document(run, p) | {"outcome": first[p.number]} for p in policies]
 
 
 def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
     """`shown` is the Pareto set, or what a filter left of it."""
+    choice = recommendation(run)
     return {
-        "pareto": [policy_document(policy) for policy in shown if policy.pareto],
+        "pareto": policy_documents(run, [policy for policy in shown if policy.pareto]),
         "evaluated": run.evaluated,
         "simulated": run.simulated,
         "complete": run.complete,
-        "recommended": recommendation(run).policy.number if run.pareto else None,
-        "nearest": [policy_document(policy) for policy in findings.nearest(run)],
+        "recommended": choice.policy.number if choice else None,
+        "baseline": baseline_document(run, choice.policy if choice else None),
+        "worth": run.worth,
+        "unsettled": policy_documents(run, [each.policy for each in prospects(run)]),
+        "nearest": policy_documents(run, findings.nearest(run)),
         "notes": findings.notes(run),
+    }
+
+
+def baseline_document(run: Run, chosen: Policy | None) -> dict[str, Any] | None:
+    if run.baseline is None:
+        return None
+    saved = savings(run, chosen) if chosen else {}
+    return {
+        "policy": run.baseline.number,
+        "design": run.baseline.design,
+        "objectives": run.baseline.reported,
+        "saving": {name: each.amount for name, each in saved.items()} or None,
+        "belief": {name: each.belief for name, each in saved.items()} or None,
     }

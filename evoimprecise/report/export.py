@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
-from evoimprecise.report.documents import dumps, policy_document, run_document
+from evoimprecise.report.documents import dumps, policy_documents, run_document
+from evoimprecise.results.policy import verdict
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 
@@ -46,6 +47,10 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
             add(f"{name}_{prefix}high", [high for _, high in ends])
         add(f"{name}_std_error", [fitness.std_error for fitness in fitnesses])
         add(f"{name}_rank", [p.ranks.get(name) for p in policies])
+    if run.criteria.shared:
+        add("regret", [p.regret for p in policies])
+        add("verdict", [verdict(p) for p in policies])
+        add("histories", [p.trials[-1].histories for p in policies])
     return columns
 
 
@@ -56,7 +61,7 @@ def export(run: Run, file: str | Path, *, pareto_only: bool = False) -> Path:
     if kind == ".json":
         document = run_document(run, run.pareto)
         if not pareto_only:
-            document["policies"] = [policy_document(policy) for policy in run.policies]
+            document["policies"] = policy_documents(run, run.policies)
         content = dumps(document).encode()
     elif kind in {".csv", ".xlsx"}:
         columns = table(run, pareto_only=pareto_only)

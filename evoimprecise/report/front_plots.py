@@ -12,7 +12,18 @@ from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.wording import figure, titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.report import style
-from evoimprecise.report.style import BLUE, GREY, VERMILION, mean_bounds, objective_title, plain
+from evoimprecise.report.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    VERMILION,
+    mean_bounds,
+    objective_title,
+    plain,
+)
+from evoimprecise.results.outcomes import representatives
+from evoimprecise.results.policy import is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Array
 
@@ -27,7 +38,7 @@ def front(run: Run, x: str | None = None, y: str | None = None, *, ax: Axes | No
     ax = style.axes(ax)
     if len(run.objectives) == 1 and x is None:
         y = style.objective_named(run, y)
-        across = _variable_axis(run, None, ax, "x")
+        across = variable_axis(run, None, ax, "x")
     else:
         x, y = style.objective_named(run, x), style.objective_named(run, y, 1 % len(run.objectives))
         across = mean_bounds(run.policies, x)
@@ -43,7 +54,7 @@ def variables(
     """A decision variable's value along the front, against an objective's mean bounds."""
     ax, objective = style.axes(ax), style.objective_named(run, objective)
     style.label_axis(ax, "x", objective_title(run, objective))
-    values = _variable_axis(run, variable, ax, "y")
+    values = variable_axis(run, variable, ax, "y")
     _draw(run, ax, mean_bounds(run.policies, objective), values, zoom_y=False)
     return ax
 
@@ -51,10 +62,12 @@ def variables(
 def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
     """The Pareto designs across all objectives, each axis with its best end at the bottom."""
     ax, names = style.axes(ax), run.objectives
-    chosen = run.pareto.index(recommendation(run).policy)
+    front = representatives(run.pareto)
+    if not front:
+        raise InputError("the run has no Pareto design to plot.")
     heights = []
     for q, name in enumerate(names):
-        ends = mean_bounds(run.pareto, name)
+        ends = mean_bounds(front, name)
         best, worst = ends.min(), ends.max()
         if run.criteria.definition.objectives[name].maximize:
             best, worst = worst, best
@@ -63,10 +76,13 @@ def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
         ax.text(q, -0.03, figure(best), ha="center", va="top", fontsize=9)
         ax.text(q, 1.03, figure(worst), ha="center", va="bottom", fontsize=9)
     low, high = np.transpose(heights, (1, 0, 2))
-    lines = ax.plot((low + high) / 2, color=BLUE, alpha=_opacity(len(run.pareto)), linewidth=1)
+    lines = ax.plot((low + high) / 2, color=BLUE, alpha=_opacity(len(front)), linewidth=1)
     lines[0].set_label("Pareto midpoints")
-    ax.fill_between(range(len(names)), low[:, chosen], high[:, chosen], color=VERMILION, alpha=0.25)
-    ax.plot((low + high)[:, chosen] / 2, color=VERMILION, linewidth=2.5, label="recommended")
+    choice = recommendation(run)
+    if choice and choice.policy in front:
+        low, high = (ends[:, front.index(choice.policy)] for ends in (low, high))
+        ax.fill_between(range(len(names)), low, high, color=VERMILION, alpha=0.25)
+        ax.plot((low + high) / 2, color=VERMILION, linewidth=2.5, label="recommended")
     titles = [plain(objective_title(run, name), 24).replace(" (", "\n(") for name in names]
     ax.set_xticks(range(len(names)), titles, rotation=30 if len(names) > 4 else 0)
     ax.set_yticks([0, 1], ["best", "worst"])
@@ -110,7 +126,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
     return ax
 
 
-def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
+def variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     """Label an axis for a variable, and give each policy's place on it as (2, policies)."""
     known = run.criteria.definition.variables
     if not known and name is None:
@@ -133,21 +149,31 @@ def _variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
 def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
     if not run.policies:
         raise InputError("the run has no simulated design to plot.")
-    best = np.array([policy.pareto for policy in run.policies])
-    infeasible = np.array([policy.violation > 0 for policy in run.policies])
+    numbers = np.array([policy.number for policy in run.policies])
+    shown = np.isin(numbers, [policy.number for policy in representatives(run.policies)])
+    best = np.isin(numbers, [policy.number for policy in representatives(run.pareto)])
+    others = shown & ~np.array([policy.pareto for policy in run.policies])
+    infeasible = others & np.array([policy.violation > 0 for policy in run.policies])
+    unsettled = others & ~infeasible & np.array([not is_safe(policy) for policy in run.policies])
+    dominated = others & ~unsettled & ~infeasible
     _marks(ax, x, y, infeasible, GREY, 0.5, marker="x", markersize=3, label="infeasible")
-    _marks(ax, x, y, ~best & ~infeasible, GREY, 0.5, marker=".", markersize=3, label="dominated")
+    _marks(ax, x, y, dominated, GREY, 0.5, marker=".", markersize=3, label="dominated")
+    _marks(ax, x, y, unsettled, ORANGE, 0.7, marker="^", markersize=3, label="unsettled")
     _marks(ax, x, y, best, BLUE, 1, marker="o", markersize=3, label="Pareto set")
-    if run.pareto:
-        chosen = np.arange(len(best)) == recommendation(run).policy.number - 1
+    if choice := recommendation(run):
+        chosen = numbers == choice.policy.number
         _marks(ax, x, y, chosen, VERMILION, 1, marker="*", markersize=11, label="recommended")
+    if run.baseline:
+        today = numbers == run.baseline.number
+        _marks(ax, x, y, today, BLACK, 1, marker="s", markersize=5, label="today")
+        best |= today
     ax.autoscale_view()
     # Far-off designs would crush the front into a corner, so the view keeps near it.
     for zoom, ends, set_limits in ((True, x, ax.set_xlim), (zoom_y, y, ax.set_ylim)):
         if zoom and best.any():
             near = np.argsort(abs(ends.mean(axis=0) - ends[:, best].mean()))[:10]
             set_limits(_around(np.hstack([ends[:, best], ends[:, near]]), ends, 0.35))
-    style.legend_above(ax, 4)
+    style.legend_above(ax, 4 if len(ax.get_legend_handles_labels()[0]) <= 4 else 3)
 
 
 def _marks(
@@ -168,7 +194,7 @@ def _marks(
         )
         fill, edge = to_rgba(colour, opacity / 6), to_rgba(colour, opacity)
         shapes = PolyCollection(boxes, facecolors=[fill], edgecolors=[edge], linewidths=0.7)
-    layer = (GREY, BLUE, VERMILION).index(colour) + 1
+    layer = (GREY, ORANGE, BLUE, BLACK, VERMILION).index(colour) + 1
     shapes.set(rasterized=many, zorder=layer)
     ax.add_collection(shapes)
     dot |= {"color": colour, "alpha": strength, "rasterized": many, "zorder": layer + 0.5}

@@ -6,8 +6,10 @@ from functools import partial
 from evoimprecise.decision.choice import spread
 from evoimprecise.decision.wording import spelled
 from evoimprecise.report import design_plots, front_plots, parameter_plots
+from evoimprecise.report.decision_plots import decision_gallery, worth
 from evoimprecise.report.evidence_plots import evidence_gallery
 from evoimprecise.report.plot import Plot
+from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.run import Run
 
 _MOST_OF_A_KIND = 6
@@ -16,7 +18,8 @@ _MOST_OF_A_KIND = 6
 def gallery(run: Run) -> list[Plot]:
     if not run.policies:
         return []
-    return [*_front(run), *_designs(run), *_parameters(run), *evidence_gallery(run)]
+    parts = (decision_gallery, _front, _designs, _parameters, evidence_gallery)
+    return [plot for part in parts for plot in part(run)]
 
 
 def _front(run: Run) -> Iterator[Plot]:
@@ -49,7 +52,11 @@ def _designs(run: Run) -> Iterator[Plot]:
         yield Plot(f"bel-pl-{i}", section, caption, partial(design_plots.bel_pl, run, name))
     shown = spread(run, 7)
     for i, name in enumerate(names if len(shown) > 1 else (), 1):
-        among = "the Pareto designs" if len(shown) == len(run.pareto) else "some along the front"
+        among = (
+            "the Pareto designs"
+            if len(shown) == len(outcomes(run.pareto))
+            else "some along the front"
+        )
         caption = (
             f"Who beats whom in {name}, among {among}: the least and greatest probability that the "
             "row is better. In bold, it beats the column."
@@ -62,8 +69,11 @@ def _designs(run: Run) -> Iterator[Plot]:
 
 
 def _parameters(run: Run) -> Iterator[Plot]:
+    section = "What to ask the experts next"
+    if any(run.worth.values()):
+        caption = "How far the least regret would fall if one parameter were known."
+        yield Plot("worth", section, caption, partial(worth, run), min(1 + len(run.worth) / 3, 4))
     if run.sensitivity and run.sensitivity.local:
-        section = "What to ask the experts next"
         design = spelled(run.sensitivity.design, run.criteria.definition.variables)
         caption = (
             f"The imprecision that exact knowledge of one parameter would remove, for {design}."

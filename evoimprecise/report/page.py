@@ -8,11 +8,15 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from evoimprecise.decision import findings, summary, wording
-from evoimprecise.decision.choice import alternatives, recommendation, spread
+from evoimprecise.decision import findings, safety, summary, wording
+from evoimprecise.decision.advice import advice
+from evoimprecise.decision.choice import recommendation, spread
+from evoimprecise.decision.pairs import alternatives
+from evoimprecise.decision.reasons import front_size
 from evoimprecise.decision.repeating import command
 from evoimprecise.errors import InputError
 from evoimprecise.report.gallery import gallery
+from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
@@ -43,23 +47,32 @@ def _content(run: Run) -> dict[str, Any]:
     figures = defaultdict(list)
     for plot in gallery(run):
         figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
-    choice = recommendation(run) if run.pareto else None
+    choice = recommendation(run)
     rivals = alternatives(run, choice.policy) if choice else []
     near = findings.nearest(run)
+    listed = {policy.number for policy in spread(run, _MOST_ROWS)}
+    front = outcomes(run.pareto)
     return {
         "run": run,
         "study": definition,
         "record": run.record,
         "words": wording,
         "choice": choice,
+        "savings": summary.against_today(run, choice.policy) if choice else [],
+        "same": summary.same_outcome(run, choice.policy) if choice else "",
+        "margins": safety.margin_sentences(run, choice.policy) if choice else [],
+        "closest": summary.closest(run, choice.policy) if choice else "",
+        "rivals": summary.policy_rows(
+            run, [[p] for p in rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]]
+        ),
         "rival_count": len(rivals),
-        "rival_extent": summary.extent(run, rivals) if rivals else "",
-        "rivals": summary.policy_rows(run, rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]),
-        "nearest": summary.policy_rows(run, near) if near else [],
-        "advice": summary.advice(run),
+        "nearest": summary.policy_rows(run, [[policy] for policy in near]) if near else [],
+        "advice": advice(run),
         "notes": findings.notes(run),
         "figures": figures,
-        "front": summary.policy_rows(run, spread(run, _MOST_ROWS)),
+        "front": summary.policy_rows(run, [group for group in front if group[0].number in listed]),
+        "front_size": front_size(run),
+        "outcome_count": len(front),
         "basis": summary.bounds_basis(run),
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
         "command": command(run),

@@ -1,6 +1,7 @@
 """What the plots share: Okabe and Ito's colour-blind-safe palette, and safe labels."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from evoimprecise.uncertainty.fitness import Array, bounded
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PALETTE = (VERMILION, BLUE, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000")
-GREY = "#B8B8B8"
+GREY, BLACK = "#B8B8B8", "#000000"
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -39,7 +40,10 @@ def label_axis(ax: Axes, side: str, text: str) -> None:
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9)
+    tight: dict[str, Any] = {"columnspacing": 0.9, "handletextpad": 0.4, "handlelength": 1.4}
+    ax.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9, **tight
+    )
 
 
 def objective_named(run: Run, name: str | None, default: int = 0) -> str:

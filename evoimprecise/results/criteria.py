@@ -1,26 +1,72 @@
-"""The one place where policies are ranked, filtered to a front, and thinned."""
+"""What policies are judged by, and their values laid out for the comparisons."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
-from evoimprecise.ranking.distance import thin
-from evoimprecise.ranking.pareto import Columns, non_dominated, rank_each
-from evoimprecise.results.policy import Policy
+import numpy as np
+
+from evoimprecise.errors import InputError
+from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.shared import SharedPoints
+from evoimprecise.ranking.paired import difference
+from evoimprecise.ranking.pareto import Columns, rank_each
+from evoimprecise.results.margins import Limit
+from evoimprecise.results.policy import Policy, Trial
 from evoimprecise.study.definition import Definition
-from evoimprecise.uncertainty.fitness import Array
+from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
 @dataclass(frozen=True)
 class Criteria:
-    """What policies are judged by: the study, and the `objectives` that are searched."""
+    """The study, the `objectives` that are searched, and the points at which designs are paired.
+
+    `shared` is None for a format 1 archive, and for merged runs that have no points in common.
+    """
 
     definition: Definition
     objectives: list[str]
+    shared: SharedPoints | None
+
+    @property
+    def paired(self) -> bool:
+        return self.definition.settings.paired
+
+    @property
+    def pairing(self) -> SharedPoints:
+        if self.shared is None:
+            raise InputError(
+                "the paired comparison needs each design's values at shared points, which a format "
+                "1 archive lacks, as do merged runs with different seeds. Run optimize with a new "
+                "--out, or use --comparison independent."
+            )
+        return self.shared
+
+    @property
+    def limits(self) -> list[Limit]:
+        """The constraints on objectives, in the order of a trial's margins."""
+        declared, constraints = self.definition.objectives, self.definition.constraints
+        return [Limit(each, declared[each.objective]) for each in constraints if each.objective]
 
     def with_settings(self, **changes: object) -> "Criteria":
         settings = self.definition.settings.changed(**changes)
         return replace(self, definition=self.definition.changed(settings=settings))
+
+    def read(
+        self, estimate: Estimate, mass: Array, histories: int
+    ) -> tuple[dict[str, Fitness], tuple[Trial, ...]]:
+        """An estimate's fitnesses, and its trial if designs are paired."""
+        declared = self.definition.objectives
+        fitness = dict(zip(declared, estimate.fitnesses(mass), strict=True))
+        if self.shared is None or estimate.values is None:
+            return fitness, ()
+        assert estimate.batches is not None and estimate.end_errors is not None
+        # A study with one history declares a formula, which more histories do not change.
+        counts = np.full(len(mass), histories if self.definition.settings.histories > 1 else 1)
+        margins = []
+        for limit in self.limits:
+            errors = estimate.end_errors[1 if limit.upper else 0, list(declared).index(limit.name)]
+            margins.append(limit.margin(fitness[limit.name], errors, counts))
+        return fitness, (Trial(histories, estimate.values, estimate.batches, tuple(margins)),)
 
     def minimised(self, policies: Sequence[Policy], *, reported: bool = False) -> Columns:
         """The search's fitnesses, or the reported ones, negated where they are maximised."""
@@ -33,24 +79,37 @@ class Criteria:
         settings = self.definition.settings
         return rank_each(self.minimised(policies), settings.threshold, settings.tie_rule)
 
-    def front(self, policies: Sequence[Policy], ranks: Array) -> list[Policy]:
-        """The policies that none dominates, thinned to the size of the archive."""
-        front = list(compress(policies, non_dominated(ranks)))
-        size = self.definition.settings.archive_size
-        if size and len(front) > size:
-            return [front[i] for i in thin(self.minimised(front), size)[0]]
-        return front
+    def values(self, policies: Sequence[Policy], *, reported: bool = False) -> Array:
+        """The same at the shared points, as (policies, objectives, points)."""
+        shape = (len(policies), len(self.definition.objectives), len(self.pairing.points))
+        stage = -1 if reported else 0
+        return self.searched(np.reshape([p.trials[stage].values for p in policies], shape))
 
-    def judged(self, policies: Sequence[Policy], candidates: Sequence[Policy]) -> list[Policy]:
-        """All the policies, with ranks and a Pareto set among the feasible candidates."""
-        feasible = [policy for policy in candidates if not policy.violation]
-        ranks = self.ranks(feasible)
-        best = {policy.number for policy in self.front(feasible, ranks)}
-        named = {
-            policy.number: dict(zip(self.objectives, row, strict=True))
-            for policy, row in zip(feasible, ranks.tolist(), strict=True)
-        }
-        return [
-            replace(policy, ranks=named.get(policy.number, {}), pareto=policy.number in best)
-            for policy in policies
-        ]
+    def batches(self, policies: Sequence[Policy], *, reported: bool = False) -> Array:
+        """The same by batch of histories, as (policies, objectives, a few points, batches)."""
+        return self.searched(np.array([p.trials[-1 if reported else 0].batches for p in policies]))
+
+    def gap(self, first: Policy, second: Policy, name: str) -> Fitness:
+        """How much worse `first` is than `second` in an objective, with the paired error."""
+        # Confirmed and unconfirmed values come from different random numbers, so are never mixed.
+        stage = -1 if first.confirmed and second.confirmed else 0
+        a, b = first.trials[stage], second.trials[stage]
+        if self.definition.objectives[name].maximize:
+            a, b = b, a
+        q = list(self.definition.objectives).index(name)
+        error = batch_error(difference(a.batches[q], b.batches[q]))
+        return self.pairing.fitness(difference(a.values[q], b.values[q]), float(error))
+
+    def searched(self, values: Array) -> Array:
+        """From all objectives on the second axis to the searched ones, negated if maximised."""
+        declared = self.definition.objectives
+        chosen = values[:, [list(declared).index(name) for name in self.objectives]]
+        chosen[:, [declared[name].maximize for name in self.objectives]] *= -1
+        return chosen
+
+
+def batch_error(batches: Array) -> Array:
+    """The standard error from (..., points, batches), as its mean over the points."""
+    with np.errstate(all="ignore"):
+        errors = (batches - batches[..., :1]).std(axis=-1, ddof=1) / np.sqrt(batches.shape[-1])
+    return np.where(np.isfinite(errors), errors, 0).mean(axis=-1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from evoimprecise.errors import InputError
+from evoimprecise.errors import InputError, log
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.study.variables import design_key
@@ -26,6 +26,7 @@ def setup_of(run: Run) -> dict[str, Any]:
         "variables": list(definition.variables.items()),
         "objectives": (run.objectives, list(definition.objectives.items())),
         **json.loads(definition.model_dump_json(include={"constants", "system", "constraints"})),
+        "baseline": definition.baseline,
         **dict(run.settings),
     }
 
@@ -33,8 +34,9 @@ def setup_of(run: Run) -> dict[str, Any]:
 def merge_runs(runs: Sequence[Run]) -> Run:
     """Rank the designs of runs that differ only in their seeds and in how they searched.
 
-    The threshold and tie rule are the first run's. Of a design that several runs evaluated, the
-    fitness comes from the lowest seed, so that the order of the runs does not matter.
+    The comparison, threshold and tie rule are the first run's. Of a design that several runs
+    evaluated, the fitness comes from the lowest seed, so that the order of the runs does not
+    matter. Runs with different seeds share no histories, so they are compared as independent.
     """
     if not runs:
         raise InputError("there are no runs to merge; give one or more.")
@@ -52,7 +54,9 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     for run in sorted(runs, key=lambda run: run.settings.seed):
         for policy in run.policies:
             known = found.setdefault(key := design_key(policy.design), policy)
-            found[key] = replace(known, confirmed=known.confirmed or policy.confirmed)
+            if _confirming_histories(policy) > _confirming_histories(known):
+                trials = (*known.trials[:1], *policy.trials[1:])
+                found[key] = replace(known, confirmed=policy.confirmed, trials=trials)
     policies = [
         replace(found[key], number=i, generation=0) for i, key in enumerate(sorted(found), 1)
     ]
@@ -63,4 +67,19 @@ def merge_runs(runs: Sequence[Run]) -> Run:
         simulated=min(sum(run.simulated for run in runs), len(policies)),
         merged_seeds=seeds,
     )
-    return replace(first, policies=policies, generations=[], record=record, folder=None).rerank()
+    merged = replace(first, policies=policies, generations=[], record=record, folder=None)
+    if all(run.criteria.shared and run.settings.seed == first.settings.seed for run in runs):
+        return merged.rerank()
+    unpaired = replace(merged, criteria=replace(first.criteria, shared=None), worth={})
+    if first.settings.paired:
+        log.warning(
+            "these runs share no histories, so they are compared as independent; runs that differ "
+            "only in --search-seed can be paired."
+        )
+    return unpaired.rerank(comparison="independent")
+
+
+def _confirming_histories(policy: Policy) -> int:
+    if not policy.confirmed:
+        return 0
+    return policy.trials[-1].histories if policy.trials else 1

@@ -1,9 +1,36 @@
 """A design together with what is known of it."""
 
+import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
+
+from evoimprecise.results.margins import Margin
 from evoimprecise.study.variables import Design
-from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.fitness import Array, Fitness
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What one set of histories showed of a design, beside its bounds."""
+
+    histories: int
+    values: Array  # (objectives, shared points), in each objective's own sign
+    batches: Array  # (objectives, a few points, batches of histories)
+    margins: tuple[Margin, ...]  # one for each constraint on an objective
+
+    @cached_property
+    def outcome(self) -> bytes:
+        """The same for designs that have the same value at every point."""
+        return hashlib.blake2b((self.values + 0.0).tobytes(), digest_size=16).digest()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Trial)
+            and (self.histories, self.margins) == (other.histories, other.margins)
+            and np.array_equal(self.values, other.values)
+        )
 
 
 @dataclass(frozen=True)
@@ -12,6 +39,7 @@ class Policy:
 
     `ranks` come from `objectives`, the search's fitnesses; an infeasible policy has none.
     `confirmed` holds the fitnesses from fresh random numbers, if it was simulated again.
+    `regret` is None unless the design is shown to meet the constraints.
     """
 
     number: int
@@ -22,8 +50,22 @@ class Policy:
     ranks: dict[str, int] = field(default_factory=dict)
     pareto: bool = False
     confirmed: dict[str, Fitness] = field(default_factory=dict)
+    regret: float | None = None
+    # For the package: the search's trial, then the confirming one. Format 1 archives have none.
+    trials: tuple[Trial, ...] = field(default=(), repr=False)
 
     @property
     def reported(self) -> dict[str, Fitness]:
         """The confirmed fitnesses where there are any."""
         return self.confirmed or self.objectives
+
+
+def verdict(policy: Policy) -> str:
+    """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
+    verdicts = {each.verdict for trial in policy.trials[-1:] for each in trial.margins}
+    return next((word for word in ("missed", "unsettled") if word in verdicts), "met")
+
+
+def is_safe(policy: Policy) -> bool:
+    """Whether it is shown to meet every constraint."""
+    return not policy.violation and verdict(policy) == "met"

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
+from evoimprecise.results import standings
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy
-from evoimprecise.study.settings import Settings, Ties
+from evoimprecise.study.settings import Comparison, Settings, Ties
 from evoimprecise.study.variables import Design
 
 
@@ -40,6 +41,8 @@ class Run:
     sensitivity: Sensitivity | None = None
     timeline: Timeline | None = None
     folder: Path | None = None
+    # By parameter, the share of the least regret that knowing it would remove.
+    worth: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def pareto(self) -> list[Policy]:
@@ -70,16 +73,32 @@ class Run:
     def complete(self) -> bool:
         return self.record.complete
 
+    @cached_property
+    def baseline(self) -> Policy | None:
+        """Today's policy, if the study names one."""
+        design = self.criteria.definition.baseline
+        return next((policy for policy in self.policies if policy.design == design), None)
+
     def policy(self, number: int) -> Policy:
         if not 1 <= number <= self.evaluated:
             raise InputError(f"there is no policy {number}; give one from 1 to {self.evaluated}.")
         return self.policies[number - 1]
 
-    def rerank(self, *, threshold: float | None = None, ties: Ties | None = None) -> "Run":
-        """The run with all its feasible designs ranked anew. Nothing is simulated."""
-        criteria = self.criteria.with_settings(threshold=threshold, ties=ties)
-        policies = criteria.judged(self.policies, self.policies)
-        return replace(self, policies=policies, criteria=criteria)
+    def rerank(
+        self,
+        *,
+        threshold: float | None = None,
+        ties: Ties | None = None,
+        comparison: Comparison | None = None,
+    ) -> "Run":
+        """The run with all its feasible designs ranked anew. Nothing is simulated.
+
+        Naming a tie rule without a comparison asks for the published, "independent" one.
+        """
+        criteria = self.criteria.with_settings(
+            threshold=threshold, ties=ties, comparison=comparison
+        )
+        return replace(self, policies=standings.judged(criteria, self.policies), criteria=criteria)
 
     def stability(
         self, thresholds: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4)

@@ -11,6 +11,8 @@ _BARREN_GENERATIONS = 50
 def search(ledger: Ledger) -> list[Policy]:
     """The designs among which the answer is the Pareto set."""
     settings, variables = ledger.definition.settings, ledger.definition.variables
+    if ledger.definition.baseline is not None:
+        ledger.assess([ledger.definition.baseline])
     if settings.algorithm == "exhaustive" or space_size(variables) == 1:
         ledger.close_generation(ledger.assess(list(all_designs(variables))))
         return list(ledger.policies.values())
@@ -35,4 +37,4 @@ def search(ledger: Ledger) -> list[Policy]:
         algorithm.tell(infills=offspring)
         ledger.close_generation(algorithm.pop.get("policy"))
         barren = barren + 1 if len(ledger.policies) == before else 0
-    return algorithm.candidates()
+    return list(ledger.policies.values()) if settings.paired else algorithm.candidates()

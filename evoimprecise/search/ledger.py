@@ -7,6 +7,7 @@ from evoimprecise.assessment.assessor import Advance, Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.standings import with_violations
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design, design_key
 
@@ -14,13 +15,19 @@ from evoimprecise.study.variables import Design, design_key
 class Ledger:
     """A design that breaks a rule is `refused`: it is never simulated, and costs no budget."""
 
-    def __init__(self, bench: Workbench, objectives: Sequence[str] | None) -> None:
+    def __init__(
+        self, bench: Workbench, objectives: Sequence[str] | None, *, paired: bool = True
+    ) -> None:
+        """If `paired`, the values at the shared points are kept, whichever comparison is used."""
         declared = bench.definition.objectives
         wanted = [objectives] if isinstance(objectives, str) else list(objectives or declared)
         self.bench = replace(bench, case=bench.case.focused(wanted))
         self.definition = self.bench.definition
-        self.criteria = Criteria(self.definition, [name for name in declared if name in wanted])
-        self.assessor = Assessor(self.bench)
+        self.assessor = Assessor(self.bench, paired=paired)
+        searched = [name for name in declared if name in wanted]
+        self.criteria = Criteria(
+            self.definition, searched, self.assessor.shared if paired else None
+        )
         self.policies: dict[str, Policy] = {}
         self.refused: dict[str, Policy] = {}
         self.generations: list[list[int]] = []
@@ -50,15 +57,18 @@ class Ledger:
         for key, design in zip(keys, designs, strict=True):
             if key in self.policies:
                 continue
-            if violation := self.definition.rule_violation(design):
+            today = design == self.definition.baseline
+            if not today and (violation := self.definition.rule_violation(design)):
                 self.refused[key] = Policy(0, design, {}, violation=violation)
             else:
                 new[key] = design
-        results = self.assessor.fitness(list(new.values()), self.advance)
-        for (key, design), fitness in zip(new.items(), results, strict=True):
+        estimates = self.assessor.estimates_of(list(new.values()), self.advance)
+        mass, histories = self.assessor.plan.boxes.mass, self.definition.settings.histories
+        for (key, design), estimate in zip(new.items(), estimates, strict=True):
+            fitness, trials = self.criteria.read(estimate, mass, histories)
             number, generation = len(self.policies) + 1, len(self.generations) + 1
-            violation = self.definition.belief_violation(fitness)
-            self.policies[key] = Policy(number, design, fitness, generation, violation)
+            policy = Policy(number, design, fitness, generation, trials=trials)
+            (self.policies[key],) = with_violations(self.criteria, [policy])
         return [self.policies.get(key) or self.refused[key] for key in keys]
 
     def close_generation(self, population: Sequence[Policy]) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.population import Population
@@ -24,6 +25,23 @@ from evoimprecise.uncertainty.fitness import Array
 
 # Wide spreads: on a coarse grid, a narrow one rounds back to the parent.
 _CROSSOVER_ETA, _MUTATION_ETA = 5, 5
+_ON_THE_LINE = 0.5
+
+
+class _Crossover(SBX):
+    """Half the children lie on the line through their parents, up to half its length beyond them.
+
+    Good maintenance designs tend to lie along a curve on which all variables move together, and
+    SBX moves each variable on its own.
+    """
+
+    def _do(self, problem: LedgerProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
+        children, random = super()._do(problem, X, *args, **kwargs), kwargs["random_state"]
+        first, second = X
+        along = first + random.uniform(-0.5, 1.5, (2, len(first), 1)) * (second - first)
+        ordered = [not each.categorical for each in problem.ledger.definition.variables.values()]
+        chosen = (random.random((len(first), 1)) < _ON_THE_LINE) & ordered
+        return np.where(chosen, along.clip(problem.xl, problem.xu), children)
 
 
 class _Mutation(PM):
@@ -62,11 +80,12 @@ class Nsga2(NSGA2):
     def __init__(self, ledger: Ledger) -> None:
         settings = ledger.definition.settings
         problem = LedgerProblem(ledger)
+        crossover = _Crossover if settings.paired else SBX  # the published ranking keeps its search
         super().__init__(
             pop_size=settings.population,
-            crossover=SBX(prob=settings.crossover, eta=_CROSSOVER_ETA),
+            crossover=crossover(prob=settings.crossover, eta=_CROSSOVER_ETA),
             mutation=_Mutation(prob=1.0, prob_var=settings.mutation, eta=_MUTATION_ETA),
-            survival=Survival(),
+            survival=Survival(comparison="paired" if settings.paired else "independent"),
             eliminate_duplicates=_Tried(problem),
         )
         self.mating.n_max_iterations = 10
@@ -78,7 +97,11 @@ class Nsga2(NSGA2):
         return list(self.ledger.policies.values())
 
     def _initialize_infill(self) -> Population | None:
-        return self._topped_up(Population())
+        definition, first = self.ledger.definition, Population()
+        if definition.baseline is not None:
+            nearest = self.task.design(coordinates(definition.variables, [definition.baseline])[0])
+            first = Population.new(X=coordinates(definition.variables, [nearest]))
+        return self._topped_up(first)
 
     def _infill(self) -> Population | None:
         bred = self.mating.do(

@@ -1,5 +1,6 @@
 """The published genetic algorithm (Compare and Zio 2015, sections 3.1 and 3.3, table V)."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 from evoimprecise.ranking.pareto import dominators
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.standings import with_front, with_ranks
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.problem import LedgerProblem
 from evoimprecise.search.survival import Survival
@@ -34,6 +36,19 @@ class BinaryProblem(LedgerProblem):
             real = low + k * (high - low) / codes
             design[name] = each.level(k * each.count // codes) if each.count else real
         return design
+
+    def chromosome(self, design: Design) -> list[int]:
+        """The bits of the design that is nearest to this one."""
+        genes = []
+        variables = self.ledger.definition.variables.items()
+        for (name, each), bits in zip(variables, self._bits, strict=True):
+            value, (low, high) = each.coordinate(design[name]), each.bounds
+            if each.count:
+                k = math.ceil(each.position(value) * 2**bits / each.count)
+            else:
+                k = min(max(round((value - low) / (high - low) * 2**bits), 0), 2**bits - 1)
+            genes += [k >> bit & 1 for bit in reversed(range(bits))]
+        return genes
 
     @property
     def _bits(self) -> list[int]:
@@ -80,11 +95,18 @@ class PaperGA(GeneticAlgorithm):
         self.ledger = ledger
         self.task = BinaryProblem(ledger)
         self._ranked: list[Policy] = []
-        self._archive: list[Policy] = []
+        self._archive = list(ledger.policies.values())  # today's policy, if there is one
 
     def candidates(self) -> list[Policy]:
         """The archive and the last newcomers, whose Pareto set is the final archive."""
         return self._ranked
+
+    def _initialize_infill(self) -> Population:
+        population = super()._initialize_infill()
+        if baseline := self.ledger.definition.baseline:
+            genes = self.task.chromosome(baseline)
+            population[0].X[: len(genes)] = genes
+        return population
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         self._update_archive(infills)
@@ -104,5 +126,6 @@ class PaperGA(GeneticAlgorithm):
             p.number: p for p in (*self._archive, *newcomers.get("policy")) if not p.violation
         }
         self._ranked = [together[number] for number in sorted(together)]
-        criteria = self.ledger.criteria
-        self._archive = criteria.front(self._ranked, criteria.ranks(self._ranked))
+        published = self.ledger.criteria.with_settings(comparison="independent")
+        judged = with_front(published, with_ranks(published, self._ranked))
+        self._archive = [policy for policy in judged if policy.pareto]

@@ -2,6 +2,7 @@
 
 from evoimprecise.errors import InputError
 from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.shared import shared_points
 from evoimprecise.study import limits
 from evoimprecise.study.definition import Definition
 from evoimprecise.study.variables import space_size
@@ -20,6 +21,12 @@ def planned_designs(definition: Definition, plan: Plan) -> int:
     elif settings.generations:
         most = min(most, settings.generations * (settings.population or 1))
     designs = int(min(most, space))
+    limits.check_limit(
+        "values to keep (designs x objectives x shared points)",
+        designs * len(definition.objectives) * len(shared_points(plan).points),
+        limits.FOCAL_INTERVALS,
+        "lower the budget or samples",
+    )
     focal = designs * len(definition.objectives) * len(plan.boxes)
     limits.check_limit(
         "focal intervals (designs x objectives x boxes)",

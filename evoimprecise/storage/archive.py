@@ -1,6 +1,9 @@
 """The run archive, `run.h5`. docs/files.md gives its layout."""
 
 import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -11,15 +14,17 @@ from evoimprecise.errors import InputError, at
 from evoimprecise.propagation.points import Plan
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.criteria import Criteria
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, Trial
 from evoimprecise.results.run import Record, Run
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.datasets import get, get_fitness, get_json, put, put_fitness, put_json
 from evoimprecise.storage.definitions import get_definition, put_definition
 from evoimprecise.storage.files import check_format, hdf5_bytes, write_atomically
-from evoimprecise.study.variables import accept_design, coordinates, design_key
+from evoimprecise.storage.trials import get_shared, get_trials, put_shared, put_trials
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.variables import Design, accept_design, coordinates, design_key
 
-FORMAT, VERSION = "evoimprecise-run", 1
+FORMAT, VERSION = "evoimprecise-run", 2
 ARCHIVE, JOURNAL = "run.h5", "journal"
 
 
@@ -43,14 +48,28 @@ def load_run(path: str | Path) -> Run:
     mass = Plan(definition.evidence, run.settings).boxes.mass
     policies = list(run.policies)
     for key, estimate in sorted(journal.items()):
-        fitness = dict(zip(definition.objectives, estimate.fitnesses(mass), strict=True))
-        design = accept_design(definition.variables, json.loads(key))
-        violation = definition.belief_violation(fitness)
-        policies.append(Policy(len(policies) + 1, design, fitness, violation=violation))
+        fitness, trials = run.criteria.read(estimate, mass, run.settings.histories)
+        if definition.baseline is not None and key == design_key(definition.baseline):
+            design = definition.baseline
+        else:
+            design = accept_design(definition.variables, json.loads(key))
+        policies.append(Policy(len(policies) + 1, design, fitness, trials=trials))
     return replace(run, policies=policies, record=replace(run.record, complete=False)).rerank()
 
 
 def read_archive(path: str | Path) -> Run:
+    with _opened(path) as (archive, folder):
+        return _read(archive, folder)
+
+
+def read_outline(path: str | Path) -> Run:
+    """How a run was set up, without its designs."""
+    with _opened(path) as (archive, folder):
+        return _outline(archive, folder)
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[tuple[h5py.File, Path]]:
     file = Path(path) / ARCHIVE if Path(path).is_dir() else Path(path)
     with at(file):
         if not file.is_file():
@@ -58,7 +77,7 @@ def read_archive(path: str | Path) -> Run:
         try:
             with h5py.File(file, "r", locking=False) as archive:
                 check_format(archive, FORMAT, VERSION)
-                return _read(archive, file.parent)
+                yield archive, file.parent
         except InputError:
             raise
         except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
@@ -71,7 +90,9 @@ def read_archive(path: str | Path) -> Run:
 def _fill(file: h5py.File, run: Run) -> None:
     definition, policies = run.criteria.definition, run.policies
     variables, names = definition.variables, list(definition.objectives)
-    put_json(file, "record", {"searched": run.objectives, **asdict(run.record)})
+    shared = run.criteria.shared
+    about = {"searched": run.objectives, "shared": shared is not None, "worth": run.worth}
+    put_json(file, "record", about | asdict(run.record))
     put_definition(file, definition)
     ranks = [[p.ranks.get(name, 0) for name in run.objectives] for p in policies]
     put(file, "designs", coordinates(variables, [p.design for p in policies]))
@@ -86,6 +107,11 @@ def _fill(file: h5py.File, run: Run) -> None:
     confirmed = [p for p in policies if p.confirmed]
     put(file, "confirmed/rows", np.array([p.number - 1 for p in confirmed], dtype=int))
     put_fitness(file, "confirmed", [[p.confirmed[name] for name in names] for p in confirmed])
+    if shared:
+        put_shared(file, shared)
+        put_trials(file, "fitness", [p.trials[0] for p in policies])
+        put_trials(file, "confirmed", [p.trials[1] for p in confirmed])
+        put(file, "regret", np.array([p.regret for p in policies], dtype=float))
     if run.sensitivity:
         put_json(file, "sensitivity", asdict(run.sensitivity))
     if run.timeline:
@@ -93,39 +119,73 @@ def _fill(file: h5py.File, run: Run) -> None:
         put_fitness(file, "timeline", list(run.timeline.outputs.values()))
 
 
-def _read(file: h5py.File, folder: Path) -> Run:
-    definition = get_definition(file)
+def _outline(file: h5py.File, folder: Path) -> Run:
     record = get_json(file, "record")
-    criteria = Criteria(definition, record.pop("searched"))
-    variables, names = definition.variables, list(definition.objectives)
+    shared = get_shared(file) if record.pop("shared", False) else None
+    criteria = Criteria(get_definition(file), record.pop("searched"), shared)
+    if shared is None:
+        criteria = criteria.with_settings(comparison="independent")
+    worth = record.pop("worth", {})
+    return Run([], criteria, Record(**record), folder=folder, worth=worth)
+
+
+def _read(file: h5py.File, folder: Path) -> Run:
+    run = _outline(file, folder)
+    ends = np.cumsum(get(file, "generations/sizes"))
+    generations = [each.tolist() for each in np.split(get(file, "generations/members") + 1, ends)]
+    return replace(
+        run,
+        policies=_read_policies(file, run.criteria),
+        generations=generations[:-1],
+        sensitivity=_read_sensitivity(file),
+        timeline=_read_timeline(file),
+    )
+
+
+def _read_policies(file: h5py.File, criteria: Criteria) -> list[Policy]:
+    names = list(criteria.definition.objectives)
+    designs = _read_designs(file, criteria.definition)
+    fitness = get_fitness(file, "fitness")
     rows = get(file, "confirmed/rows").tolist()
     confirmed = dict(zip(rows, get_fitness(file, "confirmed"), strict=True))
     pareto = set(get(file, "pareto").tolist())
-    columns = (
-        get(file, k).tolist() for k in ("designs", "generations/first", "violation", "ranks")
+    first, violation, ranks = (
+        get(file, name).tolist() for name in ("generations/first", "violation", "ranks")
     )
-    policies = [
+    trials: list[tuple[Trial, ...]] = [()] * len(designs)
+    regrets = [math.nan] * len(designs)
+    if criteria.shared:
+        trials = [(trial,) for trial in get_trials(file, "fitness")]
+        for row, trial in zip(rows, get_trials(file, "confirmed"), strict=True):
+            trials[row] += (trial,)
+        regrets = get(file, "regret").tolist()
+    return [
         Policy(
-            i + 1,
-            {
-                name: each.nearest(x)
-                for (name, each), x in zip(variables.items(), design, strict=True)
-            },
-            dict(zip(names, fitness, strict=True)),
-            generation,
-            violation,
-            {name: rank for name, rank in zip(criteria.objectives, ranks, strict=True) if rank},
-            i in pareto,
-            dict(zip(names, confirmed.get(i, ()), strict=False)),
+            number=i + 1,
+            design=design,
+            objectives=dict(zip(names, fitness[i], strict=True)),
+            generation=first[i],
+            violation=violation[i],
+            ranks={k: rank for k, rank in zip(criteria.objectives, ranks[i], strict=True) if rank},
+            pareto=i in pareto,
+            confirmed=dict(zip(names, confirmed.get(i, ()), strict=False)),
+            regret=None if math.isnan(regrets[i]) else regrets[i],
+            trials=trials[i],
         )
-        for i, (fitness, design, generation, violation, ranks) in enumerate(
-            zip(get_fitness(file, "fitness"), *columns, strict=True)
-        )
+        for i, design in enumerate(designs)
     ]
-    ends = np.cumsum(get(file, "generations/sizes"))
-    generations = [each.tolist() for each in np.split(get(file, "generations/members") + 1, ends)]
-    extras = _read_sensitivity(file), _read_timeline(file)
-    return Run(policies, criteria, Record(**record), generations[:-1], *extras, folder)
+
+
+def _read_designs(file: h5py.File, definition: Definition) -> list[Design]:
+    variables, baseline = definition.variables, definition.baseline
+    # Today's policy alone may lie off the grid.
+    today = None if baseline is None else coordinates(variables, [baseline])[0].tolist()
+    return [
+        dict(baseline or {})
+        if row == today
+        else {name: each.nearest(x) for (name, each), x in zip(variables.items(), row, strict=True)}
+        for row in get(file, "designs").tolist()
+    ]
 
 
 def _read_sensitivity(file: h5py.File) -> Sensitivity | None:

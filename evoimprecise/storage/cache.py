@@ -20,7 +20,7 @@ from evoimprecise.errors import InputError, log
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.storage.files import check_format, hdf5_bytes, sweep, write_atomically
 
-FORMAT, VERSION = "evoimprecise-cache", 1
+FORMAT, VERSION = "evoimprecise-cache", 2
 SHARD_PATTERN = "[0-9a-f]" * 64 + ".h5"
 
 _FIELDS = [field.name for field in fields(Estimate)]
@@ -36,6 +36,7 @@ class Shards:
         self.description = description
         self._index: dict[str, Path] = {}
         self._known: set[Path] = set()
+        self._paired: set[Path] = set()  # shards with values at the shared points
         self._writable = True
 
     def __len__(self) -> int:
@@ -83,12 +84,11 @@ class Shards:
         small = self._small()
         for number, (shard, own) in enumerate(small.items(), 1):
             if entries := dict(self._entries(shard)):
-                merged |= entries
+                merged |= {k: e for k, e in entries.items() if k not in merged or _is_paired(e)}
                 sources.append(shard)
                 size += own
             if len(sources) > 1 and (size > 4 * _FULL_SHARD_BYTES or number == len(small)):
-                target = self._write(merged)
-                for source in set(sources) - {target}:
+                for source in set(sources) - self._write(merged):
                     source.unlink(missing_ok=True)
                 merged, sources, size = {}, [], 0
 
@@ -99,19 +99,35 @@ class Shards:
                 sizes[shard] = shard.stat().st_size
         return {shard: size for shard, size in sizes.items() if size < _FULL_SHARD_BYTES}
 
-    def _write(self, estimates: Mapping[str, Estimate]) -> Path:
+    def _write(self, estimates: Mapping[str, Estimate]) -> set[Path]:
+        """The entries of one shard all have values at the shared points, or all lack them."""
+        kinds: dict[bool, dict[str, Estimate]] = defaultdict(dict)
+        for design, estimate in estimates.items():
+            kinds[_is_paired(estimate)][design] = estimate
+        return {self._write_shard(own, paired) for paired, own in kinds.items()}
+
+    def _write_shard(self, estimates: Mapping[str, Estimate], paired: bool) -> Path:
         def fill(file: h5py.File) -> None:
             file.attrs["description"] = np.bytes_(self.description.encode())
             file["designs"] = np.array(list(estimates), dtype="S")
             for name in _FIELDS:
-                file[name] = np.array([getattr(each, name) for each in estimates.values()])
+                column = [getattr(each, name) for each in estimates.values()]
+                if column[0] is not None:
+                    file[name] = np.array(column)
 
         content = hdf5_bytes(FORMAT, VERSION, fill)
         shard = self.folder / f"{hashlib.sha256(content).hexdigest()}.h5"
         write_atomically(shard, content)
         self._known.add(shard)
-        self._index |= dict.fromkeys(estimates, shard)
+        self._enter(shard, estimates, paired)
         return shard
+
+    def _enter(self, shard: Path, designs: Iterable[str], paired: bool) -> None:
+        if paired:
+            self._paired.add(shard)
+        else:
+            designs = [each for each in designs if self._index.get(each) not in self._paired]
+        self._index |= dict.fromkeys(designs, shard)
 
     def _refresh(self) -> None:
         try:
@@ -123,7 +139,7 @@ class Shards:
             if file := self._open(shard):
                 with file:
                     self.description = self.description or file.attrs["description"].decode()
-                    self._index |= dict.fromkeys(_designs(file), shard)
+                    self._enter(shard, _designs(file), "values" in file)
 
     def _entries(
         self, shard: Path, wanted: set[str] | None = None
@@ -135,8 +151,9 @@ class Shards:
         with file:
             designs = _designs(file)
             rows = [i for i, design in enumerate(designs) if wanted is None or design in wanted]
-            columns = [file[name][()][rows] for name in _FIELDS]
-        yield from zip((designs[i] for i in rows), map(Estimate, *columns), strict=True)
+            columns = {name: file[name][()][rows] for name in _FIELDS if name in file}
+        for i, row in enumerate(rows):
+            yield designs[row], Estimate(**{name: column[i] for name, column in columns.items()})
 
     def _open(self, shard: Path) -> h5py.File | None:
         """The shard, verified before libhdf5 sees a byte of it."""
@@ -165,6 +182,10 @@ def _warn_unwritable(folder: Path, reason: str) -> None:
         folder,
         reason,
     )
+
+
+def _is_paired(estimate: Estimate) -> bool:
+    return estimate.values is not None
 
 
 def _designs(file: h5py.File) -> list[str]:

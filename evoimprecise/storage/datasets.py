@@ -12,8 +12,10 @@ from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
-def put(file: h5py.File, name: str, values: Array) -> None:
-    checked = {"fletcher32": True, "compression": "gzip", "compression_opts": 1}
+def put(file: h5py.File, name: str, values: Array, *, compressed: bool = True) -> None:
+    checked: dict[str, Any] = {"fletcher32": True}
+    if compressed:
+        checked |= {"compression": "gzip", "compression_opts": 1}
     file.create_dataset(name, data=values, **(checked if values.size else {}))
 
 

@@ -12,7 +12,7 @@ from evoimprecise.errors import InputError, log
 from evoimprecise.results.merging import differences
 from evoimprecise.results.run import Run
 from evoimprecise.storage import upkeep
-from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, save_run
+from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, read_outline, save_run
 from evoimprecise.storage.files import sweep
 
 REPORT = "report.html"
@@ -47,6 +47,11 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
             upkeep.compact(folder / JOURNAL)
     finally:
         lock.release()
+
+
+def holds_unpaired(folder: Path) -> bool:
+    """Whether its run began in format 1, and so has no values at shared points."""
+    return (folder / ARCHIVE).is_file() and read_outline(folder).criteria.shared is None
 
 
 def _earlier(folder: Path, run: Run) -> Run | None:

@@ -34,6 +34,10 @@ class Objective(Spec):
             raise InputError("give only one of quantile, above and at_most.")
         return self
 
+    @property
+    def is_probability(self) -> bool:
+        return self.above is not None or self.at_most is not None
+
     def statistic(self, name: str) -> "Statistic":
         return Statistic(self.output or name, self.quantile, self.above, self.at_most)
 

@@ -9,6 +9,7 @@ from evoimprecise.study import limits
 from evoimprecise.study.spec import Count, Number, Spec
 
 Ties = Literal["layers", "chain"]
+Comparison = Literal["paired", "independent"]
 Seed = Annotated[Count, Field(ge=0, lt=2**63)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
 
@@ -51,6 +52,7 @@ class Settings(Spec):
 
     threshold: Annotated[Number, AfterValidator(check_threshold)] = 0.3
     ties: Ties | None = None
+    comparison: Comparison | None = None
     algorithm: Literal["nsga2", "paper", "exhaustive"] = "nsga2"
     budget: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
     search_seed: Seed | None = None
@@ -63,6 +65,7 @@ class Settings(Spec):
     bits: Annotated[Count, _size(1, 30)] = 10
     archive_size: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
     confirmation: Annotated[Count, _size(0, 1000)] = 4
+    confirmation_cap: Annotated[Count, _size(0, limits.HISTORIES)] = 512
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -76,6 +79,13 @@ class Settings(Spec):
         return self.ties or ("chain" if self.algorithm == "paper" else "layers")
 
     @property
+    def paired(self) -> bool:
+        """Unless a comparison is named, a tie rule or `paper` asks for the published one."""
+        if self.comparison:
+            return self.comparison == "paired"
+        return self.ties is None and self.algorithm != "paper"
+
+    @property
     def seed_of_search(self) -> int:
         return self.seed if self.search_seed is None else self.search_seed
 
@@ -84,13 +94,16 @@ class Settings(Spec):
         defaults = _DEFAULTS[self.algorithm] | {"ties": self.tie_rule}
         if self.generations:
             defaults.pop("budget", None)
-        return self.changed(**{k: v for k, v in defaults.items() if getattr(self, k) is None})
+        missing = {key: value for key, value in defaults.items() if getattr(self, key) is None}
+        return self.changed(**missing, comparison="paired" if self.paired else "independent")
 
     def changed(self, **changes: Any) -> "Settings":
         """A copy with the changes that are not None."""
         given = {key: value for key, value in changes.items() if value is not None}
         if given.get("algorithm", self.algorithm) == "exhaustive" != self.algorithm:
             given.setdefault("budget", None)  # the old one was meant for a search
+        if "ties" in given or given.get("algorithm") == "paper":
+            given.setdefault("comparison", None)  # naming these overrides an earlier "paired"
         return Settings(**{**dict(self), **given})
 
     def for_fitness(self) -> dict[str, Any]:

@@ -86,8 +86,10 @@ class Variable(Spec):
         return round(value) if self.integer else value
 
     def coordinate(self, value: Value) -> float:
-        """A value as a number: itself, or a word's position in `values`."""
-        return float((self.values or ()).index(value) if isinstance(value, str) else value)
+        """A value as a number: itself, or a word's position in `values` (-1 if it has none)."""
+        if isinstance(value, str):
+            return float(self.values.index(value) if self.values and value in self.values else -1)
+        return float(value)
 
     def nearest(self, x: float) -> Value:
         """The value nearest to a coordinate."""
@@ -96,7 +98,14 @@ class Variable(Spec):
         low, high = self._ends
         if self.count is None or low == high:
             return self.accept(min(max(float(x), low), high))
-        return self.level(min(max(round((x - low) / self._step), 0), self.count - 1))
+        return self.level(self.position(x))
+
+    def position(self, x: float) -> int:
+        """The k whose level is nearest to a coordinate."""
+        count = self.count or 1
+        if self.values is not None or count == 1:
+            return min(range(count), key=lambda k: abs(self.coordinate(self.level(k)) - x))
+        return min(max(round((x - self._ends[0]) / self._step), 0), count - 1)
 
     def accept(self, value: object) -> Value:
         """A user's value, which may lie off the grid or outside the range."""
@@ -155,6 +164,14 @@ def accept_design(
             example = label({name: variable.nearest(sum(variable.bounds) / 2)})
             raise InputError(f"the design has no value for {name}; add one, such as {example}.")
     return design
+
+
+def within(variables: Mapping[str, Variable], design: Design) -> bool:
+    """Whether each value is in its variable's range, on the grid or not."""
+    return all(
+        each.bounds[0] <= each.coordinate(design[name]) <= each.bounds[1]
+        for name, each in variables.items()
+    )
 
 
 def space_size(variables: Mapping[str, Variable]) -> float:

@@ -12,12 +12,12 @@ def flat(signal):
         variables={"k": {"low": 0, "high": 19, "integer": True}},
         parameters={"u": {"intervals": [(0, 1)]}},
         objectives={"y": {}},
-        settings={"histories": 100, "samples": 0, "algorithm": "exhaustive"},
+        settings={"histories": 100, "samples": 0, "algorithm": "exhaustive", "ties": "layers"},
     )
 
 
 def test_confirmation_removes_the_winners_luck():
-    runs = [evo.optimize(flat(0), seed=seed, cache=False) for seed in range(10)]
+    runs = [evo.optimize(flat(0), seed=seed, confirmation_cap=0, cache=False) for seed in range(10)]
     best = [min(run.pareto, key=lambda p: p.objectives["y"].midpoint) for run in runs]
     assert np.mean([p.objectives["y"].mean[0] for p in best]) < -0.12
     assert np.mean([p.reported["y"].mean[0] for p in best]) == approx(0, abs=0.05)

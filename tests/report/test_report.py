@@ -93,7 +93,7 @@ def test_each_bundled_problem_has_a_report(problem, cli):
     result = cli(f"optimize {problem} --budget 8 --histories 40 --samples 5 --out run")
     page = Path("run/report.html").read_text()
     assert "run/report.html" in result.out
-    assert page.index("Recommended policy") < page.index("would help most") < page.index("<img")
+    assert page.index("Recommended policy") < page.index("the experts about") < page.index("<img")
     assert f"evoimprecise optimize {problem} " in page
     assert ("Bounds over time" in page) == (problem == "check_valve")
 

@@ -21,6 +21,7 @@ def test_runs_with_other_seeds_merge_in_any_order(flag, part, cli):
     ages = {p.design["age"] for run in ("r1", "r2") for p in evo.load_run(run).policies}
     merged = cli("show r1 r2 --json").json
     assert merged["evaluated"] == len(ages) > 5
+    assert (merged["pareto"][0]["regret"] is None) == (flag == "--seed")
     assert merged["pareto"] == cli("show r2 r1 --json").json["pareto"]
     cli("optimize part --budget 5 --set price=1 --out r3 --no-report")
     cli("show r1 r3").refused("differ in constants")

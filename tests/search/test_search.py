@@ -62,6 +62,12 @@ def test_in_a_users_own_minimize(kind):
     assert result.opt[0].get("policy").design == problem.design(result.X[0])
 
 
+def test_the_paired_survival_in_a_users_own_minimize():
+    algorithm = NSGA2(pop_size=30, survival=evo.Survival(comparison="paired"))
+    result = minimize(evo.Problem(bowl_study("fg")), algorithm, ("n_gen", 12), seed=1)
+    assert sorted(result.X[:, 0]) == list(range(10, 21))
+
+
 def test_constraints_in_a_users_own_minimize():
     problem = evo.Problem(bowl_study("fg", constraints=[{"rule": "k >= 25"}]))
     result = minimize(problem, NSGA2(pop_size=20, survival=evo.Survival()), ("n_gen", 10), seed=1)
@@ -116,7 +122,7 @@ def test_the_default_search_nears_the_whole_grid():
     grid = evo.optimize(nozzle, algorithm="exhaustive")
     runs = [evo.optimize(nozzle, budget=600, search_seed=seed) for seed in range(3)]
     assert {run.simulated for run in runs} == {0}
-    assert np.median([hypervolume(run.pareto) for run in runs]) >= 0.985 * hypervolume(
+    assert np.median([hypervolume(run.pareto) for run in runs]) >= 0.995 * hypervolume(
         grid.policies
     )
     first = [p.design for p in grid.policies if p.ranks["unavailability"] == 1]

@@ -81,7 +81,7 @@ def test_missing_truncated_foreign_and_newer_archives(command, part, cli):
     Path("text.h5").write_text("hello")
     h5py.File("foreign.h5", "w").close()
     with h5py.File("run/run.h5", "r+") as file:
-        file.attrs["version"] = 2
+        file.attrs["version"] = 3
     for path, words in {
         "nowhere": "no such",
         "short.h5": "cut short",
@@ -167,20 +167,3 @@ def test_the_cache_command(part, cli):
     assert cli("cache --cache cache --json --prune").json["entries"] == after["entries"]
     assert cli("cache --cache cache --json --max-size 0").json["bytes"] == 0
     assert [path.name for path in Path("cache").iterdir()] == ["mine.txt"]
-
-
-def test_files_of_format_1_still_open(cli):
-    shutil.copytree(FIXTURES / "v1", "v1")
-    run = evo.load_run("v1/run.h5")
-    assert (run.evaluated, len(run.pareto), len(run.generations)) == (10, 2, 3)
-    assert evo.choose(run).design == {"age": 10, "grade": "premium"}
-    assert run.policies[0].objectives["cost"].mean == pytest.approx((0.79675, 0.947781))
-    assert (
-        list(run.timeline.outputs) == ["failures"]
-        and run.sensitivity.pinching["scale"]["cost"] > 0.5
-    )
-    assert cli("report v1/run.h5 --out page.html").status == 0
-    study = evo.load_study("v1/study")
-    for policy in run.policies:
-        result = evo.evaluate(study, policy.design, cache="v1/cache")
-        assert (result.simulated, result.objectives) == (False, policy.objectives)

@@ -1,0 +1,84 @@
+"""What to take back to the experts."""
+
+import numpy as np
+
+from evoimprecise.decision.choice import recommendation
+from evoimprecise.decision.wording import listed, spelled
+from evoimprecise.ranking.paired import Dominance
+from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.run import Run
+from evoimprecise.results.standings import barred
+
+_WORTHWHILE = 0.05
+
+
+def advice(run: Run) -> str:
+    """Empty if there is nothing to say: the parameters are exact, or the run is unfinished."""
+    if run.criteria.shared is None:
+        return _narrowest_bounds(run)
+    if not run.worth:
+        return ""
+    name, share = max(run.worth.items(), key=lambda item: item[1])
+    limit = _binding_limit(run)
+    if share >= _WORTHWHILE:
+        return (
+            f"Ask the experts about {name}: knowing it could change the choice, and would remove "
+            f"{share:.0%} of the regret. {limit}"
+        ).strip()
+    if limit:
+        return limit
+    if share:
+        return (
+            "No parameter is worth asking the experts about: knowing any one would remove less "
+            f"than {_WORTHWHILE:.0%} of the regret."
+        )
+    return "No parameter is worth asking the experts about: none alone would change the choice."
+
+
+def _binding_limit(run: Run) -> str:
+    """A limit that rules out a better design only because of the imprecision."""
+    choice, criteria = recommendation(run), run.criteria
+    if choice is None or run.sensitivity is None or not run.sensitivity.pinching:
+        return ""
+    refused = [p for p in run.policies if not is_safe(p) and not barred(criteria, p)]
+    refused = [policy for policy in refused if _could_pass(run, policy)]
+    values = criteria.values([choice.policy, *refused])
+    better = Dominance(values, criteria.pairing, run.settings.threshold).above(0)
+    if not len(better):
+        return ""
+    missed = refused[better[0] - 1].reported
+    limit = max(criteria.limits, key=lambda each: each.constraint.violation(missed[each.name]))
+    objective = limit.name
+    pinching = run.sensitivity.pinching
+    name = max(pinching, key=lambda parameter: pinching[parameter][objective])
+    return (
+        f"The limit on {objective} rules out better designs that may well meet it. Ask the experts "
+        f"about {name}, which causes {pinching[name][objective]:.0%} of the imprecision in it."
+    )
+
+
+def _could_pass(run: Run, policy: Policy) -> bool:
+    """Whether it meets the limits at the favourable end of the evidence, and not at the other."""
+    doubtful = False
+    for limit in run.criteria.limits:
+        fitness = policy.reported[limit.name]
+        if limit.room(np.array(fitness.support)).max() < 0:
+            return False
+        doubtful = doubtful or limit.constraint.violation(fitness) > 0
+    return doubtful
+
+
+def _narrowest_bounds(run: Run) -> str:
+    """Without shared points, the parameter whose pinching removes most imprecision."""
+    if run.sensitivity is None or not run.sensitivity.pinching:
+        return ""
+    table = run.sensitivity.pinching
+    name = max(table, key=lambda parameter: sum(table[parameter][k] for k in run.objectives))
+    if sum(table[name][k] for k in run.objectives) <= 0:
+        return ""
+    gains = listed(f"{table[name][k]:.0%} in {k}" for k in run.objectives)
+    design = spelled(run.sensitivity.design, run.criteria.definition.variables)
+    return (
+        f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds "
+        f"by {gains}."
+    )

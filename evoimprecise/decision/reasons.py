@@ -1,0 +1,61 @@
+"""Why a rule chose a design, in a sentence or two."""
+
+import numpy as np
+
+from evoimprecise.decision.wording import counted, figure, listed
+from evoimprecise.ranking.scores import Rule
+from evoimprecise.results.outcomes import outcomes
+from evoimprecise.results.run import Run
+from evoimprecise.uncertainty.fitness import Array
+
+
+def front_size(run: Run) -> str:
+    """How many Pareto designs there are, counting those with the same outcome once."""
+    count = len(outcomes(run.pareto))
+    if count == len(run.pareto):
+        return counted(count, "Pareto design")
+    return f"{counted(count, 'Pareto outcome')} ({len(run.pareto):,} designs)"
+
+
+def reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array) -> str:
+    """`scores` has one score for each outcome that could be chosen."""
+    among, count = f"Of {front_size(run)}", len(outcomes(run.pareto))
+    if count == 1:
+        return f"It is the only Pareto {'design' if len(run.pareto) == 1 else 'outcome'}."
+    if len(scores) < count:
+        among += f", {len(scores):,} within the limits and constraints"
+    if len(scores) == 1:
+        return f"{among}, it is the only one."
+    if rule == "lexicographic":
+        order = [run.objectives[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
+        return (
+            f"{among}, {np.isfinite(scores).sum()} stayed unbeaten in {', then '.join(order)}; "
+            f"of those, it has the best worst case in {order[0]}."
+        )
+    best, second = (figure(score, 3) for score in np.sort(scores)[:2])
+    rival = "others come as close" if second == best else f"the runner-up has {second}"
+    scale = "on a scale from 0 (best) to 1 (worst) over the Pareto set"
+    if rule == "worst-case":
+        measure = "the best worst case: the weighted sum of its pessimistic bounds is"
+    elif rule == "hurwicz":
+        measure = f"the best blend of its bounds at optimism {optimism:g}: the weighted sum is"
+    elif run.criteria.shared is None:
+        measure = (
+            "the least maximum regret: the most that another could gain on it in any one "
+            "objective is"
+        )
+    elif len(weights) == 1:
+        name = run.objectives[0]
+        amount = f"{best} {run.criteria.definition.objectives[name].unit}".strip()
+        return (
+            f"{among}, it has the least regret: the best design for the true parameters would "
+            f"be expected to gain at most {amount} on it in {name} ({rival})."
+        )
+    else:
+        measure = (
+            "the least regret: the most that the best design for the true parameters would be "
+            "expected to gain on it in any one weighted objective is"
+        )
+    text = f"{among}, it has {measure} {best} ({rival}), {scale}."
+    shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
+    return f"{text} The weights are {shares}." if len(weights) > 1 else text

@@ -1,0 +1,88 @@
+"""The worth of asking about a parameter: how far the least regret falls once it is known."""
+
+import numpy as np
+
+from evoimprecise.assessment.assessor import Assessor
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.decision.choice import spread
+from evoimprecise.propagation.points import Plan, distinct
+from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
+from evoimprecise.ranking import regret
+from evoimprecise.results.field import final_field
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+from evoimprecise.uncertainty.boxes import Boxes
+from evoimprecise.uncertainty.fitness import Array
+
+_MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
+
+
+def worth(run: Run, bench: Workbench) -> dict[str, float]:
+    """By parameter, the share of the least regret that knowing it removes.
+
+    The answer may lie in any of its focal intervals, by their mass, and at the end of it that
+    leaves most regret. A parameter that changes the choice at no answer is worth nothing.
+    """
+    evidence = bench.definition.evidence
+    finalists = _finalists(run)
+    if len(finalists) < 2 or not evidence.names:
+        return dict.fromkeys(evidence.names, 0.0)
+    answers = [_answers(evidence.marginal(name)) for name in evidence.names]
+    shared, grids = _grids(bench, answers)
+    points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
+    estimates = Assessor(bench, points=points).estimates_of([p.design for p in finalists])
+    values = regret.finite(run.criteria.searched(np.array([each.low for each in estimates])))
+    excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
+    weights = np.full(len(run.objectives), 1 / len(run.objectives))
+    eligible = [policy.pareto for policy in finalists]
+    factor = regret.factors(excess[eligible, :, 0], shared, weights)
+    regrets = shared.upper_mean((excess * factor[:, None, None]).max(axis=1))
+    chosen = np.where(eligible, regrets[:, 0], np.inf).argmin()
+    now, least = regrets[chosen, 0], regrets.min(axis=0)
+    changes = regrets[chosen] - least > 1e-9 * now
+    shares, start = {}, 1
+    for name, own in zip(evidence.names, answers, strict=True):
+        part = slice(start, start + 2 * len(own))
+        left = least[part].reshape(2, -1).max(axis=0) @ own.mass
+        shares[name] = float(max(1 - left / now, 0)) if now and changes[part].any() else 0.0
+        start = part.stop
+    return shares
+
+
+def _finalists(run: Run) -> list[Policy]:
+    """Designs along the Pareto set, and those that are best at most points."""
+    field = final_field(run.criteria, run.policies)
+    wins = np.bincount(field.excess.argmin(axis=0).ravel())
+    best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), _MOST_DESIGNS // 3)]
+    found = [*spread(run, _MOST_DESIGNS - len(best)), *(field.policies[i] for i in best)]
+    return list({p.number: p for p in found if p.regret is not None}.values())
+
+
+def _answers(marginal: Boxes) -> Boxes:
+    """A parameter's focal intervals; of many, three that stand for a third of the mass each."""
+    boxes = marginal.bounded()
+    ends = list(zip(boxes.low[:, 0].tolist(), boxes.high[:, 0].tolist(), strict=True))
+    boxes = Boxes.merged(boxes.names, (([own], m) for own, m in zip(ends, boxes.mass, strict=True)))
+    if len(boxes) <= _MOST_ANSWERS:
+        return boxes
+    picked = boxes.pick((np.arange(_MOST_ANSWERS) + 0.5) / _MOST_ANSWERS)
+    mass = np.full(_MOST_ANSWERS, 1 / _MOST_ANSWERS)
+    return Boxes(boxes.names, boxes.low[picked], boxes.high[picked], mass)
+
+
+def _grids(bench: Workbench, answers: list[Boxes]) -> tuple[SharedPoints, list[Array]]:
+    """Corners, and then the same with each parameter in turn at each end of each answer."""
+    plan = Plan(bench.definition.evidence, bench.settings.changed(bounds="corners", samples=0))
+    ends = [(k, end) for k, own in enumerate(answers) for end in np.ravel([own.low, own.high])]
+
+    def grids(shared: SharedPoints) -> list[Array]:
+        columns = np.arange(len(answers))
+        return [shared.points, *(np.where(columns == k, end, shared.points) for k, end in ends)]
+
+    shared = shared_points(plan)
+    count = _MOST_POINTS // len(ends)
+    if len(shared.points) > count and (
+        shared.drawn or len(distinct(np.concatenate(grids(shared)))) > _MOST_POINTS
+    ):
+        shared = drawn_corners(plan, count)
+    return shared, grids(shared)

@@ -1,0 +1,108 @@
+"""The one place where policies are ranked, filtered to a front, thinned and given their regret."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from evoimprecise.ranking import paired
+from evoimprecise.ranking.distance import thin
+from evoimprecise.ranking.pareto import non_dominated
+from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.field import Field, field_of, final_field
+from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.study.variables import within
+from evoimprecise.uncertainty.fitness import Array
+
+
+def judged(
+    criteria: Criteria, policies: Sequence[Policy], candidates: Sequence[Policy] | None = None
+) -> list[Policy]:
+    """With ranks, a Pareto set and regrets. Only `candidates` are ranked, if they are given."""
+    policies = with_violations(criteria, policies)
+    policies = with_front(criteria, with_ranks(criteria, policies, candidates))
+    return with_regrets(criteria, policies)
+
+
+def barred(criteria: Criteria, policy: Policy) -> float:
+    """Today's policy is evaluated even if it breaks a rule or lies outside the ranges."""
+    definition = criteria.definition
+    if policy.design != definition.baseline:
+        return 0.0
+    if not within(definition.variables, policy.design):
+        return 1.0
+    return definition.rule_violation(policy.design)
+
+
+def with_violations(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
+    """The published ranking goes by the search's bounds, and the paired one by the best known."""
+    revised = []
+    for policy in policies:
+        fitness = policy.reported if criteria.paired else policy.objectives
+        violation = barred(criteria, policy) + criteria.definition.belief_violation(fitness)
+        same = violation == policy.violation
+        revised.append(policy if same else replace(policy, violation=violation))
+    return revised
+
+
+def with_ranks(
+    criteria: Criteria, policies: Sequence[Policy], candidates: Sequence[Policy] | None = None
+) -> list[Policy]:
+    wanted = {policy.number for policy in (policies if candidates is None else candidates)}
+    feasible = [policy for policy in policies if policy.number in wanted and not policy.violation]
+    named = {
+        policy.number: dict(zip(criteria.objectives, row, strict=True))
+        for policy, row in zip(feasible, criteria.ranks(feasible).tolist(), strict=True)
+    }
+    return [replace(policy, ranks=named.get(policy.number, {})) for policy in policies]
+
+
+def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
+    """The Pareto set by the search's histories, which every design has."""
+    if criteria.paired:
+        safe = [policy for policy in policies if is_safe(policy)]
+        front = list(compress(safe, undominated(criteria, criteria.values(safe))))
+    else:
+        ranked = [policy for policy in policies if policy.ranks]
+        ranks = np.reshape([[*p.ranks.values()] for p in ranked], (-1, len(criteria.objectives)))
+        front = list(compress(ranked, non_dominated(ranks)))
+    size = criteria.definition.settings.archive_size
+    if size and len(front) > size:
+        front = [front[i] for i in thin(criteria.minimised(front), size)[0]]
+    best = {policy.number for policy in front}
+    return [
+        p if p.pareto == (p.number in best) else replace(p, pareto=not p.pareto) for p in policies
+    ]
+
+
+def undominated(criteria: Criteria, values: Array) -> Array:
+    return paired.pareto_set(values, criteria.pairing, criteria.definition.settings.threshold)
+
+
+def with_regrets(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
+    safe = [policy for policy in policies if is_safe(policy)]
+    regrets: dict[int, float] = {}
+    if criteria.shared and safe:
+        field = final_field(criteria, safe)
+        if late := _late_winners(criteria, field):
+            policies = [replace(p, pareto=True) if p.number in late else p for p in policies]
+            return with_regrets(criteria, policies)
+        regrets = field_of(criteria, safe, False).by_number() if field.fresh else {}
+        regrets |= field.by_number()
+    return [replace(policy, regret=regrets.get(policy.number)) for policy in policies]
+
+
+def _late_winners(criteria: Criteria, field: Field) -> set[int]:
+    """An outcome that the search's luck kept out of the Pareto set, and that now leads."""
+    policies = field.policies
+    leader = int(field.regret.argmin())
+    tied = compress(policies, field.regret == field.regret[leader])
+    if not (criteria.paired and field.fresh) or any(policy.pareto for policy in tied):
+        return set()
+    search, fresh = policies[leader].trials
+    if criteria.definition.settings.archive_size or np.array_equal(search.values, fresh.values):
+        return set()
+    if not undominated(criteria, field.excess)[leader]:
+        return set()
+    return {policy.number for policy in field.groups[leader]}

@@ -1,0 +1,92 @@
+"""Settles whether a design meets its limits, by more histories at just the points in doubt."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evoimprecise.assessment.assessor import Assessor
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.decision.doubts import HOPELESS
+from evoimprecise.propagation.dste import directions
+from evoimprecise.ranking.paired import difference
+from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.margins import Limit
+from evoimprecise.results.policy import Policy, verdict
+from evoimprecise.uncertainty.fitness import Array, Fitness
+
+
+class Proof:
+    """A confirmed design's value, error and histories at each point behind its bounds."""
+
+    def __init__(self, bench: Workbench, criteria: Criteria, policy: Policy) -> None:
+        self.bench = bench
+        self.limits = criteria.limits
+        self.confirmed = policy
+        count = policy.trials[-1].histories
+        assessor = Assessor(bench)
+        plan = assessor.plan
+        self.points = plan.common
+        if len(plan.probes):
+            signs = directions(assessor.simulator, plan, *self._run(plan.probes, count))
+            self.points = np.concatenate([self.points, plan.extremes(signs)])
+        self.members = list(plan.boxes.members(self.points))
+        self.values, self.errors = self._run(self.points, count)
+        self.histories = np.full(len(self.points), count)
+        self._first = self.values.copy()
+
+    def settled(self, cap: int) -> Policy:
+        """The policy after doubling rounds, up to `cap` histories or until there is no hope."""
+        policy, count = self.confirmed, self.confirmed.trials[-1].histories
+        while count < cap and verdict(policy) == "unsettled":
+            if any(margin.chance(cap) <= HOPELESS for margin in policy.trials[-1].margins):
+                break
+            count = min(2 * count, cap)
+            doubtful = self._doubtful(policy)
+            if not doubtful.any():
+                break
+            found = self._run(self.points[doubtful], count)
+            self.values[:, doubtful], self.errors[:, doubtful] = found
+            self.histories[doubtful] = count
+            policy = self._revised()
+        return policy
+
+    def _run(self, points: Array, histories: int) -> tuple[Array, Array]:
+        bench = self.bench.with_settings(histories=histories)
+        assessor = Assessor(bench, replicate=1, points=points)
+        (estimate,) = assessor.estimates_of([self.confirmed.design])
+        assert estimate.end_errors is not None
+        return estimate.low.copy(), estimate.end_errors[0].copy()
+
+    def _column(self, limit: Limit) -> int:
+        return list(self.bench.definition.objectives).index(limit.name)
+
+    def _doubtful(self, policy: Policy) -> Array:
+        """The points that are not shown to keep a limit that is still open."""
+        doubtful = np.zeros(len(self.points), dtype=bool)
+        for limit, margin in zip(self.limits, policy.trials[-1].margins, strict=True):
+            if margin.verdict == "unsettled":
+                values, errors = (each[self._column(limit)] for each in (self.values, self.errors))
+                doubtful |= limit.room(values) < limit.allowance(values, errors, self.histories)[0]
+        return doubtful
+
+    def _revised(self) -> Policy:
+        """The bounds and margins from each point's best estimate."""
+        fitnesses, margins = dict(self.confirmed.confirmed), []
+        for limit in self.limits:
+            q, before = self._column(limit), self.confirmed.confirmed[limit.name]
+            lowest, low = self._ends(q, before.low, -1)
+            highest, high = self._ends(q, before.high, 1)
+            fitness = Fitness(low, high, before.mass, std_error=before.std_error)
+            fitnesses[limit.name], facing = fitness, highest if limit.upper else lowest
+            margins.append(limit.margin(fitness, self.errors[q, facing], self.histories[facing]))
+        search, fresh = self.confirmed.trials
+        trials = (search, replace(fresh, margins=tuple(margins)))
+        return replace(self.confirmed, confirmed=fitnesses, trials=trials)
+
+    def _ends(self, column: int, before: Array, sign: int) -> tuple[Array, Array]:
+        """Each box's highest point and its value, or with sign -1 its lowest."""
+        now, first = sign * self.values[column], sign * self._first[column]
+        places = np.array([own[now[own].argmax()] for own in self.members])
+        # What a search inside the box found beyond these points stays added on.
+        beyond = difference(sign * before, np.array([first[own].max() for own in self.members]))
+        return places, sign * (now[places] + np.maximum(beyond, 0))

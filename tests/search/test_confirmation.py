@@ -1,0 +1,143 @@
+"""Limits and the recommendation under Monte Carlo noise."""
+
+import numpy as np
+from pytest import approx
+
+import evoimprecise as evo
+from evoimprecise.decision.advice import advice
+from evoimprecise.decision.pairs import savings
+from evoimprecise.decision.safety import margin_sentences
+from experiments.safety_limit import VALVES, simulated
+
+
+def by_formula(x, random):
+    """IEC 61508's simplified equations, with a repair of 8 h."""
+    channels, single = int(x.arch[-1]), x.lam * (x.T / 2 + 8)
+    both = ((1 - x.beta) * x.lam) ** 2 * (x.T / 2 + 8) * (x.T / 3 + 8)
+    pfd = single if channels == 1 else channels * (channels - 1) * both + x.beta * single
+    return {"pfd": pfd, "cost": channels * (1000 + 800 * 8760 / x.T)}
+
+
+def test_a_formula_has_a_front_of_test_intervals():
+    variables = VALVES["variables"] | {"arch": {"values": ["1oo1", "1oo2", "2oo3"]}}
+    study = evo.Study(by_formula, **VALVES | {"variables": variables})
+    run = evo.optimize(study, histories=1, algorithm="exhaustive", cache=False)
+    assert [tuple(p.design.values()) for p in run.pareto] == [
+        (730 * k, "1oo2") for k in range(8, 0, -1)
+    ]
+    cheapest = evo.optimize(study, objectives=["cost"], histories=1, algorithm="exhaustive")
+    (sentence,) = margin_sentences(cheapest, evo.choose(cheapest).policy)
+    worst = by_formula(evo.Inputs({"arch": "1oo2", "T": 5840, "lam": 3e-6, "beta": 0.1}), None)
+    assert f"lam [8e-07, 3e-06]) it reaches {worst['pfd']:.4g}," in sentence
+    assert "The limit on pfd rules out better designs" in advice(cheapest)
+
+
+def test_a_simulated_limit_is_settled_by_more_histories_where_they_matter():
+    run = evo.optimize(simulated(), objectives=["cost"], seed=2, cache=False)
+    chosen = evo.choose(run).policy
+    assert chosen.design == {"T": 5840}
+    (margin,) = chosen.trials[-1].margins
+    assert chosen.confirmed["pfd"].support[1] == approx(1e-3 - margin.room)
+    assert margin.room > 3 * margin.std_error and margin.histories > 100_000
+    assert sum(bool(policy.confirmed) for policy in run.policies) < 12
+
+
+def test_a_better_design_that_cannot_be_settled_is_named():
+    run = evo.optimize(simulated(), objectives=["cost"], seed=2, confirmation_cap=64, cache=False)
+    assert evo.choose(run).design == {"T": 5110}
+    assert any("(T = 5840) would be better" in note for note in evo.notes(run))
+
+
+def coin(limit, **keys):
+    """The chance of an event is p; a higher one is cheaper."""
+    return evo.Study(
+        lambda x, random: {"hit": random.uniform() < x.p, "cost": np.full(random.histories, -x.p)},
+        objectives={"cost": {}, "risk": {"output": "hit", "above": 0.5}},
+        constraints=[{"objective": "risk", "at_most": limit}],
+        settings={"algorithm": "exhaustive"},
+        **keys,
+    )
+
+
+def test_a_design_that_the_search_refused_narrowly_gets_its_chance():
+    study, refused = coin(0.1, variables={"p": {"values": [0.05, 0.095, 0.103]}}), 0
+    for seed in range(12):
+        run = evo.optimize(study, objectives=["cost"], seed=seed, cache=False)
+        assert evo.choose(run).design == {"p": 0.095}
+        assert run.policy(2).violation == 0 and run.policy(2).ranks
+        refused += run.policy(2).objectives["risk"].midpoint > 0.1
+    assert refused
+
+
+def test_no_event_seen_is_not_a_probability_of_zero(cli):
+    study = coin(1e-5, variables={"p": {"values": [2e-6, 1.3e-4]}})
+    evo.optimize(study, out="run", cache=False)
+    result = cli("show run --json").json
+    assert (result["recommended"], result["pareto"], len(result["unsettled"])) == (None, [], 2)
+    assert "About 660,000 histories would show it" in result["notes"][0]
+    assert "No design is shown to meet" in cli("show run").out
+    assert cli("report run").status == 0
+    independent = cli("show run --comparison independent --json").json
+    assert independent["pareto"] and independent["recommended"] is None
+    cli("choose run --comparison independent").refused("shown to meet")
+    assert cli("report run --comparison independent").status == 0
+
+
+def test_enough_histories_without_an_event_do_show_a_limit():
+    study = coin(1e-3, variables={"p": {"values": [1e-9, 3e-3]}})
+    run = evo.optimize(study, objectives=["cost"], histories=100, cache=False)
+    chosen = evo.choose(run).policy
+    assert chosen.design == {"p": 1e-9} and chosen.trials[-1].margins[0].histories >= 6600
+    assert any("may still be off" in note for note in evo.notes(run))
+
+
+def test_a_lower_limit_mirrors_an_upper_one():
+    study = evo.Study(
+        lambda x, random: {
+            "works": random.uniform() > x.p,
+            "cost": np.full(random.histories, -x.p),
+        },
+        variables={"p": {"values": [0.05, 0.095, 0.103]}},
+        objectives={"cost": {}, "works": {"maximize": True}},
+        constraints=[{"objective": "works", "at_least": 0.9}],
+    )
+    assert evo.choose(evo.optimize(study, objectives=["cost"])).design == {"p": 0.095}
+
+
+def noisy(**keys):
+    """Design 0 is the best by 0.15. All share much noise, and each has some of its own."""
+
+    def model(x, random):
+        shared, own = random.normal(), random.normal(size=8)[:, x.k]
+        return {"y": 0.15 * (x.k > 0) + 10 * shared + own}
+
+    return evo.Study(
+        model,
+        variables={"k": {"low": 0, "high": 7, "integer": True}},
+        objectives={"y": {}},
+        settings={"histories": 50, "algorithm": "exhaustive"},
+        **keys,
+    )
+
+
+def test_more_histories_overturn_a_lucky_winner():
+    runs = [evo.optimize(noisy(), seed=seed, cache=False) for seed in range(10)]
+    lucky = [min(run.policies, key=lambda p: p.objectives["y"].midpoint) for run in runs]
+    assert sum(policy.design["k"] == 0 for policy in lucky) <= 6
+    assert sum(evo.choose(run).design["k"] == 0 for run in runs) >= 9
+    assert all(evo.choose(run).policy in run.pareto for run in runs)
+
+
+def test_a_saving_has_the_paired_error_and_the_histories_of_both_bounds():
+    ratios = []
+    for seed in range(12):
+        run = evo.optimize(noisy(baseline={"k": 3}), seed=seed, cache=False)
+        chosen, today = evo.choose(run).policy, run.baseline
+        histories = chosen.trials[-1].histories
+        saving = savings(run, chosen)["y"].amount
+        assert today.trials[-1].histories == histories
+        assert saving.midpoint == approx(
+            today.reported["y"].midpoint - chosen.reported["y"].midpoint
+        )
+        ratios += [saving.std_error / np.sqrt(2 / histories)] if chosen != today else []
+    assert np.mean(ratios) == approx(1, abs=0.15)  # each is good to 14%

@@ -1,0 +1,64 @@
+"""Files of every released format. The fixtures are never regenerated."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import evoimprecise as evo
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def test_files_of_format_1_still_open(cli):
+    shutil.copytree(FIXTURES / "v1", "v1")
+    run = evo.load_run("v1/run.h5")
+    assert (run.evaluated, len(run.pareto), len(run.generations)) == (10, 2, 3)
+    assert evo.choose(run).design == {"age": 10, "grade": "premium"}
+    assert run.policies[0].objectives["cost"].mean == pytest.approx((0.79675, 0.947781))
+    assert (
+        list(run.timeline.outputs) == ["failures"]
+        and run.sensitivity.pinching["scale"]["cost"] > 0.5
+    )
+    assert cli("report v1/run.h5 --out page.html").status == 0
+    study = evo.load_study("v1/study")
+    for policy in run.policies:
+        result = evo.evaluate(study, policy.design, cache="v1/cache")
+        assert (result.simulated, result.objectives) == (False, policy.objectives)
+
+
+def test_format_1_has_no_paired_ranking(cli):
+    shutil.copytree(FIXTURES / "v1", "v1")
+    cli("show v1/run.h5 --comparison paired").refused("format 1", "new --out")
+    assert "layers ties" in cli("show v1/run.h5 --threshold 0.1 --stability").out
+
+
+@pytest.mark.parametrize("folder", ["old", "runs/part-0123abcd"])
+def test_the_command_that_wrote_a_format_1_folder_gives_the_same_answer(folder, cli):
+    shutil.copytree(FIXTURES / "v1", "v1")
+    Path(folder).mkdir(parents=True)
+    shutil.copy("v1/run.h5", folder)
+    before = cli(f"show {folder} --json").json
+    line = "optimize v1/study --cache v1/cache --no-report --json"
+    for _ in range(2):
+        after = cli(line, *(["--out", folder] if folder == "old" else [])).json
+        assert (after["run"], after["simulated"]) == (folder, 0)
+        assert [after[k] for k in ("pareto", "recommended")] == [
+            before["pareto"],
+            before["recommended"],
+        ]
+    cli(f"{line} --out {folder} --comparison paired").refused("differs in comparison")
+
+
+def test_a_format_1_cache_gains_the_values_that_a_new_run_needs(cli):
+    shutil.copytree(FIXTURES / "v1", "v1")
+    line = "optimize v1/study --cache v1/cache --no-report --json --out"
+    first = cli(f"{line} a").json
+    cli("cache --cache v1/cache --compact")
+    second = cli(f"{line} b").json
+    assert (first["simulated"], second["simulated"], second["pareto"]) == (10, 0, first["pareto"])
+    independent = evo.load_run("a").rerank(comparison="independent")
+    stored = evo.load_run("v1/run.h5")
+    assert {str(p.design): (p.ranks, p.pareto) for p in independent.policies} == {
+        str(p.design): (p.ranks, p.pareto) for p in stored.policies
+    }
