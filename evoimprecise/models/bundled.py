@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError, check_name
+from evoimprecise.study.model import PLANT
 
 STUDY_FILE = "study.toml"
 
@@ -18,12 +19,20 @@ def bundled() -> dict[str, Path]:
 
 
 def bundled_folder(name: str) -> Path:
+    """The folder with the `model.py` that `model.bundled` names."""
+    folders = {own: folder for own, folder in bundled().items() if (folder / "model.py").is_file()}
+    folders[PLANT] = Path(__file__).parents[1] / PLANT
+    check_name("bundled model", name, folders)
+    return folders[name]
+
+
+def _problem_folder(name: str) -> Path:
     check_name("bundled problem", name, bundled())
     return bundled()[name]
 
 
 def bundled_study(name: str) -> dict[str, Any]:
-    return tomllib.loads((bundled_folder(name) / STUDY_FILE).read_text(encoding="utf-8"))
+    return tomllib.loads((_problem_folder(name) / STUDY_FILE).read_text(encoding="utf-8"))
 
 
 def copy_problem(name: str, target: Path) -> list[str]:
@@ -32,7 +41,7 @@ def copy_problem(name: str, target: Path) -> list[str]:
     if target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(f"{target} exists and is not empty; give a new folder.")
     target.mkdir(parents=True, exist_ok=True)
-    files = [path for path in sorted(bundled_folder(name).iterdir()) if path.is_file()]
+    files = [path for path in sorted(_problem_folder(name).iterdir()) if path.is_file()]
     files = [path for path in files if not (no_code and path.suffix == ".py")]
     for path in files:
         shutil.copyfile(path, target / path.name)

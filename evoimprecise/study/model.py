@@ -10,13 +10,16 @@ from evoimprecise.study.spec import Name, Spec
 
 Form = Literal["numpy", "history", "batch"]
 
+PLANT = "plant"
+
 
 class Model(Spec):
     """A `function(x, random)` that returns a dict of outputs; or its name in a `file`.
 
     In the `form` "numpy" it simulates all histories of one design at one parameter point, in
     "history" one history, and in "batch" many designs and points at once. `files` lists what
-    else the model reads beside its file. `bundled` takes the file from a bundled problem.
+    else the model reads beside its file. `bundled` takes the file from a bundled problem, or is
+    "plant" for the plant that the study's `system` describes.
     """
 
     function: Any = "simulate"
@@ -24,6 +27,15 @@ class Model(Spec):
     file: Path | None = None
     bundled: str | None = None
     files: tuple[str, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _form_of_plant(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or keys.get("bundled") != PLANT:
+            return keys
+        if keys.get("form", "batch") != "batch":
+            raise InputError(f"form is {keys['form']!r:.40}, but a plant has its own; remove it.")
+        return keys | {"form": "batch"}
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -1,0 +1,89 @@
+"""The loops over designs, points and histories."""
+
+import math
+
+from evoimprecise.kernels import kernel
+from evoimprecise.uncertainty.fitness import Array
+
+from ..records import CREWS, SHARED, Record
+from .corrective import run_corrective
+from .costs import annuity, bill_running, pay
+from .events import run_until
+from .proof_tests import bill_tests
+from .routine import inlined, routine
+from .spares import close_stock
+from .start import begin_history, draw_first_lives, prepare
+
+
+@routine
+def _bill_all(plant: Record) -> None:
+    """Pay all that has been running up."""
+    for number in range(plant.unit_count):
+        unit = plant.units[number]
+        bill_running(plant, unit)
+        if unit.serves and plant.components[unit.component].test.interval < math.inf:
+            bill_tests(plant, unit, plant.now - plant.instant)
+    for number in range(plant.spare_count):
+        close_stock(plant, plant.spares[number])
+    if plant.crew_cost:
+        wages = plant.crews * plant.crew_cost * annuity(plant, plant.billed, plant.now)
+        pay(plant, SHARED, CREWS, wages)
+    plant.billed = plant.now
+
+
+@routine
+def _close_accounts(plant: Record, books: Array) -> None:
+    for quantity in range(2):
+        for number in range(plant.component_count + 1):
+            owner = number if number < plant.component_count else SHARED
+            for cause in range(books.shape[2]):
+                books[quantity, owner, cause] += plant.accounts[quantity, owner, cause]
+                plant.accounts[quantity, owner, cause] = 0.0
+
+
+@inlined
+def _run_histories(plant: Record, keys: Array, outputs: Array, books: Array) -> None:
+    """Histories in which nothing happens are all alike, so the first stands for the rest."""
+    periods, present_horizon = max(len(books), 1), annuity(plant, 0.0, plant.horizon)
+    uneventful = -1
+    for h in range(len(keys)):
+        if draw_first_lives(plant, keys[h]) >= plant.horizon and uneventful >= 0:
+            for output in range(len(outputs)):
+                outputs[output, h] = outputs[output, uneventful]
+            continue
+        begin_history(plant)
+        for period in range(periods):
+            if plant.corrective:
+                run_corrective(plant)
+            else:
+                run_until(plant, plant.horizon * ((period + 1) / periods))
+            _bill_all(plant)
+            if plant.keeps_books:
+                _close_accounts(plant, books[period])
+        outputs[0, h], outputs[1, h] = plant.downtime / plant.horizon, plant.cost
+        outputs[2, h], outputs[3, h] = plant.cost / present_horizon, plant.failures
+        if plant.events == 0 and not plant.keeps_books:
+            uneventful = h
+
+
+@kernel(allocates=False)
+def run_batch(
+    plants: Array,
+    floats: Array,
+    bindings: Array,
+    by_design: Array,
+    by_point: Array,
+    keys: Array,
+    outputs: Array,
+    books: Array,
+) -> None:
+    """`floats` is the memory of `plants[0]`, and each binding a position there and a column of
+    the inputs. If `books` has any periods, the accounts of each are added to it."""
+    plant = plants[0]
+    plant.keeps_books = len(books) > 0
+    for d in range(len(by_design)):
+        for p in range(len(by_point)):
+            for b in range(len(bindings)):
+                floats[bindings[b, 0]] = by_design[d, bindings[b, 1]] + by_point[p, bindings[b, 1]]
+            prepare(plant)
+            _run_histories(plant, keys, outputs[:, d, p], books)
