@@ -1,0 +1,36 @@
+"""Where a plant's downtime and cost come from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from evoimprecise.study.variables import Design
+
+
+@dataclass(frozen=True)
+class Account:
+    """Unavailability or cost. `by_component` has totals by component and then by cause, with
+    the name "" for what all share. `over_time` has, by cause, the total of each equal period."""
+
+    by_component: dict[str, dict[str, float]]
+    over_time: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """Means for one design at the nominal parameters. It holds only values that JSON has."""
+
+    design: Design
+    histories: int
+    horizon: float
+    diagram: dict[str, Any]  # as `plant.diagram` gives it
+    description: list[str]
+    unavailability: Account
+    cost: Account
+
+    @classmethod
+    def from_plain(cls, stored: dict[str, Any]) -> "Breakdown":
+        """The inverse of `dataclasses.asdict`."""
+        fields = dict(stored)
+        for key in ("unavailability", "cost"):
+            fields[key] = Account(**stored[key])
+        return cls(**fields)

@@ -1,0 +1,165 @@
+"""A plant as a user meets it: check, optimize, the archive and the report."""
+
+import shutil
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from pytest import approx
+
+import evoimprecise as evo
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.jobs.breakdown import break_down, review_plant
+from evoimprecise.models.bundled import bundled_folder
+from evoimprecise.models.sources import Sources
+from evoimprecise.report.plant_diagram import block_diagram
+
+LIFE = {"law": "exponential", "mean": 10}
+
+
+def study(system, histories=4, **keys):
+    objectives = {"unavailability": {}, "cost": {}}
+    settings = {"histories": histories, "samples": 0, "seed": 1}
+    model = {"bundled": "plant"}
+    return evo.Study(model, system=system, objectives=objectives, settings=settings, **keys)
+
+
+@pytest.fixture
+def breakdown(code):
+    return lambda system: break_down(Workbench(study(system).case, code, False, None, False), {})
+
+
+def random_plant(generator):
+    """Four components with features in any combination."""
+
+    def some(**keys):
+        return {key: value for key, value in keys.items() if generator.random() < 0.5}
+
+    def law(mean):
+        name = str(generator.choice(["weibull", "gamma", "lognormal"]))
+        return {"law": name, "mean": mean, "sigma" if name == "lognormal" else "shape": 1.5}
+
+    components = {}
+    for name in "abcd":
+        states = [{"stay": law(9), "failure_rate": 0.02}, {"stay": law(6), "running_cost": 1}]
+        wear = {"shape_rate": 0.3, "scale": 1, "fails_at": 4}
+        ways = [{"life": law(15)}, {"states": states}, {"wear": wear}]
+        way = ways[generator.integers(3 if name in "cd" else 2)]
+        test = some(offset=1, staggered=True, duration=law(0.3), cost=1, coverage=0.8)
+        test |= {} if "life" in way else some(threshold=2)
+        planned = some(age=12, interval=17, opportunity_age=4, duration=1, cost=3, spare="kit")
+        components[name] = way | some(
+            count=2,
+            price=9,
+            hidden=True,
+            test={"interval": 4, **test},
+            preventive=planned,
+            repair=some(duration=law(2), cost=7, spare="part", age_kept=0.5),
+        )
+    components["d"] |= some(standby_for="c")
+    spare = {"stock": 1, "lead_time": law(5), "holding_cost": 0.2}
+    return {
+        "horizon": 90,
+        "downtime_cost": 2,
+        "works": "1 of (a, b) and (c or d or a)",
+        "spares": {"kit": spare, "part": spare},
+        "components": components,
+    } | some(
+        crews=1,
+        discount_rate=0.02,
+        ages_while_down=False,
+        common_causes=[{"members": ["a", "b"], "beta": 0.3}],
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_breakdown_adds_up_to_the_outputs(breakdown, play, seed):
+    system = random_plant(np.random.default_rng(seed))
+    found = breakdown(system)
+    outputs = play(system, found.histories)
+    for name in ("unavailability", "cost"):
+        account, total = getattr(found, name), outputs[name].mean()
+        assert sum(sum(own.values()) for own in account.by_component.values()) == approx(total)
+        assert np.sum(list(account.over_time.values())) == approx(total)
+    assert "" not in found.unavailability.by_component
+
+
+def test_downtime_goes_to_those_that_keep_the_plant_down(breakdown):
+    def part(life, **repair):
+        return {"life": {"law": "lognormal", "median": life, "sigma": 0}, "repair": repair}
+
+    parts = {"a": part(60, duration=30), "b": part(500), "c": part(70, duration=5, spare="s")}
+    system = {"horizon": 100, "works": "(a or b) and c", "crews": 1, "components": parts}
+    found = breakdown(system | {"spares": {"s": {"lead_time": 8}}})
+    causes = {"waiting for a spare": 0.08, "waiting for a crew": 0.12, "repair": 0.05}
+    assert found.unavailability.by_component == {"c": approx(causes)}
+    assert found.unavailability.over_time["repair"][18] == approx(0.05)
+
+
+@pytest.mark.parametrize(
+    ("a", "more", "warning"),
+    [
+        ({"hidden": True}, {}, "A failure of a is hidden and never tested for"),
+        ({"hidden": True, "test": {"interval": 100}}, {}, "never tested for"),
+        ({"test": {"interval": 5}}, {}, "Tests of a can find nothing"),
+        ({"preventive": {"cost": 5}}, {}, "The preventive job of a is never done"),
+        ({}, {"works": "b"}, "a is not in system.works"),
+        ({"standby_for": "b"}, {"works": "a and b"}, "down even when all is new"),
+        ({}, {"spares": {"s": {}}}, "No job needs the spare s"),
+        ({"count": "n"}, {}, "n is rounded to the nearest whole number"),
+        ({"price": 1}, {}, "never uses n"),
+    ],
+)
+def test_warnings(a, more, warning):
+    parts = {"a": {"life": LIFE, "price": "n", **a}, "b": {"life": LIFE}}
+    case = study(
+        {"horizon": 100, "components": parts, **more}, parameters={"n": {"nominal": 2}}
+    ).case
+    _, warnings = review_plant(case)
+    assert len(warnings) == 1 and warning in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [("pump_station", "cold standby"), ("safety_function", "at least 2 of 3 x transmitter")],
+)
+def test_a_bundled_plant_is_copied_without_code_and_checked(cli, problem, words):
+    copied = cli(f"new mine --from {problem} --json").json["files"]
+    assert copied == ["mine/experts.csv", "mine/study.toml"]
+    checked = cli("check mine --histories 2 --json").json
+    assert words in " ".join(checked["plant"]) and checked["notes"] == []
+
+
+def test_the_report_needs_no_model():
+    name = "<b>$x$"
+    parts = {name: {"life": LIFE, "count": "n", "price": 5, "repair": {"duration": 2}}}
+    system = {"horizon": 100, "works": f"1 of ('{name}')", "components": parts}
+    variables = {"n": {"values": [1, 2, 3]}}
+    run = evo.optimize(study(system, 20, variables=variables), out="run", cache=False)
+    stored = evo.load_run("run")
+    assert asdict(stored.breakdown) == asdict(run.breakdown)
+    assert len(stored.breakdown.diagram["members"]) == stored.breakdown.design["n"]
+    page = evo.write_report(stored).read_text()
+    assert "What makes the unavailability" in page and "&lt;b&gt;$x$" in page and name not in page
+
+
+def test_no_blocks_of_a_large_diagram_overlap(breakdown):
+    stages = [f"(a{n} or 2 of (b{n}, c{n} and a{n}))" for n in range(12)]
+    parts = {f"{k}{n}": {"life": LIFE, "count": 1 + n % 6} for k in "abc" for n in range(12)}
+    system = {"horizon": 1, "works": " and ".join(stages), "components": parts}
+    ax = Figure().add_subplot()
+    block_diagram(breakdown(system).diagram, ax=ax)
+    boxes = [patch.get_bbox() for patch in ax.patches]
+    assert len(boxes) == 4 * 2 * (1 + 2 + 3 + 4 + 1 + 1)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_an_edit_to_the_engine_changes_the_digest(tmp_path):
+    folder = shutil.copytree(bundled_folder("plant"), tmp_path / "plant")
+    digests = {Sources.gather(folder / "model.py", ()).digest}
+    edited = ["engine/wear.py", "laws.py"]
+    for name in edited:
+        (folder / name).write_text((folder / name).read_text() + "\n")
+        digests.add(Sources.gather(folder / "model.py", ()).digest)
+    assert len(digests) == 1 + len(edited)
