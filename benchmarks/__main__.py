@@ -2,9 +2,9 @@
 
 import sys
 
-from benchmarks import scale, speed, workers
+from benchmarks import plant, scale, speed, workers
 
-PARTS = {"speed": speed.main, "scale": scale.main, "workers": workers.main}
+PARTS = {"speed": speed.main, "scale": scale.main, "workers": workers.main, "plant": plant.main}
 
 for part in sys.argv[1:] or PARTS:
     PARTS[part]()

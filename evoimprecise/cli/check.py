@@ -41,6 +41,9 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
             ],
         ]
         printing.table(rows, left=2)
+        for text in size["plant"]:
+            printing.line()
+            printing.paragraph(text)
     printing.notes(size["notes"])
 
 

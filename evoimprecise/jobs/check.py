@@ -9,6 +9,7 @@ import numpy as np
 
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.jobs.over_time import binned_assessor
 from evoimprecise.propagation.simulator import Histories, Simulator
 from evoimprecise.search.sizing import planned_designs
@@ -23,6 +24,7 @@ _SEARCH_SECONDS = 0.002  # the search's own work for each design
 
 def check(case: Case) -> dict[str, Any]:
     """Try the model on a few designs, and size the search from how long that takes."""
+    plant, doubts = review_plant(case)
     bench, definition = Workbench.of(case), case.definition
     assessor = Assessor(bench)
     plan, settings = assessor.plan, definition.settings
@@ -56,7 +58,8 @@ def check(case: Case) -> dict[str, Any]:
         "histories": settings.histories,
         "total_histories": histories,
         "seconds": seconds,
-        "notes": notes,
+        "plant": plant,
+        "notes": [*doubts, *notes],
     }
 
 

@@ -13,6 +13,7 @@ from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.findings import least_violating
 from evoimprecise.errors import InputError, log
+from evoimprecise.jobs.breakdown import break_down, review_plant
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.sensitivity import analyse
 from evoimprecise.jobs.worth import worth
@@ -92,7 +93,8 @@ def _blank(ledger: Ledger) -> Run:
     versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
     bench = ledger.bench
     record = Record(bench.code.digest, ledger.assessor.key, bench.case.origin, versions)
-    return Run([], ledger.criteria, record)
+    _, doubts = review_plant(bench.case)
+    return Run([], ledger.criteria, replace(record, notes=doubts))
 
 
 def _searched(run: Run, ledger: Ledger, total: int) -> Run:
@@ -106,7 +108,7 @@ def _searched(run: Run, ledger: Ledger, total: int) -> Run:
         run.record,
         complete=True,
         simulated=ledger.assessor.simulated,
-        notes=ledger.assessor.notes(),
+        notes=[*run.record.notes, *ledger.assessor.notes()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
     policies = judged(run.criteria, list(ledger.policies.values()), candidates)
@@ -124,6 +126,7 @@ def _explained(run: Run, bench: Workbench) -> Run:
     try:
         if run.criteria.shared:
             run = replace(run, worth=worth(run, bench))
+        run = replace(run, breakdown=break_down(bench, design))
         run = replace(run, sensitivity=analyse(bench, design))
         if bench.case.over_time:
             run = replace(run, timeline=trace(bench, design))

@@ -84,7 +84,9 @@ class FileCode:
 def _on_worker(sources: Sources, name: str) -> FileCode:
     with _loading:
         if sources.digest not in _unpacked:
-            _unpacked[sources.digest] = sources.unpacked()
+            # The library's own code is here already, and so may its machine code be.
+            own = sources.folder.is_relative_to(Path(__file__).resolve().parents[1])
+            _unpacked[sources.digest] = sources if own else sources.unpacked()
     return FileCode(_unpacked[sources.digest], name)
 
 

@@ -8,6 +8,7 @@ from evoimprecise.decision.wording import spelled
 from evoimprecise.report import design_plots, front_plots, parameter_plots
 from evoimprecise.report.decision_plots import decision_gallery, worth
 from evoimprecise.report.evidence_plots import evidence_gallery
+from evoimprecise.report.plant_plots import plant_gallery
 from evoimprecise.report.plot import Plot
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.run import Run
@@ -18,7 +19,7 @@ _MOST_OF_A_KIND = 6
 def gallery(run: Run) -> list[Plot]:
     if not run.policies:
         return []
-    parts = (decision_gallery, _front, _designs, _parameters, evidence_gallery)
+    parts = (decision_gallery, _front, _designs, plant_gallery, _parameters, evidence_gallery)
     return [plot for part in parts for plot in part(run)]
 
 

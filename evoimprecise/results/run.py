@@ -9,6 +9,7 @@ from typing import Any
 from evoimprecise.errors import InputError
 from evoimprecise.results import standings
 from evoimprecise.results.analyses import Sensitivity, Timeline
+from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy
 from evoimprecise.study.settings import Comparison, Settings, Ties
@@ -43,6 +44,7 @@ class Run:
     folder: Path | None = None
     # By parameter, the share of the least regret that knowing it would remove.
     worth: dict[str, float] = field(default_factory=dict)
+    breakdown: Breakdown | None = None
 
     @cached_property
     def pareto(self) -> list[Policy]:

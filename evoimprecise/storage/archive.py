@@ -13,6 +13,7 @@ import numpy as np
 from evoimprecise.errors import InputError, at
 from evoimprecise.propagation.points import Plan
 from evoimprecise.results.analyses import Sensitivity, Timeline
+from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, Trial
 from evoimprecise.results.run import Record, Run
@@ -114,6 +115,8 @@ def _fill(file: h5py.File, run: Run) -> None:
         put(file, "regret", np.array([p.regret for p in policies], dtype=float))
     if run.sensitivity:
         put_json(file, "sensitivity", asdict(run.sensitivity))
+    if run.breakdown:
+        put_json(file, "breakdown", asdict(run.breakdown))
     if run.timeline:
         put_json(file, "timeline/about", vars(run.timeline) | {"outputs": [*run.timeline.outputs]})
         put_fitness(file, "timeline", list(run.timeline.outputs.values()))
@@ -139,6 +142,9 @@ def _read(file: h5py.File, folder: Path) -> Run:
         generations=generations[:-1],
         sensitivity=_read_sensitivity(file),
         timeline=_read_timeline(file),
+        breakdown=Breakdown.from_plain(get_json(file, "breakdown"))
+        if "breakdown" in file
+        else None,
     )
 
 
