@@ -13,9 +13,14 @@ from evoimprecise.cli import options, study_options
 @click.option(
     "--maximize", multiple=True, metavar="NAME", help="An objective where more is better."
 )
-@options.together(options.ranking, study_options.encoding, options.as_json)
+@options.together(options.ranking, study_options.table, options.as_json)
 def rank(
-    table: Path, maximize: tuple[str, ...], encoding: str | None, as_json: bool, **ranking: Any
+    table: Path,
+    maximize: tuple[str, ...],
+    encoding: str | None,
+    sheet: str | None,
+    as_json: bool,
+    **ranking: Any,
 ) -> None:
     """Rank Bel/Pl results from another simulator.
 
@@ -26,7 +31,7 @@ def rank(
     from evoimprecise.study.settings import Settings
 
     settings = Settings().changed(**ranking)
-    result = rank_table(table, settings.threshold, settings.tie_rule, maximize, encoding)
+    result = rank_table(table, settings.threshold, settings.tie_rule, maximize, encoding, sheet)
     if as_json:
         printing.document(result)
     else:

@@ -11,13 +11,16 @@ from evoimprecise.cli.options import PATH, pairs, together
 if TYPE_CHECKING:
     from evoimprecise import Study
 
-encoding = click.option("--encoding", help="The table's code page, if not UTF-8 or Windows-1252.")
+table = together(
+    click.option("--encoding", help="The table's code page, if not UTF-8 or Windows-1252."),
+    click.option("--sheet", metavar="NAME", help="The sheet to read, if the table is a workbook."),
+)
 study = together(
     click.argument("study"),
     click.option(
-        "--evidence", type=PATH, metavar="TABLE", help="Experts' table: CSV, TSV or xlsx."
+        "--evidence", type=PATH, metavar="TABLE", help="Experts' table: CSV, TSV, xlsx, xls or ods."
     ),
-    encoding,
+    table,
     pairs("--set", "values", "Fix a parameter or a variable, or change a constant."),
     click.option("--histories", type=int, help="Histories at each parameter point (N_T)."),
     click.option("--samples", type=int, help="Sampled parameter points (N_S)."),
@@ -33,14 +36,15 @@ def load(
     study: str,
     evidence: Path | None,
     encoding: str | None,
+    sheet: str | None,
     values: dict[str, str],
     more_settings: dict[str, str],
     baseline: dict[str, str] | None = None,
     **settings: Any,
 ) -> "Study":
-    loaded = evoimprecise.load_study(study)
+    loaded = evoimprecise.load_study(study, sheet=None if evidence else sheet)
     if evidence:
-        loaded = loaded.with_evidence(evidence, encoding=encoding)
+        loaded = loaded.with_evidence(evidence, encoding=encoding, sheet=sheet)
     if baseline:  # before --set, which may fix a variable at another value than today's
         fixed = {name: value for name, value in values.items() if name in loaded.variables}
         defaults = {} if loaded.case.definition.baseline else fixed

@@ -11,10 +11,15 @@ from evoimprecise.study.settings import Ties, check_threshold
 
 
 def rank_table(
-    path: Path, threshold: float, ties: Ties, maximize: Collection[str], encoding: str | None
+    path: Path,
+    threshold: float,
+    ties: Ties,
+    maximize: Collection[str],
+    encoding: str | None,
+    sheet: str | None = None,
 ) -> dict[str, Any]:
     check_threshold(threshold)
-    results = read_results(path, encoding)
+    results = read_results(path, encoding, sheet)
     for name in maximize:
         check_name("objective", name, results)
     columns = [[-f if k in maximize else f for f in own.values()] for k, own in results.items()]

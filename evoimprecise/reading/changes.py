@@ -1,24 +1,27 @@
 """A study with other evidence, or with other values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from evoimprecise.errors import at, check_name, log, unknown
+from evoimprecise.reading import values as typed
 from evoimprecise.reading.expert_table import read_opinions
+from evoimprecise.reading.fitting import fit_records
 from evoimprecise.study.case import Case
 from evoimprecise.study.definition import Definition
 from evoimprecise.study.parameters import Parameter
-from evoimprecise.study.variables import Variable, is_number, to_number
+from evoimprecise.study.records import Records
+from evoimprecise.study.variables import Variable, is_number
 
 
-def with_table(definition: Definition, table: Path, encoding: str | None = None) -> Definition:
+def with_table(
+    definition: Definition, table: Path, encoding: str | None = None, sheet: str | None = None
+) -> Definition:
     """With a table's opinions. A constant that the experts speak of becomes a parameter."""
     exact = {k: Parameter(nominal=v) for k, v in definition.constants.items() if is_number(v)}
-    opinions = read_opinions(table, definition.parameters | exact, encoding)
+    opinions = read_opinions(table, definition.parameters | exact, encoding, sheet)
     moved = {row.parameter: exact[row.parameter] for row in opinions if row.parameter in exact}
     changed = definition.changed(
         parameters=definition.parameters | moved,
@@ -27,11 +30,40 @@ def with_table(definition: Definition, table: Path, encoding: str | None = None)
     )
     with at(table):
         _ = changed.evidence  # pooling checks the rows against each other
+    estimated = {row.parameter for row in opinions if row.best is not None}
+    if idle := sorted(k for k in estimated if changed.parameters[k].nominal is not None):
+        log.warning(
+            "%s: not used: the best estimate of %s, as the study gives a nominal value.",
+            *(table, ", ".join(idle)),
+        )
     return changed
 
 
-def with_evidence(case: Case, table: str | Path, encoding: str | None) -> Case:
-    read = with_table(case.definition, Path(table), encoding)
+def with_records(definition: Definition, records: Sequence[Records]) -> Definition:
+    """With a fit to each set of records. A constant that they speak of becomes a parameter."""
+    named = {name for each in records for name in each.names.values()}
+    moved = {k: Parameter() for k, v in definition.constants.items() if k in named and is_number(v)}
+    parameters = definition.parameters | moved
+    fits = []
+    for number, each in enumerate(records, 1):
+        for name in each.names.values():
+            with at(f"records.{number}"):
+                check_name("parameter", name, parameters)
+        fits.append(fit_records(each, parameters))
+        if idle := [k for k in fits[-1].estimates if parameters[k].nominal is not None]:
+            log.warning(
+                "%s: the study's own nominal value of %s is used, and not the fit; remove it to "
+                "use the fit.",
+                *(each.file, " and ".join(idle)),
+            )
+    constants = {k: value for k, value in definition.constants.items() if k not in moved}
+    return definition.changed(parameters=parameters, constants=constants, fits=tuple(fits))
+
+
+def with_evidence(
+    case: Case, table: str | Path, encoding: str | None, sheet: str | None = None
+) -> Case:
+    read = with_table(case.definition, Path(table), encoding, sheet)
     listed = {opinion.parameter for opinion in read.opinions}
     parameters = {k: p.bare() if k in listed else p for k, p in read.parameters.items()}
     definition = read.changed(parameters=parameters)
@@ -40,7 +72,7 @@ def with_evidence(case: Case, table: str | Path, encoding: str | None) -> Case:
     dropped = [k for k in case.definition.evidence.names if k not in definition.evidence.names]
     if dropped:
         log.warning("%s has no rows for %s: held at nominal.", table, ", ".join(dropped))
-    origin = case.origin | {"evidence": str(table), "encoding": encoding}
+    origin = case.origin | {"evidence": str(table), "encoding": encoding, "sheet": sheet}
     return replace(case, definition=definition, fuzzy_opinions=(), origin=origin)
 
 
@@ -54,33 +86,21 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
         with at(name):
             if name in variables:
                 own = variables[name]
-                variables[name] = Variable(values=(own.accept(value),), unit=own.unit)
+                fixed = own.accept(typed.for_variable(value, own))
+                variables[name] = Variable(values=(fixed,), unit=own.unit)
             elif name in parameters:
                 limits = parameters[name].model_dump(include={"unit", "min", "max"})
-                parameters[name] = Parameter(nominal=to_number(value), **limits)
+                parameters[name] = Parameter(nominal=typed.number(value, limits["unit"]), **limits)
             else:
-                constants[name] = _like(constants[name], value)
+                constants[name] = typed.like(constants[name], value)
     definition = case.definition.changed(
         variables=variables,
         parameters=parameters,
         constants=constants,
         opinions=tuple(row for row in case.definition.opinions if row.parameter not in values),
+        fits=tuple(fit for each in case.definition.fits if (fit := each.without(values)).bounds),
     )
     fuzzy = tuple(row for row in case.fuzzy_opinions if row.parameter not in values)
     changed = case.origin.get("set", {}) | {name: str(value) for name, value in values.items()}
     origin = case.origin | {"set": changed}
     return replace(case, definition=definition, fuzzy_opinions=fuzzy, origin=origin)
-
-
-def _like(old: Any, new: Any) -> Any:
-    """A new value for a constant, read from text if need be, of the same kind as the old."""
-    if isinstance(old, bool):
-        check_name("value", str(new).lower(), ("true", "false"))
-        return str(new).lower() == "true"
-    if isinstance(old, list | tuple):
-        items = new.strip("[]").split(",") if isinstance(new, str) else np.atleast_1d(new).tolist()
-        return [_like(old[0] if old else 0.0, item) for item in items]
-    if isinstance(old, str):
-        return str(new).strip()
-    number = to_number(new)
-    return int(number) if isinstance(old, int) and number.is_integer() else number

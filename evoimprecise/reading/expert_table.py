@@ -1,144 +1,244 @@
-"""Evidence tables: a row for each opinion, or a pair of columns for each expert."""
+"""Experts' tables as opinions in the study's units."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evoimprecise.errors import InputError, at, log, unknown
-from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.tables import ENDS, Table, folded, heading, read_table, words
+from evoimprecise.reading.cells import folded, name_in, says_nothing, words
+from evoimprecise.reading.expert_headings import SHARES, Part, is_value
+from evoimprecise.reading.expert_layout import (
+    Block,
+    Layout,
+    find_layout,
+    has_values,
+    header_score,
+)
+from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
+from evoimprecise.reading.quantities import Measure, stated_unit
+from evoimprecise.reading.tables import Book, Table, read_book
 from evoimprecise.study import limits
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.fitness import check_masses
 from evoimprecise.uncertainty.opinions import Opinion
 
-_NUMERIC = ("low", "high", "weight", "mass", "confidence")
-_COLUMNS = {
-    **{name: name for name in ("parameter", "expert", *_NUMERIC, "group", "unit")},
-    **{"parameters": "parameter", "param": "parameter", "experts": "expert", "units": "unit"},
-    **ENDS,
-}
-_PARTS = "|".join(sorted({*ENDS, *_NUMERIC}, key=len, reverse=True))
-_PAIRED = (
-    re.compile(rf"(?P<expert>.+?)[\s.:(\[/-]+(?P<part>{_PARTS})[)\]]?"),
-    re.compile(rf"(?P<part>{_PARTS})(?:[\s.:(\[/-]+|(?=\d))(?P<expert>.+?)[)\]]?"),
+_EXPECTED = (
+    "parameter, expert, low, high. Failure records go under [[records]] in the study file, with "
+    "their law"
+)
+_NO_EXPERT = re.compile(
+    r"\b(example|sample|template|demo|old|draft|copy|backup|summary|average|total)s?\b|\(\d+\)$"
 )
 
 
 def read_opinions(
-    path: Path, parameters: Mapping[str, Parameter], encoding: str | None
+    path: Path, parameters: Mapping[str, Parameter], encoding: str | None, sheet: str | None = None
 ) -> list[Opinion]:
     """The opinions in a table, about `parameters` only, whose names match in any letter case."""
+    names = {folded(name) for name in parameters}
     with at(path):
-        table = read_table(path, encoding, "parameter, expert, low, high", _recognised)
-        rows = _rows(table)
-        opinions: list[Opinion] = []
-        masses = defaultdict(list)
-        for place, row, numbers in rows:
-            limits.check_limit("opinions", len(opinions) + 1, limits.OPINIONS, "give fewer")
-            opinion = _opinion(place, row, numbers, parameters)
-            opinions.append(opinion)
-            if row.get("mass", "") != "":
-                masses[opinion.parameter].append(opinion.weight)
-            unit, own = words(row.get("unit")), parameters[opinion.parameter].unit
-            if unit and own and unit.casefold() != own.casefold():
-                log.warning(
-                    "%s, %s: %r is not converted to the study's %r.", path, place, unit, own
-                )
-        for name, mass in masses.items():
-            with at(name):
-                check_masses(np.array(mass))
-        if not opinions:
+        book = read_book(path, encoding, sheet, _EXPECTED, partial(header_score, parameters=names))
+        book.keep([table for table in book.tables if has_values(table)] or book.tables[:1])
+        book.keep([table for table in book.tables if table.lines] or book.tables[:1])
+        layouts = []
+        for table in book.tables:
+            with at(book.where(table).rstrip(", ")):
+                layouts.append(find_layout(table, names))
+        if len(layouts) > 1 and not sheet:
+            _check_one_sheet_each(book, layouts, names)
+        reader = _Reader(book, parameters)
+        for table, layout in zip(book.tables, layouts, strict=True):
+            reader.read(table, layout)
+        reader.finish()
+    return reader.opinions
+
+
+def _check_one_sheet_each(book: Book, layouts: list[Layout], parameters: set[str]) -> None:
+    """Several sheets are read together only if each is one expert's or one parameter's."""
+    for table, layout in zip(book.tables, layouts, strict=True):
+        if folded(table.sheet) in parameters and "parameter" not in layout.shared:
+            continue
+        column = layout.shared.get("expert")
+        experts = {folded(cell) for cell in table.column(column.position)} if column else set()
+        wide = layout.owners_are == "expert" and any(layout.blocks)
+        if wide or experts - {"", folded(table.sheet)} or _NO_EXPERT.search(folded(table.sheet)):
+            raise book.which("--sheet or the study's sheet key; list several with commas")
+
+
+class _Reader:
+    def __init__(self, book: Book, parameters: Mapping[str, Parameter]) -> None:
+        self.book = book
+        self.parameters = parameters
+        self.measures = {name: Measure(each.unit) for name, each in parameters.items()}
+        self.opinions: list[Opinion] = []
+        self.masses: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        self.silent: dict[str, None] = {}  # the parameters on which somebody has no opinion
+        self.answered = False
+        self.doubts: dict[tuple[str, str], str] = {}
+        self.row_units: dict[tuple[str, str], str] = {}
+
+    def read(self, table: Table, layout: Layout) -> None:
+        columns = layout.columns
+        numbers = table.numbers(
+            (i for part, i in columns if part != "interval" and (is_value(part) or part in SHARES)),
+            (i for part, i in columns if part == "interval"),
+        )
+        for place, row, block in self._statements(table, layout):
+            said = {part: row[part] for part in block if is_value(part)}
+            self.answered |= any(cell != "" for cell in said.values())
+            if all(map(says_nothing, said.values())):
+                name = words(row["parameter"])
+                if "" in layout.blocks and re.search(
+                    r"[\W\d]\d", name
+                ):  # perhaps a row in one cell
+                    with at(place):
+                        self._parameter(name)
+                self.silent[name] = None
+                continue
+            limits.check_limit("opinions", len(self.opinions) + 1, limits.OPINIONS, "give fewer")
+            self.opinions.append(self._opinion(table, place, row, block, numbers))
+
+    def finish(self) -> None:
+        for name, experts in self.masses.items():
+            totals = np.array([sum(masses) for masses in experts.values()])
+            if not np.allclose(totals, 1, rtol=0, atol=1e-5):  # each expert's own, or all together
+                with at(name):
+                    check_masses(np.concatenate(list(experts.values())))
+        blank_form = self.book.tables[0].sheet and not self.answered
+        if not self.opinions and not blank_form:
             raise InputError("no expert gave an interval; fill in some.")
-        return opinions
+        self.book.account()
+        for (name, doubt), place in self.doubts.items():
+            log.warning("%s, %s, %s: %s.", self.book.path, place, name, doubt)
+        heard = {folded(row.parameter) for row in self.opinions}
+        if silent := [name for name in self.silent if name and folded(name) not in heard]:
+            log.warning("%s: nobody gave an opinion on %s.", self.book.path, ", ".join(silent))
 
+    def _statements(
+        self, table: Table, layout: Layout
+    ) -> Iterator[tuple[str, dict[Any, Any], Block]]:
+        """Each block of each row: its place, its cells by role, and its columns."""
+        positions: dict[Any, int] = {i: i for i in range(len(table.header))}
+        positions |= {part: column.position for part, column in layout.shared.items()}
+        rows = list(table.rows(positions, ("parameter", "expert")))
+        named = any(row.get("expert", "") != "" for _, row in rows)
+        once = len({folded(row.get("parameter")) for _, row in rows}) == len(rows)
+        several = len(self.book.tables) > 1
+        author = None  # then each row is another expert's
+        if "parameter" in layout.shared and (once or several):
+            author = table.sheet if several else "expert"
+        for place, row in rows:
+            notes = (words(row[i]) for i in layout.notes)
+            row["note"] = "; ".join(filter(None, notes))
+            if not named:
+                row["expert"] = author
+            row.setdefault("parameter", table.sheet)
+            for owner, block in layout.blocks.items():
+                own = row | {part: row[column.position] for part, column in block.items()}
+                if owner:
+                    own[layout.owners_are] = owner
+                where = self.book.where(table) + place
+                yield f"{where} ({owner})" if owner else where, own, layout.shared | block
 
-def _opinion(
-    place: str, row: Mapping[str, Any], numbers: Numbers, parameters: Mapping[str, Parameter]
-) -> Opinion:
-    name = words(row["parameter"])
-    if name not in parameters:
-        alike = [known for known in parameters if folded(known) == folded(name)]
-        if len(alike) != 1:
-            raise InputError(f"{place}: {unknown('parameter', name, parameters)}")
-        name = alike[0]
-    values = {}
-    for column in _NUMERIC:
-        if column in {"low", "high"} or row.get(column, "") != "":
-            with at(f"{place}, {column} of {name}"):
-                values[column] = numbers.read(row[column])
-                if column in {"low", "high"}:
-                    parameters[name].check(values[column])
-    if "mass" in values and values.setdefault("weight", values["mass"]) != values.pop("mass"):
-        raise InputError(f"{place} has both a weight and a mass; keep one.")
-    expert = words(row.get("expert", "expert" if "confidence" in values else place))
-    return Opinion(name, expert, group=words(row.get("group")), place=place, **values)
+    def _matches(self, name: str) -> list[str]:
+        if name in self.parameters:
+            return [name]
+        plain = folded(name).replace("_", " ")
+        return [known for known in self.parameters if folded(known).replace("_", " ") == plain]
 
+    def _parameter(self, cell: Any) -> tuple[str, str]:
+        """A parameter's name, and the unit in a cell such as "scale (h)"."""
+        name, unit = name_in(cell), ""
+        if not name:
+            raise InputError("the parameter is empty; fill it in.")
+        if not self._matches(name) and (match := re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", name)):
+            name, unit = match.groups()
+        if len(alike := self._matches(name)) != 1:
+            raise unknown("parameter", name, self.parameters)
+        return alike[0], unit
 
-def _recognised(name: str) -> bool:
-    return name in _COLUMNS or _paired(name) is not None
+    def _opinion(
+        self, table: Table, place: str, row: dict[Any, Any], block: Block, numbers: Numbers
+    ) -> Opinion:
+        with at(place):
+            name, unit = self._parameter(row["parameter"])
+            unit = stated_unit(unit, row.get("unit", ""))
+            if row["expert"] == "":
+                raise InputError("the expert is empty; fill it in.")
+            expert, group = name_in(row["expert"]), name_in(row.get("group"))
+        measure = self.measures[name]
+        values: dict[Any, Any] = {}
+        for part, column in block.items():
+            if (is_value(part) or part in SHARES) and not says_nothing(row[part]):
+                with at(f"{place}, {_called(part)} of {name}"):
+                    if part in SHARES:
+                        values[part] = _share(row[part], numbers, column.unit)
+                        continue
+                    read = measure.interval if part == "interval" else measure.value
+                    values[part] = read(row[part], numbers, stated_unit(column.unit, unit))
+                    self.parameters[name].check(*np.atleast_1d(values[part]))
+        shares = {part: values.pop(part) for part in set(SHARES.values()) & set(values)}
+        expert = expert or ("expert" if {"confidence", "mass"} & set(shares) else place)
+        if "mass" in shares:
+            mass = shares.pop("mass")
+            if shares.setdefault("weight", mass) != mass:
+                raise InputError(f"{place} has both a weight and a mass; keep one.")
+            self.masses[name][expert.casefold()].append(mass)
+        about = {"group": group, "place": place, "file": self.book.path.name, "note": row["note"]}
+        given = self._units_used(table, name, place, unit)
+        return Opinion(
+            name, expert, **_statement(place, name, values, row), **shares, **about, given_in=given
+        )
 
-
-def _paired(name: str) -> tuple[str, str] | None:
-    """The expert and the column in a heading such as "expert 1 min" or "low_A"."""
-    if name not in _COLUMNS:
-        for pattern in _PAIRED:
-            if match := pattern.fullmatch(name):
-                return match["expert"], _COLUMNS[match["part"]]
-    return None
-
-
-def _headings(table: Table) -> list[str]:
-    """The header's names. Where low and high repeat, the experts stand in the row above."""
-    names = [heading(cell) for cell in table.header]
-    if sum(ENDS.get(name) == "low" for name in names) > 1:
-        above = [heading(cell) for cell in table.above] + [""] * len(names)
-        expert, pairs = "", 0
-        for i, name in enumerate(names):
-            if ENDS.get(name) == "low":
-                pairs += 1
-                expert = above[i] or f"expert {pairs}"
-            if expert and _COLUMNS.get(name) in _NUMERIC:
-                names[i] = f"{expert} {name}"
-            elif not name:
-                names[i] = above[i]
-    # "low (h)" and "high (h)" in a table with an expert column carry a unit, not an expert.
-    if "expert" in names:
-        names = [re.sub(r"\s*[(\[].*[)\]]$", "", name) for name in names]
-    return names
-
-
-def _rows(table: Table) -> Iterator[tuple[str, dict[str, Any], Numbers]]:
-    names = _headings(table)
-    pairs = {} if "expert" in names else {name: p for name in names if (p := _paired(name))}
-    experts = dict(pairs.values())
-    for expert in experts:
-        if missing := {"low", "high"} - {part for own, part in pairs.values() if own == expert}:
-            stray = [name for name in names if name and not _recognised(name)]
-            hint = f" Is {stray[0]!r} misspelt?" if stray else ""
-            raise InputError(
-                f"row {table.header_row}: there is no column '{expert} {min(missing)}'; each "
-                f"expert needs a low and a high one.{hint}"
+    def _units_used(self, table: Table, name: str, place: str, row_unit: str) -> str:
+        """The units that the row was converted from. Doubts about them are kept for the end."""
+        measure = self.measures[name]
+        given = ", ".join(dict.fromkeys(measure.converted))
+        earlier = self.row_units.get((table.sheet, name))
+        if row_unit and given:
+            self.row_units[table.sheet, name] = row_unit
+        elif earlier and not row_unit and not given:
+            measure.doubts.append(
+                f"no unit, so read in {measure.wanted!r}, not {earlier!r} as above"
             )
-    known = _COLUMNS | {name: " ".join(pair) for name, pair in pairs.items()}
-    if pairs:
-        known = {name: column for name, column in known.items() if column not in {"low", "high"}}
-    columns = table.columns(names, known)
-    numbers = table.numbers(i for name, i in columns.items() if name.endswith(_NUMERIC))
-    headings = " ".join(map(words, (*table.header, *table.above)))
-    required = ["parameter"] if pairs else ["parameter", "low", "high"]
-    for place, row in table.rows(columns, required, ("parameter", "expert")):
-        if not pairs:
-            yield place, row, numbers
-        for expert in experts:
-            own = {part: row[key] for part in _NUMERIC if (key := f"{expert} {part}") in row}
-            if (own["low"], own["high"]) not in {("", ""), ("-", "-")}:
-                typed = re.search(
-                    rf"(?<![^\W_]){re.escape(expert)}(?![^\W_])", headings, re.IGNORECASE
-                )
-                name = typed[0] if typed else expert
-                yield f"{place} ({name})", row | own | {"expert": name}, numbers
+        for doubt in measure.doubts:
+            self.doubts.setdefault((name, doubt), place)
+        measure.converted.clear()
+        measure.doubts.clear()
+        return given
+
+
+def _called(part: Part) -> str:
+    return f"{100 * part:g}% quantile" if isinstance(part, float) else part
+
+
+def _share(cell: Any, numbers: Numbers, unit: str) -> float:
+    value = numbers.read(cell)
+    return scaled(value, Fraction(1, 100)) if unit == "%" and "%" not in words(cell) else value
+
+
+def _statement(
+    place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]
+) -> dict[str, Any]:
+    """An opinion's numbers: an interval, a triangle or quantiles."""
+    if "interval" in values:
+        if {"low", "high"} & set(values):
+            raise InputError(f"{place} has both an interval and a low or high; keep one.")
+        values["low"], values["high"] = values.pop("interval")
+    quantiles = [(part, value) for part, value in values.items() if isinstance(part, float)]
+    if quantiles:  # a low or high beside them is the 0% or 100% quantile
+        quantiles += [(p, values[end]) for p, end in ((0.0, "low"), (1.0, "high")) if end in values]
+        quantiles.sort()
+        best = values.get("best", values.get("mode"))
+        ends = {"low": quantiles[0][1], "high": quantiles[-1][1]}
+        return ends | {"quantiles": tuple(quantiles), "best": best}
+    for end in ("low", "high"):
+        if end not in values:
+            raise InputError(f"{place}, {end} of {name}: {not_a_number(row.get(end, ''))}")
+    return values

@@ -13,6 +13,7 @@ from evoimprecise.study.definition import Definition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
+from evoimprecise.study.records import Records
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.spec import Spec
 from evoimprecise.study.variables import Variable
@@ -24,7 +25,9 @@ class _Parts(Spec):
 
     model: Model
     evidence: Path | None = None
+    sheet: str | None = None
     fuzzy_evidence: Path | None = None
+    records: tuple[Records, ...] = ()
     over_time: TimeBins | None = None
     prognosis: Lifetime | None = None
 
@@ -52,7 +55,9 @@ class Study:
         constants: Mapping[str, Any] | None = None,
         constraints: Sequence[Constraint | Mapping[str, Any]] | None = None,
         evidence: str | Path | None = None,
+        sheet: str | None = None,
         fuzzy_evidence: str | Path | None = None,
+        records: Sequence[Mapping[str, Any]] | None = None,
         settings: Mapping[str, Any] | None = None,
         system: Mapping[str, Any] | None = None,
         over_time: Mapping[str, Any] | None = None,
@@ -64,7 +69,9 @@ class Study:
         parts: dict[str, Any] = {
             "model": Model(function=model) if callable(model) else model,
             "evidence": evidence,
+            "sheet": sheet,
             "fuzzy_evidence": fuzzy_evidence,
+            "records": records or (),
             "over_time": over_time,
             "prognosis": prognosis,
         }
@@ -111,9 +118,11 @@ class Study:
         """A copy with other settings, such as `histories=5000`."""
         return self._holding(self.case.with_settings(**settings))
 
-    def with_evidence(self, table: str | Path, *, encoding: str | None = None) -> "Study":
-        """A copy in which this table replaces the study's own tables, for every method."""
-        return self._holding(changes.with_evidence(self.case, table, encoding))
+    def with_evidence(
+        self, table: str | Path, *, encoding: str | None = None, sheet: str | None = None
+    ) -> "Study":
+        """A copy in which this table replaces the study's experts' tables, for every method."""
+        return self._holding(changes.with_evidence(self.case, table, encoding, sheet))
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
         """A copy with constants changed, and parameters or decision variables fixed."""
@@ -129,8 +138,12 @@ class Study:
 
 
 def _assembled(definition: Definition, parts: _Parts) -> Case:
+    if parts.records:
+        definition = changes.with_records(definition, parts.records)
     if parts.evidence:
-        definition = changes.with_table(definition, parts.evidence)
+        definition = changes.with_table(definition, parts.evidence, sheet=parts.sheet)
+    elif parts.sheet:
+        raise InputError(f"sheet is {parts.sheet!r}, but there is no evidence; name the workbook.")
     for opinion in definition.opinions:
         own = definition.parameters[opinion.parameter]
         if own.intervals or own.shape():
@@ -142,6 +155,7 @@ def _assembled(definition: Definition, parts: _Parts) -> Case:
     if parts.fuzzy_evidence:
         other = changes.with_table(definition, parts.fuzzy_evidence)
         definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
+    _ = definition.evidence  # the sources must combine
     definition.nominal()  # every parameter needs a value
     case = Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy)
     if definition.baseline is None:

@@ -16,8 +16,10 @@ from evoimprecise.study import limits
 VERSION = 1
 
 
-def load_study(study: str | Path) -> Study:
+def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
     """A study from a study file, a folder with a `study.toml`, or a bundled problem's name.
+
+    `sheet` picks among those of its experts' workbook.
 
     Loading runs no code. Evaluating the study runs its model file.
     """
@@ -35,7 +37,13 @@ def load_study(study: str | Path) -> Study:
             if key not in keys:
                 raise InputError(f"[{key}] is missing; add it.")
         keys.setdefault("name", file.resolve().parent.name or "study")
-        for table, key in ((keys, "evidence"), (keys, "fuzzy_evidence"), (keys["model"], "file")):
+        if sheet:
+            keys["sheet"] = sheet
+        if isinstance(keys.get("records"), dict):  # [records] for [[records]]
+            keys["records"] = [keys["records"]]
+        records = keys["records"] if isinstance(keys.get("records"), list) else []
+        paths = [(keys, "evidence"), (keys, "fuzzy_evidence"), (keys["model"], "file")]
+        for table, key in (*paths, *((each, "file") for each in records)):
             if isinstance(table, dict) and isinstance(table.get(key), str):
                 table[key] = file.parent / PureWindowsPath(table[key].strip()).as_posix()
         if isinstance(model := keys["model"], dict) and isinstance(model.get("file"), Path):
@@ -43,6 +51,7 @@ def load_study(study: str | Path) -> Study:
         loaded = Study(**keys)
     origin = {
         "study": str(study),
+        "sheet": sheet,
         "objectives": list(loaded.objectives),
         "settings": loaded.settings.model_dump(),
     }

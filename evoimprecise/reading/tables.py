@@ -1,218 +1,253 @@
-"""Finds the header and the rows in a CSV, TSV or xlsx file."""
+"""Finds the tables in a file. Whatever else the file holds is named as unused."""
 
-import csv
-import io
 import re
-import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError, at, log, unknown
+from evoimprecise.reading import delimited, workbooks
+from evoimprecise.reading.cells import Cells, Line, Sheet, filled, folded, letters, words
+from evoimprecise.reading.intervals import splits
 from evoimprecise.reading.numbers import Numbers
 from evoimprecise.reading.text import decode, read_bytes
+from evoimprecise.reading.units import is_unit
 from evoimprecise.study import limits
 
-Cells = list[Any]
-Lines = Iterable[tuple[int, Cells]]
+# How much a line looks like the header. Under 1, not at all; from 2, surely.
+Score = Callable[[Cells], int]
 
-ENDS = {
-    **dict.fromkeys(("low", "lo", "min", "minimum", "lower", "lower bound"), "low"),
-    **dict.fromkeys(("high", "hi", "max", "maximum", "upper", "upper bound"), "high"),
-}
-REMARKS = {
-    word + s
-    for word in ("note", "comment", "remark", "description", "source", "date")
-    for s in ("", "s")
-}
 _HEADER_WITHIN = 100
-
-
-@lru_cache(maxsize=1024, typed=True)
-def words(cell: Hashable) -> str:
-    """A cell as text, without stray spaces or invisible marks."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    text = unicodedata.normalize("NFC", "" if cell is None else str(cell))
-    return " ".join(re.sub("[\x00-\x1f\u200b\u200e\u200f\u2060\ufeff]", " ", text).split())
-
-
-@lru_cache(maxsize=1024, typed=True)
-def folded(cell: Hashable) -> str:
-    """A name without its letter case or letter width."""
-    return unicodedata.normalize("NFKC", words(cell)).casefold()
-
-
-def heading(cell: Hashable) -> str:
-    return words(folded(cell).replace("_", " ").strip("#:*"))
+_MOST_NAMED = 12
 
 
 @dataclass
 class Table:
-    path: Path
-    above: Cells  # the line before the header
+    sheet: str  # empty in a text file
+    before: list[Line]
     header: Cells
     header_row: int
-    lines: list[tuple[int, Cells]]
+    lines: list[Line]
     decimal_mark: str | None
+    transposed: bool = False
+    unused: list[str] = field(default_factory=list)
+    merged: str = ""  # the first blank that was read as the cell above it
 
-    def columns(self, names: Sequence[str], known: Mapping[str, str]) -> dict[str, int]:
-        """The position of each column, given the header's `names` and all accepted spellings."""
-        found: dict[str, int] = {}
-        with at(f"row {self.header_row}"):
-            for i, name in enumerate(names):
-                if name and name not in known and name not in REMARKS:
-                    error = unknown("column", words(self.header[i]), known)
-                    raise InputError(f"{error} Remarks go in a column called 'note'.")
-                if name in known and found.setdefault(known[name], i) != i:
-                    raise InputError(f"there are two {known[name]!r} columns; remove one.")
+    def place(self, number: int) -> str:
+        return f"column {letters(number)}" if self.transposed else f"row {number}"
+
+    def column(self, position: int) -> Cells:
+        return [cells[position] if position < len(cells) else "" for _, cells in self.lines]
+
+    def check_headed(self, headed: Sequence[bool]) -> None:
         for number, cells in self.lines:
             for i, cell in enumerate(cells):
-                if cell != "" and (i >= len(names) or not names[i]):
+                if cell != "" and (i >= len(headed) or not headed[i]):
                     raise InputError(
-                        f"row {number}: {words(cell)[:40]!r} in column {i + 1} has no header. Name "
-                        "the column; with decimal commas, separate columns by semicolons."
+                        f"{self.place(number)}: {words(cell)[:40]!r} in column {i + 1} has no "
+                        "header. Name the column; with decimal commas, separate columns by "
+                        "semicolons."
                     )
-        return found
 
     def rows(
-        self, columns: Mapping[str, int], required: Iterable[str], repeated: Iterable[str]
-    ) -> Iterator[tuple[str, dict[str, Any]]]:
+        self, columns: Mapping[Any, int], repeated: Iterable[str] = ()
+    ) -> Iterator[tuple[str, dict[Any, Any]]]:
         """Each row's place and cells. A blank under `repeated` is as above, like a merged cell."""
-        for name in required:
-            if name not in columns:
-                raise InputError(f"row {self.header_row}: there is no {name!r} column; add it.")
         if not self.lines:
             raise InputError("there are no rows below the header; add some.")
-        previous: dict[str, Any] = {}
-        warned = False
+        previous: dict[Any, Any] = {}
         for number, cells in self.lines:
             row = {name: cells[i] if i < len(cells) else "" for name, i in columns.items()}
             for name in repeated:
-                if row.get(name) == "":
-                    if not previous:
-                        raise InputError(f"row {number}: the {name} is empty; fill it in.")
+                if row.get(name) == "" and previous.get(name, "") != "":
                     row[name] = previous[name]
-                    if not warned:
-                        warned = True
-                        log.warning(
-                            "%s, row %d: an empty %s cell is read as the one above it.",
-                            self.path,
-                            number,
-                            name,
-                        )
+                    self.merged = self.merged or f"{self.place(number)}: an empty {name} cell"
             previous = row
-            yield f"row {number}", row
+            yield self.place(number), row
 
-    def numbers(self, positions: Iterable[int]) -> Numbers:
-        wanted = set(positions)
-        cells = (cells[i] for _, cells in self.lines for i in wanted if i < len(cells))
+    def numbers(self, positions: Iterable[int], intervals: Iterable[int] = ()) -> Numbers:
+        cells = [cell for position in positions for cell in self.column(position)]
+        for cell in {cell for position in intervals for cell in self.column(position)}:
+            pairs = splits(cell)
+            cells += pairs[0][:2] if len(pairs) == 1 else [cell]
         return Numbers(cells, self.decimal_mark)
 
 
-def read_table(
-    path: Path, encoding: str | None, expected: str, recognised: Callable[[str], bool]
-) -> Table:
-    """The table whose header has the most `recognised` headings, among delimiters or sheets."""
+@dataclass
+class Book:
+    """A file's tables, and the names of its other sheets."""
 
-    def score(line: tuple[int, Cells]) -> int:
-        return sum(recognised(heading(cell)) for cell in line[1][:1000])
+    path: Path
+    tables: list[Table]
+    unused: list[str]
 
-    readings = _readings(read_bytes(path, limits.TABLE_BYTES), path, encoding)
-    heads = {name: list(islice(_filled(lines), _HEADER_WITHIN)) for name, lines in readings.items()}
-    scores = {name: max(map(score, head), default=0) for name, head in heads.items()}
-    best = [name for name in scores if scores[name] == max(scores.values())]
-    if not best or scores[best[0]] < 2:
-        raise InputError(f"found no header; start the table with the columns {expected}.")
-    if len(best) > 1 and best[0].startswith("sheet"):
-        raise InputError(f"{' and '.join(best)} both hold such a table; keep only one.")
-    head = heads[best[0]]
-    start = head.index(max(head, key=score))
-    row, header = head[start]
-    lines, cells = [], 0
-    for number, line in (*head[start + 1 :], *_filled(readings[best[0]])):
-        cells += len(line)
-        limits.check_limit("cells", cells, limits.TABLE_CELLS, "split the table")
-        if line == header or str(line[0]).startswith("# "):
-            continue
-        if _is_remark(line):
-            log.warning("%s, row %d: skipped the remark %r.", path, number, words(line[-1])[:60])
-        else:
-            lines.append((number, line))
-    above = head[start - 1][1] if start else []
-    return Table(path, above, header, row, lines, None if best[0] == ";" else ".")
+    def keep(self, tables: Sequence[Table]) -> None:
+        kept = {table.sheet for table in tables}
+        self.unused += [f"sheet {t.sheet!r}" for t in self.tables if t.sheet not in kept]
+        self.tables = list(tables)
+
+    def only(self, remedy: str = "--sheet") -> Table:
+        if len(self.tables) > 1:
+            raise self.which(remedy)
+        return self.tables[0]
+
+    def which(self, remedy: str) -> InputError:
+        names = ", ".join(repr(table.sheet) for table in self.tables[:_MOST_NAMED])
+        return InputError(f"the sheets {names} each hold such a table; say which, with {remedy}.")
+
+    def where(self, table: Table) -> str:
+        """What goes before a row's place: its sheet, if several are read."""
+        return f"sheet {table.sheet!r}, " if len(self.tables) > 1 else ""
+
+    def account(self) -> None:
+        """Say what was not used, once it is all read."""
+        unused = list(self.unused)
+        for table in self.tables:
+            before = [_named(table, line) for line in table.before]
+            unused += [self.where(table) + each for each in (*before, *table.unused)]
+            if table.merged:
+                place = self.where(table) + table.merged
+                log.warning("%s, %s is read as the one above it.", self.path, place)
+        if unused:
+            more = f"; and {len(unused) - _MOST_NAMED:,} more" if unused[_MOST_NAMED:] else ""
+            log.warning("%s: not used: %s%s.", self.path, "; ".join(unused[:_MOST_NAMED]), more)
 
 
-def _is_remark(line: Cells) -> bool:
-    """A sentence or a comment that stands alone in its row."""
-    if line.count("") < len(line) - 1 or not isinstance(text := line[-1], str):
+def read_book(
+    path: Path, encoding: str | None, sheet: str | None, expected: str, score: Score
+) -> Book:
+    content = read_bytes(path, limits.TABLE_BYTES)
+    mark: str | None = "."
+    if workbooks.is_workbook(content):
+        sheets = [each for each in workbooks.read_sheets(content) if each.lines]
+    elif sheet:
+        raise InputError(f"a text file has no sheet {sheet!r}; leave the sheet out.")
+    else:
+        text = decode(content, path, encoding)
+        text = re.sub(r'\A"?sep=."?(?=\n)', "", text)  # Excel's hint at the delimiter
+        delimiter = max(delimited.DELIMITERS, key=lambda each: _fit(text, each, score))
+        sheets = [Sheet("", list(delimited.split(text, delimiter)))]
+        mark = None if delimiter == ";" else "."
+    chosen = _chosen(sheets, sheet) if sheet else [each for each in sheets if not each.hidden]
+    scores = [max(_scores(each.lines, score)) for each in chosen]
+    least = min(max([*scores, 1]), 2)
+    tables = []
+    for each, own in zip(chosen, scores, strict=True):
+        with at(each.name and f"sheet {each.name!r}"):
+            if own >= least:
+                tables.append(_table(each, score, mark))
+            elif sheet:
+                raise _no_header(expected)
+    if not tables:
+        raise _no_header(expected)
+    read = {table.sheet for table in tables}
+    others = [each for each in sheets if each.name not in read and not sheet]
+    return Book(path, tables, [f"{'hidden ' if s.hidden else ''}sheet {s.name!r}" for s in others])
+
+
+def _no_header(expected: str) -> InputError:
+    return InputError(f"found no header; start the table with the columns {expected}.")
+
+
+def _chosen(sheets: Sequence[Sheet], wanted: str) -> list[Sheet]:
+    """The sheet of that name, or else those in a list with commas."""
+    by_name = {folded(sheet.name): sheet for sheet in sheets}
+    names = [wanted] if folded(wanted) in by_name else wanted.split(",")
+    for name in names:
+        if folded(name) not in by_name:
+            raise unknown("sheet", name.strip(), [sheet.name for sheet in sheets])
+    return [sheet for key, sheet in by_name.items() if key in map(folded, names)]
+
+
+def _fit(text: str, delimiter: str, score: Score) -> int:
+    head: list[Line] = []
+    with suppress(InputError):  # it comes again if this is the delimiter
+        head.extend(islice(delimited.split(text, delimiter), _HEADER_WITHIN))
+    return max(_scores(head, score))
+
+
+def _scores(lines: Sequence[Line], score: Score) -> tuple[int, int]:
+    """The scores of the best row and of the first column."""
+    across = max((score(cells[:1000]) for _, cells in lines[:_HEADER_WITHIN]), default=0)
+    column = _first_column(lines) if across < 2 else []
+    return across, score(column) if column else 0
+
+
+def _first_column(lines: Sequence[Line]) -> Cells:
+    rows = [cells for _, cells in lines[:_HEADER_WITHIN] if not _is_lone(cells)]
+    first = min((next(i for i, c in enumerate(cells) if c != "") for cells in rows), default=0)
+    return [cells[first] for cells in rows]
+
+
+def _table(sheet: Sheet, score: Score, mark: str | None) -> Table:
+    across, down = _scores(sheet.lines, score)
+    lines, remarks = sheet.lines, {}
+    transposed = down > max(across, 1)
+    if transposed:
+        headings = _first_column(lines)
+        lone = {number: cells[-1] for number, cells in lines if _is_lone(cells)}
+        remarks = {k: cell for k, cell in lone.items() if score([*headings, cell]) == down}
+        lines = _transposed([line for line in lines if line[0] not in remarks])
+    start = max(range(len(lines[:_HEADER_WITHIN])), key=lambda i: score(lines[i][1][:1000]))
+    number, header = lines[start]
+    table = Table(sheet.name, lines[:start], header, number, [], mark, transposed)
+    table.unused += [f"row {row} ({words(cell)[:40]!r})" for row, cell in remarks.items()]
+    for line in lines[start + 1 :]:
+        if _is_remark(table, line):
+            table.unused.append(_named(table, line))
+        elif line[1] != header:
+            table.lines.append(line)
+    _join_units(table)
+    return table
+
+
+def _is_lone(cells: Cells) -> bool:
+    return cells.count("") == len(cells) - 1
+
+
+def _transposed(lines: Sequence[Line]) -> list[Line]:
+    size = len(lines) * max(len(cells) for _, cells in lines)
+    limits.check_limit("cells", size, limits.TABLE_CELLS, "put the headings in a row")
+    columns = (filled(list(each)) for each in zip_longest(*(cells for _, cells in lines)))
+    return [(number, cells) for number, cells in enumerate(columns, 1) if cells]
+
+
+def _join_units(table: Table) -> None:
+    """A line of units alone, below the header, is part of it."""
+    cells = table.lines[0][1] if table.lines else []
+    labels = [re.sub(r"(?i)^(units?|-):?$", "", words(cell).strip("()[]")) for cell in cells]
+    units = [label for label in labels if label]
+    if not units or len(cells) > len(table.header):
+        return
+    if labels[0] and re.match("param|expert|design", folded(table.header[0])):
+        return  # a parameter may be called d or t
+    if all(is_unit(label) and not re.match(r"[\d.]+(?![\d.]*[/^])", label) for label in units):
+        table.header = [
+            f"{words(name)} [{label}]" if label else name
+            for name, label in zip_longest(table.header, labels, fillvalue="")
+        ]
+        del table.lines[0]
+
+
+def _is_remark(table: Table, line: Line) -> bool:
+    """A comment, or a sentence that stands alone in its row."""
+    number, cells = line
+    if isinstance(cells[0], str) and cells[0].startswith("# "):
+        named = re.match("expert|design", folded(table.header[0]))
+        if named and len(cells) > 2 and re.fullmatch(r"# +\d+", cells[0]):
+            raise InputError(
+                f"{table.place(number)}: {cells[0]!r} may be a name or start a comment; write "
+                f"{cells[0].replace(' ', '')!r} for a name, or remove the row."
+            )
+        return True
+    if not _is_lone(cells) or not isinstance(text := cells[-1], str):
         return False
     return (" " in text or text.startswith("#")) and not re.search(r"[,;|\t].*\d", text)
 
 
-def _filled(lines: Lines) -> Iterator[tuple[int, Cells]]:
-    for number, raw in lines:
-        cells = [
-            cell.strip() if isinstance(cell, str) else "" if cell is None else cell for cell in raw
-        ]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            yield number, cells
-
-
-def _readings(
-    content: bytes, path: Path, encoding: str | None
-) -> dict[str, Iterator[tuple[int, Cells]]]:
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or a locked workbook; save it as plain .xlsx or CSV.")
-    text = decode(content, path, encoding)
-    return {delimiter: _split(text, delimiter) for delimiter in ",;\t|"}
-
-
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    count = 0
-    try:
-        for cells in reader:
-            count += 1
-            yield reader.line_num, cells
-    except csv.Error as error:
-        if count > 1:  # otherwise this is simply not the file's delimiter
-            raise InputError(f"row {reader.line_num}: {error}; close its quotes.") from None
-
-
-def _sheets(content: bytes) -> dict[str, Iterator[tuple[int, Cells]]]:
-    import openpyxl
-
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        limits.check_limit("unpacked bytes", size, limits.TABLE_BYTES, "save the table on its own")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {f"sheet {sheet.title!r}": iter(_sheet_lines(sheet)) for sheet in sheets}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error class for a malformed workbook
-        raise InputError(
-            f"this is no readable workbook ({error}); save it as .xlsx or CSV."
-        ) from None
-
-
-def _sheet_lines(sheet: Any) -> list[tuple[int, Cells]]:
-    sheet.reset_dimensions()
-    lines, cells = [], 0
-    for number, line in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells += len(line) + 1
-        limits.check_limit("cells", cells, limits.TABLE_CELLS, "save the table on its own")
-        if line:
-            lines.append((number, list(line)))
-    return lines
+def _named(table: Table, line: Line) -> str:
+    text = ", ".join(words(cell) for cell in line[1] if cell != "")
+    return f"{table.place(line[0])} ({text[:40]!r})"

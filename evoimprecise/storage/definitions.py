@@ -2,17 +2,20 @@
 
 import json
 from dataclasses import asdict
+from typing import Any
 
 import h5py
 
 from evoimprecise.storage.datasets import get_json, put, put_json
 from evoimprecise.study.definition import Definition
 from evoimprecise.uncertainty.opinions import Opinion
+from evoimprecise.uncertainty.records import Fit, Survival
 
 
 def put_definition(file: h5py.File, definition: Definition) -> None:
     put_json(file, "study", json.loads(definition.model_dump_json()))
     put_json(file, "evidence/opinions", [asdict(opinion) for opinion in definition.opinions])
+    put_json(file, "evidence/fits", [asdict(fit) for fit in definition.fits])
     for number, group in enumerate(definition.evidence.groups):
         put_json(file, f"evidence/groups/{number}/parameters", group.names)
         for part in ("low", "high", "mass"):
@@ -20,5 +23,17 @@ def put_definition(file: h5py.File, definition: Definition) -> None:
 
 
 def get_definition(file: h5py.File) -> Definition:
-    opinions = tuple(Opinion(**row) for row in get_json(file, "evidence/opinions"))
-    return Definition(**get_json(file, "study"), opinions=opinions)
+    opinions = tuple(map(_opinion, get_json(file, "evidence/opinions")))
+    fits = tuple(map(_fit, get_json(file, "evidence/fits"))) if "evidence/fits" in file else ()
+    return Definition(**get_json(file, "study"), opinions=opinions, fits=fits)
+
+
+def _opinion(stored: dict[str, Any]) -> Opinion:
+    stored["quantiles"] = tuple(map(tuple, stored.get("quantiles", ())))
+    return Opinion(**stored)
+
+
+def _fit(stored: dict[str, Any]) -> Fit:
+    stored["bounds"] = {name: list(map(tuple, each)) for name, each in stored["bounds"].items()}
+    stored["survival"] = stored["survival"] and Survival(**stored["survival"])
+    return Fit(**stored)

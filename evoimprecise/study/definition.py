@@ -15,10 +15,14 @@ from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.spec import Name, Plain, Spec
+from evoimprecise.study.statements import Statement, list_statements
 from evoimprecise.study.variables import Design, Variable, is_number, label
+from evoimprecise.uncertainty.combining import Combination, combine
+from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
-from evoimprecise.uncertainty.opinions import Opinion, pool
+from evoimprecise.uncertainty.opinions import Opinion
+from evoimprecise.uncertainty.records import Fit
 
 
 class Definition(Spec):
@@ -32,8 +36,9 @@ class Definition(Spec):
     constraints: tuple[Constraint, ...] = ()
     baseline: dict[Name, Plain] | None = None  # today's policy
     settings: Settings = Field(default_factory=Settings)
-    # The rows of the experts' table, which an archive keeps apart from the keys above.
+    # The rows of the experts' table and the fitted records, which an archive keeps apart.
     opinions: SkipValidation[tuple[Opinion, ...]] = Field(default=(), exclude=True)
+    fits: SkipValidation[tuple[Fit, ...]] = Field(default=(), exclude=True)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -74,27 +79,64 @@ class Definition(Spec):
         listed = {opinion.parameter for opinion in self.opinions}
         return {name: each for name, each in self.parameters.items() if name not in listed}
 
+    @property
+    def shapes(self) -> dict[str, tuple[str, Cuts]]:
+        """The parameters' own possibility distributions, each with its expert."""
+        return {k: (p.expert, shape) for k, p in self._unlisted.items() if (shape := p.shape())}
+
     @cached_property
+    def combination(self) -> Combination:
+        frames = {name: each.frame for name, each in self.parameters.items()}
+        records = [fit.as_source() for fit in self.fits]
+        return combine(self.all_opinions, self.shapes, records, frames, self.settings.cuts)
+
+    @property
     def evidence(self) -> Evidence:
-        shapes = {k: (p.expert, shape) for k, p in self._unlisted.items() if (shape := p.shape())}
-        ranges = {name: each.whole for name, each in self.parameters.items()}
-        return pool(self.all_opinions, shapes, ranges, self.settings.cuts)
+        return self.combination.evidence
+
+    def evidence_notes(self) -> list[str]:
+        """What a reader of any result should know about the evidence."""
+        return [*(note for fit in self.fits for note in fit.notes()), *self.combination.notes()]
+
+    def statements(self) -> list[Statement]:
+        return list_statements(self.parameters, self.all_opinions, self.shapes, self.fits)
+
+    def stated_ends(self, name: str) -> list[float]:
+        """How far each source on a parameter reaches, leftover doubt aside."""
+        ends = [(row.low, row.high) for row in self.all_opinions if row.parameter == name]
+        ends += [fit.bounds[name][-1] for fit in self.fits if name in fit.bounds]
+        ends += [shape.cut(0) for own, (_, shape) in self.shapes.items() if own == name]
+        return [end for pair in ends for end in pair]
 
     def nominal(self) -> dict[str, float]:
-        """Each parameter's nominal value, by default the centre of its evidence."""
+        """Each parameter's nominal value, by default its estimate or its evidence's centre."""
         values = {}
         for name, parameter in self.parameters.items():
             if parameter.nominal is not None:
                 values[name] = parameter.nominal
             elif name in self.evidence.names:
                 boxes = self.evidence.marginal(name).bounded()
-                centres = (boxes.low + boxes.high)[:, 0] / 2
-                values[name] = float(np.average(centres, weights=boxes.mass))
+                value = self._estimate(name)
+                if value is None:
+                    value = np.average((boxes.low + boxes.high)[:, 0] / 2, weights=boxes.mass)
+                elif parameter.combine == "dempster":  # which may have ruled the estimate out
+                    value = np.clip(value, boxes.low.min(), boxes.high.max())
+                values[name] = float(value)
             else:
                 raise InputError(
                     f"the parameter {name} has neither evidence nor a nominal value; give one."
                 )
         return values
+
+    def _estimate(self, name: str) -> float | None:
+        """The records' fit, or else the mean of the values that the experts call typical."""
+        said = [(fit.estimates[name], fit.weight) for fit in self.fits if name in fit.estimates]
+        rows = [row for row in self.opinions if row.parameter == name and row.weight != 0]
+        if all(row.typical is not None for row in rows) or any(r.best is not None for r in rows):
+            said = said or [(r.typical, r.weight or 1) for r in rows if r.typical is not None]
+        if not said:
+            return None
+        return math.fsum(x * weight for x, weight in said) / math.fsum(w for _, w in said)
 
     def rule_violation(self, design: Design) -> float:
         values = {**self.constants, **design}

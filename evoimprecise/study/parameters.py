@@ -1,13 +1,14 @@
 """Parameters: the inputs that experts are asked about."""
 
 import math
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from evoimprecise.errors import InputError
 from evoimprecise.study.spec import Bound, Number, Spec
+from evoimprecise.uncertainty.combining import Frame
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.fitness import Interval, check_masses
 from evoimprecise.uncertainty.opinions import Opinion
@@ -18,6 +19,7 @@ class Parameter(Spec):
 
     `min` and `max` limit what the model can take. `range` is all that the experts think
     possible: leftover doubt spreads over it, and local sensitivity visits its ends.
+    `combine` is how several sources on it come together.
     """
 
     nominal: Number | None = None
@@ -31,6 +33,7 @@ class Parameter(Spec):
     triangular: tuple[Number, Number, Number] | None = None
     trapezoidal: tuple[Number, Number, Number, Number] | None = None
     expert: str = "expert"
+    combine: Literal["pool", "dempster"] = "pool"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -56,7 +59,11 @@ class Parameter(Spec):
 
     @property
     def whole(self) -> Interval:
-        return self.range or (self.min, self.max)
+        return self.frame.whole
+
+    @property
+    def frame(self) -> Frame:
+        return Frame((self.min, self.max), self.range, self.combine)
 
     def check(self, *values: float) -> None:
         for value in values:
@@ -72,20 +79,22 @@ class Parameter(Spec):
         return Cuts.trapezoidal(*self.trapezoidal) if self.trapezoidal else None
 
     def opinions(self, name: str) -> list[Opinion]:
+        one_source = self.confidences or (self.masses and self.combine == "dempster")
         return [
             Opinion(
                 name,
-                self.expert if self.confidences else f"expert {i + 1}",
+                self.expert if one_source else f"expert {i + 1}",
                 low,
                 high,
                 weight=self.masses[i] if self.masses else None,
                 confidence=self.confidences[i] if self.confidences else None,
                 place=f"interval {i + 1}",
+                file="the study",
             )
             for i, (low, high) in enumerate(self.intervals or ())
         ]
 
     def bare(self) -> "Parameter":
         """The parameter without evidence of its own."""
-        keys = ("nominal", "unit", "min", "max", "range")
+        keys = ("nominal", "unit", "min", "max", "range", "combine")
         return Parameter(**{key: getattr(self, key) for key in keys})

@@ -1,20 +1,19 @@
-"""From what the experts said to evidence (Baraldi, Compare and Zio 2013, section 3)."""
+"""What an expert said about a parameter."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from evoimprecise.errors import InputError, at
-from evoimprecise.uncertainty.boxes import Boxes
-from evoimprecise.uncertainty.cuts import Cuts, nest
-from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
-from evoimprecise.uncertainty.fitness import Interval
+from evoimprecise.errors import InputError
+from evoimprecise.uncertainty.cuts import Cuts
 
 
 @dataclass(frozen=True)
 class Opinion:
-    """One expert's interval for one parameter: a row of an evidence table."""
+    """A row of an evidence table: an interval, a triangle if it has a `mode`, or `quantiles`.
+
+    Quantiles are (probability, value), and `low` and `high` are then the outermost values.
+    """
 
     parameter: str
     expert: str
@@ -24,125 +23,63 @@ class Opinion:
     confidence: float | None = None
     group: str = ""
     place: str = field(default="", compare=False)
+    mode: float | None = None
+    quantiles: tuple[tuple[float, float], ...] = ()
+    best: float | None = None  # counts towards the nominal value only
+    reliability: float | None = None
+    file: str = field(default="", compare=False)
+    given_in: str = field(default="", compare=False)  # the unit that it was converted from
+    note: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        self._check_quantiles()
         if not self.low <= self.high or self.low == math.inf or self.high == -math.inf:
             raise InputError(
                 f"{self.place}: {self.parameter} has the reversed interval "
                 f"[{self.low:g}, {self.high:g}]; give low <= high."
             )
-        if self.weight is not None and not 0 <= self.weight < math.inf:
+        if self.weight is not None and not 0 <= self.weight < 1e300:
             raise InputError(f"{self.place}: the weight is {self.weight:g}; give 0 or more.")
+        if self.reliability is not None and not 0 <= self.reliability <= 1:
+            raise InputError(
+                f"{self.place}: the reliability is {self.reliability:g}; give one from 0 to 1."
+            )
+        for value in (self.mode, None if self.quantiles else self.best):
+            if value is not None and not self.low <= value <= self.high:
+                raise InputError(
+                    f"{self.place}: the estimate {value:g} of {self.parameter} lies outside "
+                    f"[{self.low:g}, {self.high:g}]; correct one of them."
+                )
+        numbers = (self.low, self.high) if self.mode is not None or self.quantiles else ()
+        if not all(map(math.isfinite, (*numbers, self.best or 0))):
+            raise InputError(
+                f"{self.place}: only an interval's ends may be infinite; give numbers."
+            )
+        if self.confidence is not None and not self.is_interval:
+            raise InputError(f"{self.place}: a confidence goes only with an interval; remove it.")
+
+    def _check_quantiles(self) -> None:
+        for (p, a), (q, b) in pairwise(self.quantiles):
+            if a > b or p == q:
+                raise InputError(
+                    f"{self.place}: the quantiles of {self.parameter} go from {a:g} at "
+                    f"{100 * p:g}% to {b:g} at {100 * q:g}%; make them rise with the percentage."
+                )
+
+    @property
+    def is_interval(self) -> bool:
+        return self.mode is None and not self.quantiles
+
+    @property
+    def typical(self) -> float | None:
+        """The one value that the expert would name, if the row has any."""
+        values = (self.best, self.mode, dict(self.quantiles).get(0.5))
+        return next((value for value in values if value is not None), None)
+
+    def triangle(self) -> Cuts | None:
+        if self.mode is None:
+            return None
+        return Cuts.trapezoidal(self.low, self.mode, self.mode, self.high)
 
     def __str__(self) -> str:
         return f"{self.place} [{self.low:g}, {self.high:g}]"
-
-
-def pool(
-    opinions: Sequence[Opinion],
-    shapes: Mapping[str, tuple[str, Cuts]],
-    ranges: Mapping[str, Interval],
-    cuts: int,
-) -> Evidence:
-    """Pool opinions, and `shapes` (parameter: expert and distribution), into evidence."""
-    experts: dict[str, dict[str, Cuts]] = defaultdict(dict)
-    for name, (expert, shape) in shapes.items():
-        experts[expert.casefold()][name] = shape
-    sources: list[Boxes | SharedAlpha] = []
-    joint: dict[str, list[Opinion]] = defaultdict(list)
-    for name, rows in _by(opinions, lambda row: row.parameter).items():
-        with at(name):
-            group = _group_of(rows)
-            said = _by(rows, _expert)
-            if len(said) == 1 and rows[0].confidence is not None:
-                experts[_expert(rows[0])][name] = _nested(rows, ranges[name])
-            elif group:
-                joint[group] += rows
-            else:
-                _check_weights(rows)
-                parts = [part for own in said.values() for part in _focal(own, ranges[name])]
-                sources.append(Boxes.merged([name], parts))
-    for group, rows in joint.items():
-        with at(f"group {group!r}"):
-            sources.append(_joint(rows))
-    sources += [SharedAlpha(own, cuts) for own in experts.values()]
-    return Evidence(tuple(sorted(sources, key=lambda source: source.names)))
-
-
-def _by(rows: Iterable[Opinion], key: Callable[[Opinion], str]) -> dict[str, list[Opinion]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups
-
-
-def _expert(row: Opinion) -> str:
-    return row.expert.casefold()
-
-
-def _group_of(rows: Sequence[Opinion]) -> str:
-    for row in rows:
-        if row.group.casefold() != rows[0].group.casefold():
-            raise InputError(
-                f"{rows[0].place} has the group {rows[0].group!r} and {row.place} has "
-                f"{row.group!r}; give all its rows the same group."
-            )
-    return rows[0].group.casefold()
-
-
-def _check_weights(rows: Sequence[Opinion]) -> None:
-    blank = [row for row in rows if row.weight is None]
-    if blank and len(blank) < len(rows):
-        raise InputError(f"{blank[0].place} has no weight; give one in all its rows or in none.")
-    if not blank and not any(row.weight for row in rows):
-        raise InputError(f"all weights from {rows[0].place} on are 0; make one positive.")
-
-
-def _weight(rows: Sequence[Opinion]) -> float:
-    """The one weight of rows that an expert gave together."""
-    for row in rows:
-        if row.weight != rows[0].weight:
-            raise InputError(
-                f"{rows[0].place} and {row.place} give expert {row.expert!r} different weights; "
-                "make them equal."
-            )
-    return 1.0 if rows[0].weight is None else rows[0].weight
-
-
-def _nested(rows: Sequence[Opinion], whole: Interval) -> Cuts:
-    confidences = [row.confidence for row in rows if row.confidence is not None]
-    if len(confidences) < len(rows):
-        blank = next(row for row in rows if row.confidence is None)
-        raise InputError(f"{blank.place} has no confidence; give one for each nested interval.")
-    intervals = [(row.low, row.high) for row in rows]
-    nest(intervals, confidences, [str(row) for row in rows])
-    return Cuts.nested(intervals, confidences, whole)
-
-
-def _focal(rows: Sequence[Opinion], whole: Interval) -> list[tuple[list[Interval], float]]:
-    """What one expert said about one parameter, as weighted intervals."""
-    if any(row.confidence is not None for row in rows):
-        focal = _nested(rows, whole).focal()
-        steps = zip(focal.low, focal.high, focal.mass, strict=True)
-        return [([(low, high)], mass * _weight(rows)) for low, high, mass in steps]
-    if len(rows) > 1 and rows[0].weight is None:
-        raise InputError(
-            f"{rows[0]} and {rows[1]} are both from expert {rows[0].expert!r}; remove one, or "
-            "give each a weight or a confidence."
-        )
-    return [([(row.low, row.high)], _weight([row])) for row in rows]
-
-
-def _joint(rows: Sequence[Opinion]) -> Boxes:
-    names = sorted({row.parameter for row in rows})
-    _check_weights(rows)
-    boxes = []
-    for own in _by(rows, _expert).values():
-        own.sort(key=lambda row: row.parameter)
-        if [row.parameter for row in own] != names or any(row.confidence for row in own):
-            raise InputError(
-                f"expert {own[0].expert!r} ({', '.join(row.place for row in own)}) must give "
-                f"exactly one interval, without confidence, for each of {', '.join(names)}."
-            )
-        boxes.append(([(row.low, row.high) for row in own], _weight(own)))
-    return Boxes.merged(names, boxes)

@@ -91,7 +91,7 @@ def test_a_workbook_with_a_cover_sheet(tmp_path):
         ("parameter;low;high\neta;1.843;1.880\n", "'1.843' could be 1843 or 1.843"),
         ("parameter\tlow\thigh\neta\t1,843\t1,880\n", "could be 1843 or 1.843"),
         ("parameter,low,high,mass\neta,1,2,0.5\neta,2,3,0.4\n", "eta: the masses sum to 0.9"),
-        ("parameter,A low,A hihg\neta,1,2\n", "no column 'a high'"),
+        ("parameter,A low,A hihg\neta,1,2\n", "no column 'A high'"),
         (CLEAN.encode() + "eta,Å,1,2".encode() + b"\xff", "line 5: the byte 0xff"),
         (b"PK\x03\x04 not a workbook", "no readable workbook"),
         ("", "found no header"),

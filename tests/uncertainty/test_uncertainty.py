@@ -6,7 +6,8 @@ from pytest import approx
 
 from evoimprecise import Fitness, InputError, Possibility
 from evoimprecise.uncertainty.boxes import product
-from evoimprecise.uncertainty.opinions import Opinion, pool
+from evoimprecise.uncertainty.combining import Frame, combine
+from evoimprecise.uncertainty.opinions import Opinion
 from experiments.exponential_part import CONFIDENCES, INTERVALS
 
 RATE = Possibility.nested(INTERVALS, CONFIDENCES, range=(0, math.inf))
@@ -14,8 +15,8 @@ RATE = Possibility.nested(INTERVALS, CONFIDENCES, range=(0, math.inf))
 
 def boxes(*rows):
     opinions = [Opinion(*row, place=f"row {i}") for i, row in enumerate(rows, 2)]
-    ranges = {row.parameter: (0, 100) for row in opinions}
-    found = product(pool(opinions, {}, ranges, 21).groups)
+    frames = {row.parameter: Frame((0, 100)) for row in opinions}
+    found = product(combine(opinions, {}, [], frames, 21).evidence.groups)
     ends = zip(found.low.tolist(), found.high.tolist(), found.mass, strict=True)
     return {tuple(zip(low, high, strict=True)): mass for low, high, mass in ends}
 

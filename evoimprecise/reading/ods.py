@@ -1,0 +1,90 @@
+"""OpenDocument sheets, read from their XML so that errors and percentages stay what they are."""
+
+import datetime
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from evoimprecise.reading.cells import (
+    Cells,
+    Line,
+    Merge,
+    Sheet,
+    Unreadable,
+    filled,
+    percentage,
+    unmerged,
+)
+from evoimprecise.study import limits
+
+_OFFICE, _TABLE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style")
+)
+_REMEDY = "save the table on its own"
+
+
+def read_ods(content: bytes) -> list[Sheet]:
+    root = ElementTree.fromstring(content)
+    hidden = {
+        style.get(f"{_STYLE}name")
+        for style in root.iter(f"{_STYLE}style")
+        if any(each.get(f"{_TABLE}display") == "false" for each in style)
+    }
+    return [
+        Sheet(
+            each.get(f"{_TABLE}name", ""), _lines(each), each.get(f"{_TABLE}style-name") in hidden
+        )
+        for each in root.iter(f"{_TABLE}table")
+    ]
+
+
+def _lines(table: Element) -> list[Line]:
+    lines: list[Line] = []
+    merges: list[Merge] = []
+    number, count = 1, 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        if cells := _cells(row, number, merges):
+            count += repeats * len(cells)
+            limits.check_limit("cells", count, limits.TABLE_CELLS, _REMEDY)
+            lines += [(number + i, list(cells)) for i in range(repeats)]
+        number += repeats
+    return unmerged(lines, merges)
+
+
+def _cells(row: Element, number: int, merges: list[Merge]) -> Cells:
+    """A row's cells. Those that span more rows are added to `merges`."""
+    cells: Cells = []
+    end = 0
+    for cell in row:
+        start, end = end, end + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if (value := _value(cell, number, start + 1)) != "":
+            limits.check_limit("cells", end, limits.TABLE_CELLS, _REMEDY)
+            cells += [""] * (start - len(cells)) + [value] * (end - start)
+            if spanned := cell.get(f"{_TABLE}number-rows-spanned"):
+                merges.append(Merge(start + 1, number, number + int(spanned) - 1))
+    return filled(cells)
+
+
+def _value(cell: Element, row: int, column: int) -> Any:
+    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
+    text = " ".join(map(_text, paragraphs))
+    if cell.get(f"{_TABLE}formula"):
+        if text.startswith(("#", "Err:")):
+            return Unreadable.error(row, column, text)
+        if kind is None and not paragraphs:
+            return Unreadable.formula(row, column)
+    if kind in {"float", "currency", "percentage"}:
+        number = float(cell.attrib[f"{_OFFICE}value"])
+        return percentage(number) if kind == "percentage" else number
+    if kind == "date":
+        return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value") == "true"
+    return text
+
+
+def _text(element: Element) -> str:
+    own = " " if element.tag in {f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"} else ""
+    return own + (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
