@@ -2,23 +2,30 @@
 
 import sys
 from contextlib import redirect_stdout
-from typing import Any
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from evoimprecise.cli import options, study_options
 
+if TYPE_CHECKING:
+    from evoimprecise.study.definition import Definition
+
 
 @click.command()
 @options.together(options.search, study_options.study, options.as_json)
 def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
-    """Validate a study, try its model, and say how long it will take."""
+    """Validate a study, show its evidence, try its model, and say how long it will take."""
     from evoimprecise.cli import printing
     from evoimprecise.jobs.check import check as try_out
 
     with redirect_stdout(sys.stderr):
         study = study_options.load(**flags)
         size = try_out(study.case.focused(objectives) if objectives else study.case)
+    definition = study.case.definition
+    size["evidence"] = [asdict(each) for each in definition.statements()]
+    size["notes"] = list(dict.fromkeys([*definition.evidence_notes(), *size["notes"]]))
     if as_json:
         printing.document(size)
     else:
@@ -44,7 +51,26 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
         for text in size["plant"]:
             printing.line()
             printing.paragraph(text)
+        _print_evidence("The evidence, as it was understood:", definition)
+        if study.case.fuzzy_opinions:
+            _print_evidence("For the fuzzy method:", study.case.for_fuzzy_method().definition)
     printing.notes(size["notes"])
+
+
+def _print_evidence(title: str, definition: "Definition") -> None:
+    from evoimprecise.cli import printing
+    from evoimprecise.decision.wording import titled
+
+    rows = [
+        [f"  {titled(each.parameter, each.unit)}", each.expert, each.says, each.source]
+        for each in definition.statements()
+    ]
+    for name, each in definition.parameters.items():
+        if name not in definition.evidence.names:
+            rows.append([f"  {titled(name, each.unit)}", "", f"exactly {each.nominal:.7g}", ""])
+    if rows:
+        printing.line(f"\n{title}")
+        printing.table([["  parameter", "from", "says", "source"], *rows], left=4)
 
 
 def _duration(seconds: float) -> str:

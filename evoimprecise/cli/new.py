@@ -26,10 +26,15 @@ def list_problems(as_json: bool) -> None:
 @click.option("--from", "problem", required=True, metavar="PROBLEM", help="A bundled problem.")
 @options.as_json
 def new(folder: Path, problem: str, as_json: bool) -> None:
-    """Start a study as a copy of a bundled problem."""
+    """Start a study as a copy of a bundled problem, with a blank workbook for the experts."""
     from evoimprecise.models.bundled import copy_problem
+    from evoimprecise.reading.study_file import load_study
+    from evoimprecise.report.questionnaire import QUESTIONNAIRE, write_questionnaire
 
     files = copy_problem(problem, folder)
+    if parameters := load_study(folder).parameters:
+        write_questionnaire(folder / QUESTIONNAIRE, parameters)
+        files.append(QUESTIONNAIRE)
     if as_json:
         click.echo(json.dumps({"files": [str(folder / name) for name in files]}))
     else:
