@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from evoimprecise.errors import InputError
+from evoimprecise.study import limits
 
 Cells = list[Any]
 Line = tuple[int, Cells]  # a row's number and its cells
@@ -65,6 +66,11 @@ def percentage(fraction: float) -> str:
     return f"{digits}e0%" if "." in digits else f"{digits}%"  # e0: the point is a decimal one
 
 
+def raised(text: str) -> str:
+    """Text that is formatted as a superscript. Without the ^, 10 to the 3rd would be 103."""
+    return f"^{text}" if re.match(r"[-+\u2212\u2013\d]", text) else text
+
+
 def filled(cells: Cells) -> Cells:
     """The cells up to the last that holds something."""
     cells = [c.strip() if isinstance(c, str) else "" if c is None else c for c in cells]
@@ -79,6 +85,7 @@ def unmerged(lines: list[Line], merges: Iterable[Merge]) -> list[Line]:
     for column, first, last in merges:
         spanned = lines[bisect_left(numbers, first) : bisect_right(numbers, last)]
         if spanned and spanned[0][0] == first and len(top := spanned[0][1]) >= column:
+            limits.check_limit("cells", len(spanned) * column, limits.TABLE_CELLS, "unmerge some")
             for _, cells in spanned[1:] if top[column - 1] != "" else ():
                 cells += [""] * (column - len(cells))
                 cells[column - 1] = top[column - 1]

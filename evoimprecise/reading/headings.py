@@ -128,6 +128,7 @@ def _holds_units(table: Table, position: int) -> bool:
 def _misspells(name: str, known: str) -> bool:
     """Two letters have changed places, or nearly all are right."""
     swaps = (known[:i] + known[i + 1] + known[i] + known[i + 2 :] for i in range(len(known) - 1))
-    if len(known) > 2 and name in swaps:
+    if len(name) == len(known) > 2 and name in swaps:
         return True
-    return name[:1] == known[0] and difflib.SequenceMatcher(None, name, known).ratio() > 0.8
+    similar = name[:1] == known[0] and abs(len(name) - len(known)) < 4
+    return similar and difflib.SequenceMatcher(None, name, known).ratio() > 0.8

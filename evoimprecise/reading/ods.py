@@ -1,6 +1,7 @@
 """OpenDocument sheets, read from their XML so that errors and percentages stay what they are."""
 
 import datetime
+import re
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -13,6 +14,7 @@ from evoimprecise.reading.cells import (
     Unreadable,
     filled,
     percentage,
+    raised,
     unmerged,
 )
 from evoimprecise.study import limits
@@ -26,17 +28,26 @@ _REMEDY = "save the table on its own"
 
 def read_ods(content: bytes) -> list[Sheet]:
     root = ElementTree.fromstring(content)
-    hidden = {
-        style.get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}style")
-        if any(each.get(f"{_TABLE}display") == "false" for each in style)
-    }
+    hidden = _styles(root, f"{_TABLE}display", "false")
+    superscripts = _styles(root, f"{_STYLE}text-position", "super|[1-9]")
+    for span in root.iter(f"{_TEXT}span"):
+        if span.get(f"{_TEXT}style-name") in superscripts:
+            span.text = raised(span.text or "")
     return [
         Sheet(
             each.get(f"{_TABLE}name", ""), _lines(each), each.get(f"{_TABLE}style-name") in hidden
         )
         for each in root.iter(f"{_TABLE}table")
     ]
+
+
+def _styles(root: Element, key: str, pattern: str) -> set[str | None]:
+    """The names of the styles with such a property."""
+    return {
+        style.get(f"{_STYLE}name")
+        for style in root.iter(f"{_STYLE}style")
+        if any(re.match(pattern, each.get(key, "")) for each in style)
+    }
 
 
 def _lines(table: Element) -> list[Line]:

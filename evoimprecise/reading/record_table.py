@@ -11,6 +11,7 @@ import numpy as np
 
 from evoimprecise.errors import InputError, log
 from evoimprecise.reading.cells import Cells, Unreadable, folded, says_nothing, words
+from evoimprecise.reading.finding import read_book
 from evoimprecise.reading.headings import (
     ASIDES,
     Column,
@@ -22,7 +23,7 @@ from evoimprecise.reading.headings import (
 )
 from evoimprecise.reading.numbers import Numbers
 from evoimprecise.reading.quantities import Measure, stated_unit
-from evoimprecise.reading.tables import Table, read_book
+from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import is_unit, unit
 from evoimprecise.study import limits
 from evoimprecise.study.records import Records

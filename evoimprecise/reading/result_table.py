@@ -8,6 +8,7 @@ from typing import Any
 
 from evoimprecise.errors import InputError, at, log
 from evoimprecise.reading.cells import Cells, folded, name_in
+from evoimprecise.reading.finding import read_book
 from evoimprecise.reading.headings import (
     ASIDES,
     ENDS,
@@ -20,7 +21,7 @@ from evoimprecise.reading.headings import (
 from evoimprecise.reading.intervals import halves
 from evoimprecise.reading.numbers import Numbers, scaled
 from evoimprecise.reading.quantities import Measure, stated_unit
-from evoimprecise.reading.tables import Table, read_book
+from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import is_unit, unit
 from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Fitness
@@ -66,8 +67,8 @@ def _rows(path: Path, table: Table) -> Iterator[tuple[str, tuple[str, str], list
     columns = find_columns(table, _COLUMNS)
     ends = ["interval"] if "interval" in columns and "low" not in columns else ["low", "high"]
     require(table, columns, "design", "objective", *ends)
-    for name in {"low", "high", "interval"}.intersection(columns).difference(ends):
-        raise InputError(f"there are both {name} and {ends[0]} columns; keep one form.")
+    if other := {"low", "high", "interval"}.intersection(columns).difference(ends):
+        raise InputError(f"there are both {min(other)} and {ends[0]} columns; keep one form.")
     for name in ends:
         if "%" in (label := columns[name].unit) and label[0].isdigit():
             raise InputError(f"{name} ({label}) is a quantile; give focal intervals with masses.")

@@ -123,6 +123,8 @@ def is_unit(label: str) -> bool:
 def factor(given: str, wanted: str) -> Fraction | None:
     """What turns values in one unit into the other; None where the labels cannot tell."""
     source, target = unit(given), unit(wanted)
+    if given != wanted and re.search(r"(?<![\d.,])10(-\d|[2-9](?!\d))", tidy(given)):
+        raise InputError(f"{given!r} seems to have lost a raised digit; write a power as 10^6.")
     if source.kinds == target.kinds:
         return source.size / target.size
     if folded(given) == folded(wanted):

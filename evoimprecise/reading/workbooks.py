@@ -16,12 +16,14 @@ from evoimprecise.reading.cells import (
     Unreadable,
     filled,
     percentage,
+    raised,
     unmerged,
 )
 from evoimprecise.study import limits
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_RAISED = re.compile(r'(<vertAlign val="superscript" ?/>(?:<[^>]*/>)*</rPr><t[^>]*>)([^<]*)')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -48,7 +50,7 @@ def _zipped(content: bytes) -> list[Sheet]:
         from evoimprecise.reading.ods import read_ods
 
         return read_ods(archive.read("content.xml"))
-    return _xlsx(content, archive)
+    return _xlsx({name: archive.read(name) for name in archive.namelist()})
 
 
 def _lines(rows: Iterable[Cells]) -> list[Line]:
@@ -68,7 +70,18 @@ def _shown(value: Any, number_format: str) -> Any:
     return float(value)
 
 
-def _xlsx(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
+def _repacked(files: dict[str, bytes]) -> bytes:
+    """The workbook with its superscripts spelt out, as openpyxl drops them."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, part in files.items():
+            if b'"superscript"' in part and name.endswith(".xml"):
+                part = _RAISED.sub(lambda run: run[1] + raised(run[2]), part.decode()).encode()
+            archive.writestr(name, part)
+    return buffer.getvalue()
+
+
+def _xlsx(files: dict[str, bytes]) -> list[Sheet]:
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.utils import column_index_from_string
 
@@ -79,7 +92,8 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
             sheet.reset_dimensions()
         return reader
 
-    parts = [archive.read(name) for name in archive.namelist() if name.endswith(".xml")]
+    content = _repacked(files)
+    parts = [part for name, part in files.items() if name.endswith(".xml")]
     # A program that cannot calculate saves no value or 0, and asks the spreadsheet to do it.
     uncalculated = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
     has_formulas = any(re.search(rb"<(\w+:)?f[ >/]", part) for part in parts)
@@ -97,13 +111,13 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
 
     saved, found = opened(data_only=True), []
     typed = opened(data_only=False) if has_formulas else None
-    files = {sheet.name: link.target for sheet, link in saved.parser.find_sheets()}
+    paths = {sheet.name: link.target for sheet, link in saved.parser.find_sheets()}
     for sheet in saved.wb.worksheets:
         pairs = zip(sheet, typed.wb[sheet.title], strict=True) if typed else ((r, r) for r in sheet)
         lines = _lines(list(map(value, *pair)) for pair in pairs)
         merges = (
             Merge(column_index_from_string(column.decode()), int(first), int(last))
-            for column, first, last in _MERGED.findall(archive.read(files[sheet.title]))
+            for column, first, last in _MERGED.findall(files[paths[sheet.title]])
         )
         found.append(Sheet(sheet.title, unmerged(lines, merges), sheet.sheet_state != "visible"))
     return found
@@ -126,9 +140,18 @@ def _xls(content: bytes) -> list[Sheet]:
             return _shown(cell.value, (style and style.format_str) or "")
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def spelt_out(text: str, runs: list[tuple[int, int]]) -> str:
+        for start, font in reversed(runs):
+            if book.font_list[font].escapement == 1:
+                text = text[:start] + raised(text[start:])
+        return text
+
     def rows(sheet: Any) -> Iterable[Cells]:
-        for r, row in enumerate(sheet.get_rows(), 1):
-            yield [value(cell, r, c) for c, cell in enumerate(row, 1)]
+        for r, row in enumerate(sheet.get_rows()):
+            for c, cell in enumerate(row):
+                if runs := sheet.rich_text_runlist_map.get((r, c)):
+                    cell.value = spelt_out(cell.value, runs)
+            yield [value(cell, r + 1, c) for c, cell in enumerate(row, 1)]
 
     found = []
     for sheet in book.sheets():

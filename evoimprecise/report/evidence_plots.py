@@ -58,7 +58,7 @@ def evidence_gallery(run: Run) -> Iterator[Plot]:
         draw = partial(evidence, run, name)
         yield Plot(f"evidence-{i}", _SECTION, _caption(definition, name), draw, height)
     for i, fit in enumerate([fit for fit in definition.fits if fit.survival][:_MOST_PARAMETERS], 1):
-        caption = f"The records in {fit.source}, {fit}, and the {fit.law} law fitted to them."
+        caption = f"The records in {fit.source}: {fit}."
         yield Plot(f"records-{i}", _SECTION, caption, partial(_survival, fit))
 
 

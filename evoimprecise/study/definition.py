@@ -17,7 +17,7 @@ from evoimprecise.study.settings import Settings
 from evoimprecise.study.spec import Name, Plain, Spec
 from evoimprecise.study.statements import Statement, list_statements
 from evoimprecise.study.variables import Design, Variable, is_number, label
-from evoimprecise.uncertainty.combining import Combination, combine
+from evoimprecise.uncertainty.combining import Combination, Frame, combine
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
@@ -86,7 +86,7 @@ class Definition(Spec):
 
     @cached_property
     def combination(self) -> Combination:
-        frames = {name: each.frame for name, each in self.parameters.items()}
+        frames = {k: Frame((p.min, p.max), p.range, p.combine) for k, p in self.parameters.items()}
         records = [fit.as_source() for fit in self.fits]
         return combine(self.all_opinions, self.shapes, records, frames, self.settings.cuts)
 

@@ -8,7 +8,6 @@ from pydantic import model_validator
 
 from evoimprecise.errors import InputError
 from evoimprecise.study.spec import Bound, Number, Spec
-from evoimprecise.uncertainty.combining import Frame
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.fitness import Interval, check_masses
 from evoimprecise.uncertainty.opinions import Opinion
@@ -59,11 +58,7 @@ class Parameter(Spec):
 
     @property
     def whole(self) -> Interval:
-        return self.frame.whole
-
-    @property
-    def frame(self) -> Frame:
-        return Frame((self.min, self.max), self.range, self.combine)
+        return self.range or (self.min, self.max)
 
     def check(self, *values: float) -> None:
         for value in values:

@@ -1,4 +1,4 @@
-"""Dempster's rule for independent sources (Shafer 1976)."""
+"""Dempster's rule for independent sources."""
 
 from collections.abc import Sequence
 

@@ -1,7 +1,7 @@
 """Profile-likelihood intervals for a life, and exact Poisson limits for a constant rate.
 
 The logarithm of a Weibull or lognormal life has a location and a spread: ln(scale) and 1 / shape,
-or ln(median) and sigma (Meeker and Escobar 1998, chapter 8).
+or ln(median) and sigma.
 """
 
 import math

@@ -50,6 +50,6 @@ def _note(objective: str, fitness: Fitness, stated: Array) -> list[str]:
     clipped = Fitness(fitness.low.clip(*within), fitness.high.clip(*within), fitness.mass)
     share = 1 - clipped.width / fitness.width if 0 < fitness.width < np.inf else 1.0
     return [
-        f"The tails beyond the quantiles decide the support of {objective}, which without them is "
-        f"[{within[0]:.5g}, {within[1]:.5g}], and {share:.1%} of the width of its mean bounds."
+        f"The tails beyond the quantiles decide the support of {objective}; without them it is "
+        f"[{within[0]:.5g}, {within[1]:.5g}]. They make up {share:.1%} of its mean bounds' width."
     ]
