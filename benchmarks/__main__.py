@@ -2,9 +2,9 @@
 
 import sys
 
-from benchmarks import plant, scale, speed, workers
+from benchmarks import plant, reading, scale, speed, workers
 
-PARTS = {"speed": speed.main, "scale": scale.main, "workers": workers.main, "plant": plant.main}
+PARTS = {part.__name__.split(".")[1]: part.main for part in (speed, scale, workers, plant, reading)}
 
 for part in sys.argv[1:] or PARTS:
     PARTS[part]()

@@ -16,6 +16,7 @@ from evoimprecise.study.variables import Design, accept_design
 from evoimprecise.uncertainty.cuts import check_alpha
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.tails import tail_notes
 
 Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
 
@@ -70,6 +71,8 @@ def propagated(
         result = _double_loop(bench, design)
     else:
         result = _bounds(bench, design, method)
+    case = bench.case.for_fuzzy_method() if method == "fuzzy" else bench.case
+    result.notes.extend(case.definition.evidence_notes())
     if bench.definition.rule_violation(design):
         result.notes.append("This design breaks a rule among the study's constraints.")
     if method == "dste" and bench.definition.belief_violation(result.objectives):
@@ -81,6 +84,7 @@ def _bounds(bench: Workbench, design: Design, method: Method) -> Evaluation:
     assessor = Assessor(bench, evidence=Evidence() if method == "nominal" else None)
     (fitness,), (estimate,) = assessor.fitness([design]), assessor.estimates_of([design])
     notes = assessor.notes()
+    notes += tail_notes(bench.definition.combination.tails, assessor.plan.boxes, fitness)
     if method == "nominal":
         for name, value in bench.definition.nominal().items():
             evidence = bench.definition.evidence

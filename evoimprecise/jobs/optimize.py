@@ -30,6 +30,7 @@ from evoimprecise.storage.archive import JOURNAL, read_outline, save_run
 from evoimprecise.storage.files import digest
 from evoimprecise.storage.run_folder import claimed, holds_unpaired
 from evoimprecise.study.case import Case
+from evoimprecise.uncertainty.tails import tail_notes
 
 _PACKAGES = ("evoimprecise", "numpy", "scipy", "numba", "pymoo", "h5py")
 _EXPLAINING_SAMPLES = 200
@@ -108,7 +109,7 @@ def _searched(run: Run, ledger: Ledger, total: int) -> Run:
         run.record,
         complete=True,
         simulated=ledger.assessor.simulated,
-        notes=[*run.record.notes, *ledger.assessor.notes()],
+        notes=[*run.record.notes, *ledger.assessor.notes(), *ledger.definition.evidence_notes()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
     policies = judged(run.criteria, list(ledger.policies.values()), candidates)
@@ -121,6 +122,9 @@ def _explained(run: Run, bench: Workbench) -> Run:
     if choice is None:
         return run
     design = choice.design
+    if tails := bench.definition.combination.tails:
+        notes = tail_notes(tails, Assessor(bench).plan.boxes, choice.policy.objectives)
+        run = replace(run, record=replace(run.record, notes=[*run.record.notes, *notes]))
     if bench.settings.bounds != "sample":  # the corners carry these bounds
         bench = bench.with_settings(samples=min(bench.settings.samples, _EXPLAINING_SAMPLES))
     try:

@@ -67,9 +67,7 @@ def _ends(definition: Definition, name: str) -> Interval | None:
     values = [end for end in parameter.range or () if np.isfinite(end)]
     if name in definition.evidence.names:
         # Leftover doubt alone reaches the model's limits, which are no part of the range.
-        rows = [*definition.opinions, *parameter.opinions(name)]
-        values += [end for r in rows if r.parameter == name for end in (r.low, r.high)]
-        values += shape.cut(0) if (shape := parameter.shape()) else ()
+        values += definition.stated_ends(name)
     values = [float(value) for value in values if np.isfinite(value)]
     return (min(values), max(values)) if values else None
 
