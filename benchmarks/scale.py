@@ -31,7 +31,7 @@ from evoimprecise.study.variables import all_designs
 case = evo.load_study("nozzle").case
 finer = evo.Variable(low=0.5, high=8.475, step=float(sys.argv[1]))
 case = case.redefined(variables=case.definition.variables | {"II": finer})
-ledger = Ledger(Workbench.of(case), None)
+ledger = Ledger(Workbench.of(case, cache=False), None)
 values = ledger.criteria.values(ledger.assess(list(all_designs(case.definition.variables))))
 started = time.perf_counter()
 pareto_set(values, ledger.criteria.shared, 0.3)

@@ -16,6 +16,10 @@ class ModelError(InputError):
     """A model failed or returned something unusable."""
 
 
+class CompileError(InputError):
+    """numba refused a model of the compiled form."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one suggested."""
     names = {choice.casefold(): choice for choice in known}

@@ -9,14 +9,10 @@ from functools import partial
 from typing import Any
 
 import numba
-from numba.extending import register_jitable
 
-from evoimprecise.models.random import branch, mix, uniform
+from evoimprecise.models.jit import branch, uniform
 
 __all__ = ["branch", "kernel", "uniform"]
-
-for _function in (mix, branch, uniform):
-    register_jitable(_function)
 
 
 def kernel(function: Callable[..., Any] | None = None, /, *, allocates: bool = True) -> Any:

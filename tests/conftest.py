@@ -1,6 +1,5 @@
 import json
 import os
-import tempfile
 from dataclasses import dataclass
 
 import matplotlib
@@ -33,11 +32,11 @@ EXPERTS = "parameter,expert,low,high\nscale,A,9,10\nscale,B,9.5,11\n"
 
 
 @pytest.fixture(scope="session", autouse=True)
-def home():
-    """The tests never touch the user's cache, but share compiled kernels."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["EVOIMPRECISE_HOME"] = folder
-        yield folder
+def home(tmp_path_factory):
+    """The tests never touch the user's cache, but share compiled kernels, across workers too."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ["EVOIMPRECISE_HOME"] = str(shared / "home")
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +44,7 @@ def workplace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     yield
     log.handlers, log.propagate = [], True
+    log.setLevel(0)
 
 
 @pytest.fixture

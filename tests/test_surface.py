@@ -15,6 +15,7 @@ INTERNAL |= {
     "Variable.position",
     "Settings.paired",
 }
+INTERNAL |= {"Policy.failure", "Policy(10: failure='')", "Variable.switch"}
 # Users are given these, and never build them.
 RETURNED = {"Run", "Possibility"}
 COMMANDS = {

@@ -1,34 +1,36 @@
 """Assesses designs through the cache, committing results as they come."""
 
-import json
 import time
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
-from functools import cached_property
+from dataclasses import asdict, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from evoimprecise.assessment.groups import Groups
+from evoimprecise.assessment.stores import Stores
 from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.errors import ModelError
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import at_points, propagate
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.runners import Task
 from evoimprecise.propagation.shared import SharedPoints, lacks_corners, shared_points
-from evoimprecise.propagation.simulator import Histories, Simulator
-from evoimprecise.storage.cache import Shards
+from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.propagation.witness import box_still_holds, still_holds
 from evoimprecise.storage.files import digest
-from evoimprecise.storage.upkeep import KEY_LENGTH, cache_folder
+from evoimprecise.storage.upkeep import KEY_LENGTH
 from evoimprecise.study.objectives import Statistic
-from evoimprecise.study.variables import Design, design_key
+from evoimprecise.study.variables import Design, design_key, label
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
-
-_COMMIT_SECONDS = 1.0
-_GROUP_VALUES = 4_000_000
 
 # Told how many more designs are ready.
 Advance = Callable[[int], object]
@@ -66,13 +68,14 @@ class Assessor:
             self.evidence.names,
             tuple(statistics or objectives),
             bench.case.title,
+            definition.space.stand_ins,
         )
         self.histories = Histories(bench.settings.histories, bench.settings.seed, replicate)
         self.paired = paired
         self.points = points
         self.simulated = 0
         self.estimates: dict[str, Estimate] = {}
-        self._group = 256 if self.model.form == "batch" else 1
+        self._failures: dict[str, ModelError] = {}
 
     @cached_property
     def plan(self) -> Plan:
@@ -92,18 +95,7 @@ class Assessor:
     @cached_property
     def key(self) -> str:
         """A digest of everything but the design that decides a fitness."""
-        content: dict[str, Any] = {
-            "method": METHOD_VERSION,
-            "model": (self.model.code.digest, self.model.form),
-            "exact": self.model.exact,
-            "evidence": self.evidence.plain(),
-            "statistics": [asdict(statistic) for statistic in self.model.statistics],
-            "settings": self.bench.settings.for_fitness(),
-            "replicate": self.histories.replicate,
-        }
-        if self.points is not None:
-            content["points"] = self.points.tolist()
-        return digest(content)[:KEY_LENGTH]
+        return self._key(self.model.code.digest)
 
     def fitness(
         self, designs: Sequence[Design], advance: Advance | None = None
@@ -117,31 +109,17 @@ class Assessor:
     def estimates_of(
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[Estimate]:
-        keys = [design_key(design) for design in designs]
-        missing = {k: d for k, d in zip(keys, designs, strict=True) if k not in self.estimates}
-        for i, store in enumerate(self._stores):
-            found = store.get(missing) if missing else {}
-            if self.paired:
-                found = {key: each for key, each in found.items() if each.values is not None}
-            self._commit(found, self._stores[:i])
-            missing = {key: design for key, design in missing.items() if key not in found}
-        if advance:
-            advance(len(designs) - len(missing))
-        waiting = list(missing)
-        while waiting:
-            # Groups grow while they are quick: kernels share work, and a kill loses little.
-            room = _GROUP_VALUES // (self.plan.size * self.simulator.columns)
-            size = max(min(max(self._group, self._least_group), room), 1)
-            group, waiting = waiting[:size], waiting[size:]
-            started = time.monotonic()
-            results = self._simulate([missing[key] for key in group])
-            pace = len(group) * _COMMIT_SECONDS / max(time.monotonic() - started, 1e-6)
-            self._group = min(int(pace), 8 * size)
-            self._commit(dict(zip(group, results, strict=True)), self._stores)
-            self.simulated += len(group)
-            if advance:
-                advance(len(group))
-        return [self.estimates[key] for key in keys]
+        """A design that fails is an error."""
+        self._assess(designs, advance, skipping=False)
+        return [self.estimates[design_key(design)] for design in designs]
+
+    def attempts(
+        self, designs: Sequence[Design], advance: Advance | None = None
+    ) -> list[Estimate | ModelError]:
+        """If the study says to skip a design that fails, its error stands in its place."""
+        self._assess(designs, advance, skipping=self.bench.settings.on_error == "skip")
+        keys = map(design_key, designs)
+        return [self.estimates.get(key) or self._failures[key] for key in keys]
 
     def notes(self) -> list[str]:
         """What a reader of the estimates so far should know."""
@@ -158,27 +136,87 @@ class Assessor:
                 )
         return list(dict.fromkeys(notes))
 
-    def _simulate(self, designs: Sequence[Design]) -> list[Estimate]:
+    def _assess(self, designs: Sequence[Design], advance: Advance | None, skipping: bool) -> None:
+        """Results enter the journal in the order asked for, which numbers a run's policies."""
+        waiting = {k: d for d in designs if (k := design_key(d)) not in self.estimates}
+        ready = self._stores.find(waiting, self.paired, lambda k, e: self._agrees(waiting[k], e))
+        missing = [key for key in waiting if key not in ready]
+        if advance:
+            advance(len(designs) - len(missing))
+        queue = deque(waiting)
+        while queue:
+            if missing and queue[0] == missing[0]:
+                size = self._groups.size()
+                group, missing = {key: waiting[key] for key in missing[:size]}, missing[size:]
+                ready |= self._simulated(group, skipping, left=len(missing))
+                if advance:
+                    advance(len(group))
+            due = {}
+            while queue and not (missing and queue[0] == missing[0]):
+                if (key := queue.popleft()) in ready:
+                    due[key] = self.estimates[key] = replace(ready[key], number=len(self.estimates))
+            self._stores.record(due)
+
+    def _simulated(
+        self, group: dict[str, Design], skipping: bool, left: int
+    ) -> dict[str, Estimate]:
+        started = time.perf_counter()
+        try:
+            results = dict(
+                zip(group, self._groups.run(list(group.values()), skipping), strict=True)
+            )
+        except KeyboardInterrupt as interrupt:
+            if not hasattr(interrupt, "__notes__"):
+                others = f", or one of {len(group) - 1:,} more" if len(group) > 1 else ""
+                first = label(next(iter(group.values())))
+                interrupt.add_note(f"The model was running the design {first}{others}.")
+            raise
+        seconds = time.perf_counter() - started
+        self._groups.took(seconds, len(group), left)
+        self._failures |= {k: own for k, own in results.items() if isinstance(own, ModelError)}
+        estimates = {
+            key: replace(own, seconds=seconds / len(group))
+            for key, own in results.items()
+            if isinstance(own, Estimate)
+        }
+        self._stores.keep(estimates)
+        self.simulated += len(estimates)
+        return estimates
+
+    def _agrees(self, design: Design, estimate: Estimate) -> bool:
+        task: Task = partial(still_holds, design, estimate, self.histories)
+        if estimate.witness is None:
+            task = partial(box_still_holds, design, estimate, self.plan, self.histories)
+        return self._groups.alone([(design, task)], skipping=True)[0] is True
+
+    def _key(self, code: str) -> str:
+        content: dict[str, Any] = {
+            "method": METHOD_VERSION,
+            "model": (code, self.model.form),
+            "exact": self.model.exact,
+            "evidence": self.evidence.plain(),
+            "statistics": [asdict(statistic) for statistic in self.model.statistics],
+            "settings": self.bench.settings.for_fitness(),
+            "replicate": self.histories.replicate,
+        }
         if self.points is not None:
-            return at_points(self.simulator, self.plan, designs, self.points)
-        return propagate(self.simulator, self.plan, designs, self.shared)
+            content["points"] = self.points.tolist()
+        return digest(content)[:KEY_LENGTH]
 
     @cached_property
-    def _stores(self) -> list[Shards]:
-        about = {"study": self.bench.definition.name, **self.bench.settings.for_fitness()}
-        folders = (self.bench.journal, cache_folder(self.bench.cache))
-        return [Shards(folder / self.key, json.dumps(about)) for folder in folders if folder]
+    def _stores(self) -> Stores:
+        code, former = self.model.code, []
+        if code.former_digest != code.digest:
+            former.append(self._key(code.former_digest))
+        return Stores(self.bench, self.key, former)
 
-    @property
-    def _least_group(self) -> int:
-        """Workers idle at the end of each group, so they get several designs each."""
-        on_workers = 4 * self.simulator.runner.width if self.bench.client else 1
-        return max(on_workers, 32 if self.model.form == "batch" else 1)
-
-    def _commit(self, estimates: Mapping[str, Estimate], stores: Sequence[Shards]) -> None:
-        self.estimates |= estimates
-        for store in reversed(stores):
-            store.put(estimates)
+    @cached_property
+    def _groups(self) -> Groups:
+        if self.points is not None:
+            method = partial(at_points, plan=self.plan, points=self.points)
+            return Groups(self.bench, self.simulator, method, len(self.points), self.plan.size)
+        bounds = partial(propagate, plan=self.plan, shared=self.shared)
+        return Groups(self.bench, self.simulator, bounds, self.plan.size, self.plan.size)
 
     def __deepcopy__(self, memo: Any) -> "Assessor":
         return self  # pymoo copies the problem when it saves a history

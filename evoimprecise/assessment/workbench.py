@@ -1,9 +1,12 @@
 """A study made ready for one job."""
 
-from dataclasses import dataclass, replace
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from evoimprecise.assessment.trust import Trust
 from evoimprecise.errors import at
 from evoimprecise.models.code import Code, snapshot
 from evoimprecise.study.case import Case
@@ -11,6 +14,7 @@ from evoimprecise.study.definition import Definition
 from evoimprecise.study.settings import Settings
 
 Cache = bool | str | Path
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -23,13 +27,18 @@ class Workbench:
     client: Any
     progress: bool
     journal: Path | None = None
+    time_limit: float | None = None  # for one design at these settings
+    trust: Trust = field(default_factory=Trust)
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
     def of(
-        cls, case: Case, cache: Cache = False, client: Any = None, progress: bool = False
+        cls, case: Case, cache: Cache = True, client: Any = None, progress: bool = False
     ) -> "Workbench":
         with at(case.file):
-            return cls(case, snapshot(case.model), cache, client, progress)
+            code = snapshot(case.model, cached=cache is not False)
+        limit = case.definition.settings.time_limit
+        return cls(case, code, cache, client, progress, time_limit=limit)
 
     @property
     def definition(self) -> Definition:
@@ -40,4 +49,13 @@ class Workbench:
         return self.case.definition.settings
 
     def with_settings(self, **settings: Any) -> "Workbench":
-        return replace(self, case=self.case.with_settings(**settings))
+        """More histories get as much more time."""
+        case, limit = self.case.with_settings(**settings), self.time_limit
+        if limit:
+            limit *= max(case.definition.settings.histories / self.settings.histories, 1)
+        return replace(self, case=case, time_limit=limit)
+
+    def soundly(self, job: Callable[[], Result]) -> Result:
+        """The job's result. It is done again if it used stored results that then proved stale."""
+        result = job()
+        return job() if self.trust.misled else result

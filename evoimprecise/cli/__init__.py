@@ -4,11 +4,15 @@ import gc
 import logging
 import os
 import sys
+import threading
+from contextlib import suppress
 
 import click
 
 from evoimprecise.cli import analyse, cache, check, new, optimize, rank, runs
 from evoimprecise.errors import InputError, log
+
+_INTERRUPTED = 130
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -32,16 +36,47 @@ for _command in (
 def start() -> None:
     """The program's entry. Collecting cycles among the libraries' objects would cost a second."""
     gc.set_threshold(100_000)
+    _keep_standard_output()
     try:
         main()
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED and _is_stuck():
+            os._exit(_INTERRUPTED)
+        raise
     finally:
+        if sys.stdout:
+            with suppress(OSError):
+                sys.stdout.flush()
+        sys.stdout = sys.stderr
         gc.freeze()
 
 
+def _keep_standard_output() -> None:
+    """Only `sys.stdout` leads to it from here on: what libraries and children print goes aside."""
+    if sys.stdout is not None and sys.stderr is not None:
+        encoding, own = sys.stdout.encoding, os.dup(1)
+        os.dup2(2, 1)
+        sys.stdout = os.fdopen(own, "w", encoding=encoding, buffering=1)
+
+
+def _is_stuck() -> bool:
+    """Whether a thread is in compiled code, which could keep the process from ending."""
+    running = [each for each in threading.enumerate() if each.name.startswith("ThreadPool")]
+    for thread in running:
+        thread.join(1)
+    return any(thread.is_alive() for thread in running)
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"{'note' if record.levelno == logging.INFO else 'warning'}: {record.getMessage()}"
+
+
 def main(arguments: list[str] | None = None) -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("warning: %(message)s"))
+    handler = logging.StreamHandler() if sys.stderr else logging.NullHandler()
+    handler.setFormatter(_Formatter())
     log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -50,8 +85,10 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(error.format_message(), 2)
     except click.ClickException as error:
         _fail(f"error: {error.format_message()}", 2)
-    except click.Abort:
-        _fail("Interrupted. The same command carries on from what was saved.", 130)
+    except click.Abort as abort:
+        where = getattr(abort.__cause__, "__notes__", [])[:1]
+        words = ["Interrupted.", *where, "The same command carries on from what was saved."]
+        _fail(" ".join(words), _INTERRUPTED)
     except InputError as error:
         _fail(f"error: {error}", 2)
     except OSError as error:

@@ -26,8 +26,9 @@ def evaluate(
     """Bound one design's objectives."""
     from evoimprecise.cli import evaluations
 
-    design = options.whole_design(flags)
+    given = options.whole_design(flags)
     with job(flags) as (study, resources):
+        design = study_options.typed_design(study, given)
         timeline = (
             evoimprecise.over_time(study, design, method=method, **resources) if over_time else None
         )
@@ -48,8 +49,9 @@ def prognose(alpha: float, quantile: float, as_json: bool, **flags: Any) -> None
     """Predict reliability and time to failure from a measurement."""
     from evoimprecise.cli import evaluations
 
-    design = options.whole_design(flags)
+    given = options.whole_design(flags)
     with job(flags) as (study, resources):
+        design = study_options.typed_design(study, given)
         del resources["cache"]
         result = evoimprecise.prognose(study, design, alpha=alpha, quantile=quantile, **resources)
     evaluations.prognosis(study, result, alpha, quantile, as_json)
@@ -63,7 +65,8 @@ def sensitivity(as_json: bool, **flags: Any) -> None:
     """Find the parameters that widen one design's bounds."""
     from evoimprecise.cli import evaluations
 
-    design = options.whole_design(flags)
+    given = options.whole_design(flags)
     with job(flags) as (study, resources):
+        design = study_options.typed_design(study, given)
         result = evoimprecise.sensitivity(study, design, histories=flags["histories"], **resources)
     evaluations.sensitivity(study, result, as_json)

@@ -11,7 +11,7 @@ from evoimprecise.cli import options
 @click.command()
 @click.option("--cache", "folder", type=options.PATH, metavar="DIR", help="Default: your own.")
 @click.option("--compact", is_flag=True, help="Merge small shards.")
-@click.option("--prune", is_flag=True, help="Remove damaged shards and what is idle for 30 days.")
+@click.option("--prune", is_flag=True, help="Remove bad shards and what is idle for 30 days.")
 @click.option("--older-than", type=click.FloatRange(0), metavar="DAYS", help="Prune by this age.")
 @click.option("--max-size", type=click.FloatRange(0), metavar="MB", help="Prune the idlest to fit.")
 @options.as_json

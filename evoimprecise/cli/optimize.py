@@ -8,6 +8,7 @@ import click
 import evoimprecise
 from evoimprecise.cli import options, study_options
 from evoimprecise.cli.resources import job
+from evoimprecise.errors import log
 
 _LISTED = 20
 
@@ -22,6 +23,10 @@ _LISTED = 20
 )
 @click.option("--search-seed", type=int, help="Another seed for the search alone.")
 @click.option("--confirmation", type=int, metavar="N", help="Confirm with N times the histories.")
+@click.option(
+    "--on-error", type=click.Choice(["stop", "skip"]), help="If the model fails on a design."
+)
+@click.option("--time-limit", type=float, metavar="SECONDS", help="The longest for one design.")
 @click.option("--no-report", is_flag=True, help="Do not write the HTML report.")
 @options.together(study_options.study, options.more_pairs, options.cache, options.cluster)
 @options.as_json
@@ -40,17 +45,31 @@ def optimize(
     with job(flags) as (study, resources):
         out = out or default_folder(study, objectives)
         run = evoimprecise.optimize(study, objectives=objectives, out=out, **resources)
-    report = None if no_report else str(evoimprecise.write_report(run))
     if as_json:
+        report = None if no_report else _report(run)
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})
     else:
         groups = outcomes(run.pareto)
         listed = {policy.number for policy in spread(run, _LISTED)}
         shown = [group for group in groups if group[0].number in listed]
         answer.pareto_set(run, shown)
+        report = None if no_report else _report(run)
         printing.line(f"\nRun:    {out}" + (f"\nReport: {report}" if report else ""))
         if len(groups) > len(shown):
             printing.line(
                 f"The table has {len(shown)} rows along the front. All: evoimprecise show {out}"
             )
     printing.notes(findings.notes(run))
+
+
+def _report(run: "evoimprecise.Run") -> str | None:
+    """Whatever goes wrong here, the answer stands."""
+    try:
+        return str(evoimprecise.write_report(run))
+    except Exception as error:
+        log.warning(
+            "the report could not be written (%s: %s). The run is saved; to try again: "
+            "evoimprecise report %s",
+            *(type(error).__name__, error, run.folder),
+        )
+        return None

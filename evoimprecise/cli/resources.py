@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @contextmanager
 def job(flags: dict[str, Any]) -> Iterator[tuple["Study", dict[str, Any]]]:
     """The study and the resources that the flags ask for. A model's prints go to standard error."""
-    from evoimprecise.propagation.runners import cluster
+    from evoimprecise.propagation.cluster import cluster
 
     folder, uncached = flags.pop("cache", None), flags.pop("no_cache", None)
     if folder and uncached:

@@ -7,6 +7,7 @@ import click
 
 import evoimprecise
 from evoimprecise.cli.options import PATH, pairs, together
+from evoimprecise.errors import at
 
 if TYPE_CHECKING:
     from evoimprecise import Study
@@ -48,6 +49,17 @@ def load(
     if baseline:  # before --set, which may fix a variable at another value than today's
         fixed = {name: value for name, value in values.items() if name in loaded.variables}
         defaults = {} if loaded.case.definition.baseline else fixed
-        loaded.case = loaded.case.with_baseline(defaults | baseline)
+        loaded.case = loaded.case.with_baseline(typed_design(loaded, defaults | baseline))
     given = {name: value for name, value in settings.items() if value is not None}
     return loaded.with_values(values).with_settings(**more_settings | given)
+
+
+def typed_design(study: "Study", given: dict[str, str]) -> dict[str, Any]:
+    """A design's values read as --set reads them, units and all."""
+    from evoimprecise.reading.values import for_variable
+
+    design: dict[str, Any] = dict(given)
+    for name in given.keys() & study.variables.keys():
+        with at(name):
+            design[name] = for_variable(given[name], study.variables[name])
+    return design

@@ -20,7 +20,7 @@ from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.results.standings import undominated
-from evoimprecise.study.variables import Design, to_number
+from evoimprecise.study.variables import Design, design_order, to_number
 from evoimprecise.uncertainty.fitness import Array
 
 
@@ -77,7 +77,7 @@ def choose(
     rounded = (scores / (scores[np.isfinite(scores)].max() or 1)).round(12)
     places = {policy.number: i for i, policy in enumerate(front)}
     firsts = [places[policy.number] for policy in representatives(front)]
-    best = min(firsts, key=lambda i: (rounded[i], middle[i], [*front[i].design.values()]))
+    best = min(firsts, key=lambda i: (rounded[i], middle[i], design_order(front[i].design)))
     by_number = {policy.number: float(s) for policy, s in zip(front, scores, strict=True)}
     return Choice(front[best], rule, reason(run, rule, weight, optimism, scores[firsts]), by_number)
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from evoimprecise.decision import doubts, safety
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.pairs import twins
-from evoimprecise.decision.wording import figure, listed, rounded_up, setting
+from evoimprecise.decision.edges import edge_notes
+from evoimprecise.decision.wording import counted, figure, listed, rounded_up
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
 from evoimprecise.results.field import final_field
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.study import limits
+from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import bounded
 
 # Noise decides when this many standard errors (two each way) exceed what separates designs.
 _ERRORS = 4
-_EDGE = 0.01
 _NEAREST = 5
 
 
@@ -51,19 +51,6 @@ def noise(run: Run) -> dict[str, Noise]:
     return found
 
 
-def edges(run: Run, policy: Policy) -> dict[str, str]:
-    """The variables in which a design is at the "lower" or "upper" end of the search range."""
-    found = {}
-    for name, variable in run.criteria.definition.variables.items():
-        if not variable.categorical and (variable.count or 3) > 2:
-            low, high = variable.bounds
-            slack = 0 if variable.count else _EDGE * (high - low)
-            value = variable.coordinate(policy.design[name])
-            if not low + slack < value < high - slack:
-                found[name] = "lower" if value <= low + slack else "upper"
-    return found
-
-
 def nearest(run: Run) -> list[Policy]:
     """When nothing is feasible, the designs that miss least. Unsimulated ones have number 0."""
     refused = [Policy(0, design, {}, violation=by) for design, by in run.record.refused]
@@ -81,6 +68,12 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
         seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")
     found += run.record.notes
+    if failed := run.failed:
+        design, error = failed[0]
+        found.append(
+            f"The model failed on {counted(len(failed), 'design')}, which the answer leaves out. "
+            f"At {label(design)}: {error.splitlines()[0]}"
+        )
     unsettled = safety.unsettled_notes(run)
     if not run.pareto:
         if not unsettled and (run.policies or run.complete):
@@ -97,7 +90,7 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
             "recommended. With --comparison paired, the next best designs take their place.",
         ]
     policy = chosen or choice.policy
-    return found + safety.unseen_notes(run, policy) + _edge_notes(run, policy)
+    return found + safety.unseen_notes(run, policy) + edge_notes(run, policy)
 
 
 def _rank_notes(run: Run) -> list[str]:
@@ -126,17 +119,6 @@ def _rival_notes(run: Run) -> list[str]:
     return [
         f"Monte Carlo noise, not the experts' imprecision, may decide the recommendation: "
         f"{numbers} could have clearly less regret. More --histories would settle it."
-    ]
-
-
-def _edge_notes(run: Run, policy: Policy) -> list[str]:
-    """A variable whose value makes no difference is on no edge."""
-    same = twins(run, policy)
-    return [
-        f"The chosen design lies on the {side} edge of the search range in {name} "
-        f"({setting(policy.design[name])}); a better one may lie beyond it."
-        for name, side in edges(run, policy).items()
-        if len({twin.design[name] for twin in same}) == 1
     ]
 
 

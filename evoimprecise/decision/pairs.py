@@ -8,6 +8,7 @@ from evoimprecise.ranking.paired import below_zero
 from evoimprecise.results.outcomes import outcomes, representatives
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.study.variables import design_order
 from evoimprecise.uncertainty.fitness import Fitness, Interval
 
 
@@ -51,7 +52,7 @@ def alternatives(run: Run, policy: Policy) -> list[Policy]:
     others = representatives([other for other in pool if other.number not in same])
     for name in run.objectives:
         others = [other for other in others if _tie(run, policy, other, name)]
-    return sorted(others, key=lambda other: [*other.design.values()])
+    return sorted(others, key=lambda other: design_order(other.design))
 
 
 def _tie(run: Run, first: Policy, second: Policy, name: str) -> bool:

@@ -7,6 +7,7 @@ from evoimprecise.errors import check_name
 from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.study import rules
+from evoimprecise.study.variables import design_order
 
 
 def _values(run: Run, policy: Policy) -> dict[str, Any]:
@@ -28,10 +29,10 @@ def select(
     chosen = list(policies)
     for rule in where:
         rules.check_rule(rule, names, words)
-        chosen = [policy for policy in chosen if not rules.violation(rule, _values(run, policy))]
+        chosen = [policy for policy in chosen if rules.holds(rule, _values(run, policy))]
     if sort:
         check_name("variable or objective", sort, names)
-        chosen.sort(key=lambda policy: _values(run, policy)[sort])
+        chosen.sort(key=lambda policy: design_order({sort: _values(run, policy)[sort]}))
     return chosen[::-1] if descending else chosen
 
 

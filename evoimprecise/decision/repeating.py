@@ -1,12 +1,14 @@
 """The command that repeats a run."""
 
+import os
+import re
 import shlex
 
 from evoimprecise.results.run import Run
 
 # The settings that have a flag of their own.
 _FLAGS = {"histories", "samples", "bounds", "seed", "search_seed", "confirmation"}
-_FLAGS |= {"algorithm", "budget", "comparison", "ties", "threshold"}
+_FLAGS |= {"algorithm", "budget", "comparison", "ties", "threshold", "on_error", "time_limit"}
 
 
 def command(run: Run) -> str | None:
@@ -20,7 +22,7 @@ def command(run: Run) -> str | None:
     for name, value in origin.get("set", {}).items():
         words += ["--set", f"{name}={value}"]
     for name, value in (run.criteria.definition.baseline or {}).items():
-        words += ["--baseline", f"{name}={value}"]
+        words += [] if value is None else ["--baseline", f"{name}={value}"]
     if run.objectives != origin["objectives"]:
         words += [word for name in run.objectives for word in ("--objective", name)]
     # The study file's own settings, completed as this algorithm would, need no flags.
@@ -34,4 +36,13 @@ def command(run: Run) -> str | None:
         if value != getattr(own if name == "algorithm" else implied, name) and value is not None:
             flag = f"--{name.replace('_', '-')}"
             words += [flag, str(value)] if name in _FLAGS else ["--setting", f"{name}={value}"]
-    return shlex.join(words)
+    return " ".join(map(quoted, words))
+
+
+def quoted(word: str) -> str:
+    """In double quotes where those will do, since cmd.exe takes no single ones."""
+    if shlex.quote(word) == word:
+        return word
+    if os.name == "nt" or not re.search(r'["$`\\!]', word):
+        return '"' + word.replace('"', r"\"") + '"'
+    return shlex.quote(word)

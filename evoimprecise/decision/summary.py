@@ -73,7 +73,7 @@ def regret_title(run: Run) -> str:
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
-    reading = "[low, high] bounds each objective's expected value under the experts' evidence"
+    reading = "[low, high] bounds each objective's expected value under the evidence"
     if not any(fitness.std_error for policy in run.pareto for fitness in policy.reported.values()):
         if run.criteria.shared is None:
             return f"{reading}. They show no Monte Carlo error."
@@ -98,13 +98,15 @@ def extent(run: Run, policies: Sequence[Policy]) -> str:
     """The values that each variable takes among some policies."""
     parts = []
     for name, variable in run.criteria.definition.variables.items():
-        own = sorted({policy.design[name] for policy in policies})
+        own = sorted({policy.design[name] for policy in policies} - {None})
+        if not own:
+            continue
         values = [setting(value) for value in own]
-        if variable.categorical or len(values) == 1:
+        if variable.categorical or variable.switch or len(values) == 1:
             parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
         else:
             parts.append(f"{name} from {values[0]} to {values[-1]} {variable.unit}".strip())
-    return listed(parts)
+    return listed(parts or ["no variable in use"])
 
 
 def same_outcome(run: Run, policy: Policy) -> str:

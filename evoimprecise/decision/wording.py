@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from evoimprecise.study.objectives import Objective
-from evoimprecise.study.variables import Design, Value, Variable
+from evoimprecise.study.variables import Design, Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
 
 
@@ -33,6 +34,11 @@ def between(interval: Interval, unit: str = "") -> str:
 
 
 def domain(variable: Variable) -> str:
+    scale = ", on a log scale" if variable.log else ""
+    return _values(variable) + scale + (f", when {variable.when}" if variable.when else "")
+
+
+def _values(variable: Variable) -> str:
     if variable.values is not None:
         return f"{', '.join(map(setting, variable.values))} {variable.unit}".strip()
     low, high = map(setting, variable.bounds)
@@ -40,8 +46,8 @@ def domain(variable: Variable) -> str:
     return f"{kind} from {low} to {high} {variable.unit}".strip()
 
 
-def setting(value: Value) -> str:
-    return value if isinstance(value, str) else f"{value:.7g}"
+def setting(value: Value | None) -> str:
+    return "-" if value is None else spelling(value, 7)
 
 
 def titled(name: str, unit: str) -> str:
@@ -49,12 +55,16 @@ def titled(name: str, unit: str) -> str:
 
 
 def spelled(design: Design, variables: Mapping[str, Variable]) -> str:
-    parts = (f"{k} = {setting(value)} {variables[k].unit}".strip() for k, value in design.items())
+    used = {name: value for name, value in design.items() if value is not None}
+    parts = (f"{k} = {setting(value)} {variables[k].unit}".strip() for k, value in used.items())
     return ", ".join(parts) or "the only design"
 
 
-def choices(variable: Variable, values: Collection[Value]) -> str:
+def choices(variable: Variable, values: Collection[Any]) -> str:
     """Several values of a variable, as "any from 0.25 up". Only a full stretch is "any"."""
+    if None in values:
+        used = [value for value in values if value is not None]
+        return f"{choices(variable, used)}, or unused" if used else setting(None)
     ordered = sorted(set(values), key=variable.coordinate)
     first, last = setting(ordered[0]), setting(ordered[-1])
     if len(ordered) == 1:

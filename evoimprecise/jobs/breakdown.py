@@ -45,7 +45,8 @@ def break_down(bench: Workbench, design: Design) -> Breakdown | None:
     inputs: dict[str, Any] = {
         name: np.float64(value) for name, value in definition.nominal().items()
     }
-    inputs |= {name: np.full((1, 1, 1), value) for name, value in design.items()}
+    used = {name: value for name, value in design.items() if value is not None}
+    inputs |= {k: np.full((1, 1, 1), v) for k, v in (definition.space.stand_ins | used).items()}
     inputs |= definition.constants
     histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
     random = Random(history_keys(settings.seed, 0, range(histories)))

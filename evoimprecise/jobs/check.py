@@ -9,17 +9,22 @@ import numpy as np
 
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.decision.edges import decades, log_hint
 from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.jobs.over_time import binned_assessor
-from evoimprecise.propagation.simulator import Histories, Simulator
+from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.runners import thread_count
+from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.study import limits
 from evoimprecise.study.case import Case
 from evoimprecise.study.definition import Definition
-from evoimprecise.study.variables import Design, all_designs, random_design, space_size
+from evoimprecise.study.variables import Design
 
-_TRIAL_SECONDS = 0.3
+_TRIAL_SECONDS, _LONG_SECONDS = 0.3, 20
 _SEARCH_SECONDS = 0.002  # the search's own work for each design
+_FIXED_SECONDS = 2  # starting, and the report
 
 
 def check(case: Case) -> dict[str, Any]:
@@ -28,7 +33,7 @@ def check(case: Case) -> dict[str, Any]:
     bench, definition = Workbench.of(case), case.definition
     assessor = Assessor(bench)
     plan, settings = assessor.plan, definition.settings
-    designs, space = planned_designs(definition, plan), space_size(definition.variables)
+    designs, space = planned_designs(definition, plan), definition.space.size
     trial = _trial_designs(
         definition, min(designs, 256 if settings.algorithm == "exhaustive" else 32)
     )
@@ -37,15 +42,20 @@ def check(case: Case) -> dict[str, Any]:
     limits.check_histories(plan.size, settings.histories)
     notes, seconds = plan.notes(), 0.0
     if trial:
-        # Confirmation and sensitivity add about this many designs' worth.
-        extra = settings.confirmation * math.ceil(designs / 20) + 2 * len(plan.boxes.names)
-        each = _seconds_per_history(assessor, trial, points) * plan.size * settings.histories
-        seconds = (designs + extra) * each + designs * _SEARCH_SECONDS + 3
+        history = _seconds_per_history(assessor, trial, points)
+        runs = designs * plan.size + _points_after_search(definition, plan, designs)
+        seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
         if case.over_time:
             binned = binned_assessor(bench)[0].model
             binned.run(trial[:1], points[:1], assessor.histories.keys(0, 2))
     else:
         notes.append("No design that was tried meets the rules, so the model has not been run.")
+    notes += [log_hint(k) for k, each in definition.variables.items() if decades(each) >= 4]
+    if seconds > _LONG_SECONDS and not assessor.model.batched and thread_count() > 1:
+        notes.append(
+            f"This model runs on one of {thread_count()} cores. --workers {thread_count()} uses "
+            'them all, and so does form = "compiled", which is also far quicker.'
+        )
     if settings.bounds == "search":
         notes.append("The search inside boxes adds points and time that are not counted here.")
     return {
@@ -63,12 +73,30 @@ def check(case: Case) -> dict[str, Any]:
     }
 
 
+def _points_after_search(definition: Definition, plan: Plan, designs: int) -> float:
+    """About how many points, each with the search's histories, confirmation and analysis add."""
+    settings, parameters = definition.settings, len(plan.boxes.names)
+    finalists = min(designs, 8 + 0.15 * designs)
+    confirming = settings.confirmation * finalists * plan.size
+    noisy = settings.histories > 1 and settings.confirmation
+    if noisy:  # a round or two for the leader's rivals, and the points near a limit
+        confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
+        confirming += (
+            4 * settings.confirmation_cap * sum(1 for c in definition.constraints if c.objective)
+        )
+    corners = plan.size - len(plan.samples)
+    worth = min(finalists, 24) * min(corners, 4096)
+    pinching = parameters * (corners / 2 + min(len(plan.samples), 200))
+    local = 2 * parameters * max(min(50, plan.size, 100_000 / settings.histories), 1)
+    return confirming + worth + pinching + local
+
+
 def _trial_designs(definition: Definition, count: int) -> list[Design]:
     """Designs that meet the rules: the first of the grid, where faults are common, and others."""
     generator = np.random.default_rng(definition.settings.seed)
-    drawn = [random_design(definition.variables, generator) for _ in range(1000)]
-    listable = space_size(definition.variables) <= limits.DESIGNS
-    first = islice(all_designs(definition.variables), 1) if listable else ()
+    drawn = [definition.space.random(generator) for _ in range(1000)]
+    listable = definition.space.size <= limits.DESIGNS
+    first = islice(definition.space.designs(), 1) if listable else ()
     allowed = (each for each in (*first, *drawn) if not definition.rule_violation(each))
     return list(islice(allowed, count))
 

@@ -1,18 +1,18 @@
 """One design under any of the methods."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Cache, Workbench
-from evoimprecise.errors import InputError, check_name
+from evoimprecise.errors import InputError, ModelError, check_name
 from evoimprecise.propagation import double_loop, fuzzy
 from evoimprecise.propagation.points import Plan
 from evoimprecise.reading.study import Study
-from evoimprecise.study.variables import Design, accept_design
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.cuts import check_alpha
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
@@ -59,7 +59,7 @@ def evaluate(
     """
     check_name("method", method, get_args(Method))
     bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
-    return propagated(bench, accept_design(study.variables, design or {}), method, alphas)
+    return propagated(bench, study.case.definition.space.accept(design or {}), method, alphas)
 
 
 def propagated(
@@ -110,8 +110,27 @@ def _fuzzy(bench: Workbench, design: Design, alphas: Sequence[float]) -> Evaluat
     results, points = fuzzy.propagate(assessor.simulator, plans, design)
     joint, *ferson = (dict(zip(bench.definition.objectives, own, strict=True)) for own in results)
     by_alpha = dict(zip(alphas, ferson or [joint] * len(alphas), strict=True))
-    notes = assessor.plan.notes() + _censoring(joint)
+    notes = assessor.plan.notes() + _censoring(joint) + _not_monotone(bench, evidence, design)
     return Evaluation(design, "fuzzy", joint, points, notes, ferson=by_alpha)
+
+
+def _not_monotone(bench: Workbench, evidence: Evidence, design: Design) -> list[str]:
+    """Extremes are sought chiefly at the corners; try on some histories whether that will do."""
+    histories = bench.settings.histories
+    brief = replace(
+        bench.with_settings(histories=max(histories // 10, min(histories, 100))), cache=False
+    )
+    try:
+        (estimate,) = Assessor(brief, evidence=evidence).estimates_of([design])
+    except ModelError:  # a censored output has no finite statistic
+        return []
+    beyond = zip(bench.definition.objectives, estimate.excess, estimate.std_error, strict=True)
+    return [
+        f"An interior point beat a box's corners in {name}: the model is not monotone, and its "
+        "bounds may be too narrow. More --samples look further."
+        for name, excess, error in beyond
+        if excess > error
+    ]
 
 
 def _double_loop(bench: Workbench, design: Design) -> Evaluation:

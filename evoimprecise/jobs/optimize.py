@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.findings import least_violating
@@ -17,7 +18,7 @@ from evoimprecise.jobs.breakdown import break_down, review_plant
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.sensitivity import analyse
 from evoimprecise.jobs.worth import worth
-from evoimprecise.propagation.simulator import progress_bar
+from evoimprecise.progress import progress_bar
 from evoimprecise.reading.study import Study
 from evoimprecise.results.merging import differences, setup_of
 from evoimprecise.results.run import Record, Run
@@ -26,9 +27,9 @@ from evoimprecise.search.confirmation import confirmed
 from evoimprecise.search.driver import search
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.sizing import planned_designs
-from evoimprecise.storage.archive import JOURNAL, read_outline, save_run
+from evoimprecise.storage.archive import JOURNAL, load_run, read_outline, save_run
 from evoimprecise.storage.files import digest
-from evoimprecise.storage.run_folder import claimed, holds_unpaired
+from evoimprecise.storage.run_folder import claimed, holds_unpaired, keep_superseded
 from evoimprecise.study.case import Case
 from evoimprecise.uncertainty.tails import tail_notes
 
@@ -67,16 +68,40 @@ def optimize(
         )
     bench = Workbench.of(_completed(case, unpaired), cache, client, progress)
     bench = replace(bench, journal=folder and folder / JOURNAL)
-    ledger = Ledger(bench, objectives, paired=not unpaired)
+    paired = not unpaired
+    ledger = Ledger(bench, objectives, paired=paired)
     total = planned_designs(ledger.definition, ledger.assessor.plan)
-    run = replace(_blank(ledger), folder=folder)
-    with claimed(folder, run) if folder else nullcontext():
-        run = _searched(run, ledger, total)
+    blank = replace(_blank(ledger), folder=folder)
+    if folder and unpaired:
+        blank = _under_its_former_digest(blank, ledger, folder)
+
+    def job() -> Run:
+        ledger = Ledger(bench, objectives, paired=paired)
+        run = _searched(blank, ledger, total)
         run = confirmed(run, ledger.bench)
-        run = _explained(run, ledger.bench)
+        return _explained(run, ledger.bench)
+
+    with claimed(folder, blank) if folder else nullcontext():
+        run = bench.soundly(job)
         if folder:
+            keep_superseded(run, folder)
             save_run(run, folder)
     return run
+
+
+def _under_its_former_digest(blank: Run, ledger: Ledger, folder: Path) -> Run:
+    """Release 0.1.0 digested models otherwise. Its run is this one if its results come again."""
+    earlier = load_run(folder)
+    if differences(earlier, blank, ["budget", "generations"]) != ["model code"]:
+        return blank
+    if earlier.record.model != ledger.bench.code.former_digest:
+        if not callable(ledger.bench.case.model.function):
+            return blank
+        stored = earlier.policies[:1] + earlier.pareto[:2]
+        again = Assessor(replace(ledger.bench, journal=None)).fitness([p.design for p in stored])
+        if again != [policy.objectives for policy in stored]:
+            return blank
+    return replace(blank, record=replace(blank.record, model=earlier.record.model))
 
 
 def _may_be_unpaired(case: Case) -> bool:
@@ -110,6 +135,7 @@ def _searched(run: Run, ledger: Ledger, total: int) -> Run:
         complete=True,
         simulated=ledger.assessor.simulated,
         notes=[*run.record.notes, *ledger.assessor.notes(), *ledger.definition.evidence_notes()],
+        failed=[(policy.design, policy.failure) for policy in ledger.failed.values()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
     policies = judged(run.criteria, list(ledger.policies.values()), candidates)
@@ -150,9 +176,13 @@ def default_folder(study: Study, objectives: Sequence[str]) -> Path:
     name = re.sub(r"\W+", "_", study.name)[:40]
     folder = Path("runs") / f"{name}-{digest(setup_of(blank(False)))[:8]}"
     if _may_be_unpaired(study.case) and not folder.exists():
+        code = Workbench.of(study.case).code
         # Release 0.1.0 had another digest, so its folder for this command is found by content.
         for other in sorted(Path("runs").glob(f"{name}-*")):
             with suppress(InputError):
-                if holds_unpaired(other) and not differences(read_outline(other), blank(True)):
+                earlier = read_outline(other)
+                same_code = earlier.record.model in (code.digest, code.former_digest)
+                same_run = not differences(earlier, blank(True), ["model code"])
+                if same_code and same_run and earlier.criteria.shared is None:
                     return other
     return folder

@@ -13,7 +13,7 @@ from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.study import limits
 from evoimprecise.study.objectives import Statistic
-from evoimprecise.study.variables import Design, accept_design, to_number
+from evoimprecise.study.variables import Design, to_number
 from evoimprecise.uncertainty.evidence import Evidence
 
 
@@ -29,7 +29,7 @@ def over_time(
 ) -> Timeline:
     """Bel and Pl of the mean, in each bin, of the outputs that the study's `over_time` lists."""
     check_name("method for outputs over time", method, ("dste", "nominal"))
-    accepted = accept_design(study.variables, design or {})
+    accepted = study.case.definition.space.accept(design or {})
     evidence = Evidence() if method == "nominal" else None
     bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
     return trace(bench, accepted, evidence)

@@ -9,7 +9,6 @@ from evoimprecise.errors import InputError
 from evoimprecise.jobs.evaluate import Evaluation, censored_share, propagated
 from evoimprecise.reading.study import Study
 from evoimprecise.study.objectives import Objective
-from evoimprecise.study.variables import accept_design
 from evoimprecise.uncertainty.fitness import Interval
 
 
@@ -53,7 +52,7 @@ def prognose(
     case = study.case.with_settings(**settings).for_fuzzy_method()
     case = case.redefined(objectives=objectives, constraints=())
     bench = Workbench.of(case, client=client, progress=progress)
-    accepted = accept_design(study.variables, design or {})
+    accepted = study.case.definition.space.accept(design or {})
     fuzzy = propagated(bench, accepted, "fuzzy", [alpha])
     loops = propagated(bench, accepted, "double-loop")
     aggregated = {"joint": fuzzy.objectives, "ferson": fuzzy.ferson[alpha]}

@@ -8,12 +8,13 @@ import numpy as np
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.errors import InputError
+from evoimprecise.progress import progress_bar
 from evoimprecise.propagation.points import one_at_a_time
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity
 from evoimprecise.study import limits
 from evoimprecise.study.definition import Definition
-from evoimprecise.study.variables import Design, accept_design
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness, Interval, bounded
@@ -35,10 +36,10 @@ def sensitivity(
     The local table has few points, so it runs up to 50 times the study's histories, and up to
     100,000, unless `histories` is given here.
     """
-    accepted = accept_design(study.variables, design or {})
+    accepted = study.case.definition.space.accept(design or {})
     effort = 1 if settings.get("histories") else _LOCAL_EFFORT
     bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
-    result = analyse(bench, accepted, effort)
+    result = bench.soundly(lambda: analyse(bench, accepted, effort))
     if not result.local:
         raise InputError("every parameter is exact; give one some evidence or a range.")
     return result
@@ -52,9 +53,11 @@ def analyse(bench: Workbench, design: Design, effort: int = _LOCAL_EFFORT) -> Se
     assessor = Assessor(bench)
     (whole,) = assessor.fitness([design])
     pinching = {}
-    for name in ends:
-        pinched = _pinched(bench, name, design) or whole
-        pinching[name] = {k: _share_removed(whole[k], pinched[k]) for k in whole}
+    with progress_bar(bench.progress, 1, total=len(ends), desc="pinching", unit="parameter") as bar:
+        for name in ends:
+            pinched = _pinched(bench, name, design) or whole
+            pinching[name] = {k: _share_removed(whole[k], pinched[k]) for k in whole}
+            bar.update()
     own = bench.settings.histories
     histories = max(own, min(own * min(effort, assessor.plan.size), _LOCAL_HISTORIES))
     local = _local(bench.with_settings(histories=histories), ends, design)

@@ -5,6 +5,7 @@ import numpy as np
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.decision.choice import spread
+from evoimprecise.progress import progress_bar
 from evoimprecise.propagation.points import Plan, distinct
 from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
 from evoimprecise.ranking import regret
@@ -30,7 +31,9 @@ def worth(run: Run, bench: Workbench) -> dict[str, float]:
     answers = [_answers(evidence.marginal(name)) for name in evidence.names]
     shared, grids = _grids(bench, answers)
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
-    estimates = Assessor(bench, points=points).estimates_of([p.design for p in finalists])
+    designs = [policy.design for policy in finalists]
+    with progress_bar(bench.progress, 1, total=len(designs), desc="worth of asking") as bar:
+        estimates = Assessor(bench, points=points).estimates_of(designs, bar.update)
     values = regret.finite(run.criteria.searched(np.array([each.low for each in estimates])))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
     weights = np.full(len(run.objectives), 1 / len(run.objectives))

@@ -1,139 +1,165 @@
 """A model's code, from a file or from Python: its digest, its function, and its way to workers."""
 
+import hashlib
 import os
 import pickle
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from evoimprecise.errors import InputError, at, check_name
-from evoimprecise.models.bundled import bundled_folder
-from evoimprecise.models.fingerprint import Fingerprint
-from evoimprecise.models.importer import import_main
+from evoimprecise.errors import at, check_name
+from evoimprecise.models import folders, machine_code
+from evoimprecise.models.bundled import bundled, bundled_folder
+from evoimprecise.models.digest import digest_of, is_users
+from evoimprecise.models.importer import Package
 from evoimprecise.models.sources import Sources
 from evoimprecise.study.model import Model
 
 Function = Callable[..., Any]
 
-_NOT_THE_USERS = {"site-packages", "__pycache__", "evoimprecise"}
-
-_loading = threading.RLock()
-_unpacked: dict[str, Sources] = {}
-_watched = threading.local()
+_lock = threading.RLock()
+_with_kernels: dict[tuple[Path, str], Package] = {}
 
 
 @dataclass(frozen=True)
 class FileCode:
-    sources: Sources
+    """The function `name` of a package."""
+
+    package: Package
     name: str
 
     @property
     def digest(self) -> str:
-        return f"{self.sources.digest}:{self.name}"
+        return f"{self.package.sources.digest}:{self.name}"
+
+    @property
+    def former_digest(self) -> str:
+        return f"{self.package.sources.former_digest}:{self.name}"
 
     @property
     def file(self) -> str:
-        return str(self.sources.folder / self.sources.main)
+        return str(self.package.shown / self.package.sources.main)
+
+    @property
+    def machine_code_key(self) -> str | None:
+        """Under which compiled code may be kept on disk, once the model is loaded."""
+        return self.package.code_digest() if self.package.keeps_machine_code else None
 
     @contextmanager
     def running(self) -> Iterator[Function]:
-        """The function. Reading a file beside it that the digest does not cover is an error."""
-        _watch_opened_files()
-        opened: set[str | bytes] = set()
-        _watched.opened = opened
-        try:
-            with _loading:
-                module = import_main(self.sources)
+        with self.package.running() as module:
             with at("model.function"):
                 check_name(
                     "function", self.name, [k for k, v in vars(module).items() if callable(v)]
                 )
             yield getattr(module, self.name)
-        finally:
-            _watched.opened = None
-        for path in opened:
-            self._check_tracked(Path(os.fsdecode(path)).resolve())
 
-    def _check_tracked(self, path: Path) -> None:
-        if not path.is_relative_to(self.sources.folder) or not path.is_file():
-            return
-        inside = path.relative_to(self.sources.folder)
-        if any(part.startswith(".") or part in _NOT_THE_USERS for part in inside.parts[:-1]):
-            return
-        if path.suffix in {".nbi", ".nbc"} or path.is_relative_to(sysconfig.get_path("stdlib")):
-            return
-        known = self.sources.files.get(inside.as_posix())
-        if known is not None and path.suffix != ".py" and known != path.read_bytes():
-            raise InputError(f"{inside} was edited during the job; run the command again.")
-        if known is None:
-            raise InputError(
-                f"the model reads {inside}, whose edits the cache would miss; add it to the "
-                f'study as files = ["{inside.as_posix()}"] under [model].'
-            )
+    def packed(self) -> Any:
+        """What unpickles to this code on a machine that lacks the folder."""
+        sources = self.package.sources
+        data = sources.data()
+        programs = [k for k in (*sources.files, *data) if os.access(sources.folder / k, os.X_OK)]
+        return _Parcel(sources, data, programs, self.name, self.package.keeps_machine_code)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _on_worker, (self.sources, self.name)
+        package = self.package
+        return _file_code, (package.sources, package.shown, package.keeps_machine_code, self.name)
 
 
-def _on_worker(sources: Sources, name: str) -> FileCode:
-    with _loading:
-        if sources.digest not in _unpacked:
-            # The library's own code is here already, and so may its machine code be.
-            own = sources.folder.is_relative_to(Path(__file__).resolve().parents[1])
-            _unpacked[sources.digest] = sources if own else sources.unpacked()
-    return FileCode(_unpacked[sources.digest], name)
+def _file_code(sources: Sources, shown: Path, keeps_machine_code: bool, name: str) -> FileCode:
+    """Compiling is slow, so a model with kernels is loaded again only if a file changed."""
+    with _lock:
+        package = _with_kernels.get(key := (sources.folder, sources.digest))
+        if not (package and package.main and package.jitted() and package.is_current()):
+            package = _with_kernels[key] = Package(sources, shown, keeps_machine_code)
+    return FileCode(package, name)
 
 
-@cache
-def _watch_opened_files() -> None:
-    def hook(event: str, details: tuple[Any, ...]) -> None:
-        if event == "open" and (opened := getattr(_watched, "opened", None)) is not None:
-            path, _, flags = details
-            if not isinstance(path, int) and not flags & (os.O_WRONLY | os.O_RDWR):
-                opened.add(path)
+@dataclass(frozen=True)
+class _Parcel:
+    sources: Sources
+    data: dict[str, bytes]
+    programs: list[str]
+    name: str
+    keeps_machine_code: bool
 
-    sys.addaudithook(hook)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, tuple(vars(self).values())
+
+
+def _unpacked(
+    sources: Sources, data: dict[str, bytes], programs: list[str], name: str, keeps: bool
+) -> FileCode:
+    """Each worker runs in a copy of its own. numba goes by a lasting one, to keep its cache."""
+    with _lock:
+        tag = hashlib.sha256((sources.digest + digest_of(data)).encode()).hexdigest()[:16]
+        own = folders.scratch() / tag
+        copy = replace(sources, folder=own.resolve())
+        if not own.exists():
+            copy = sources.copied(own, data, programs)
+        shown = folders.writable("compiled") / sources.digest[:16]
+        if not all((shown / file).exists() for file in sources.files):
+            sources.copied(shown, {}, ())
+    return _file_code(copy, shown, keeps, name)
 
 
 @dataclass(frozen=True)
 class PythonCode:
     function: Function
+    keeps_machine_code: bool = True
 
     @cached_property
-    def _fingerprint(self) -> Fingerprint:
-        return Fingerprint(self.function)
+    def digest(self) -> str:
+        return digest_of(self.function)
 
     @property
-    def digest(self) -> str:
-        return self._fingerprint.digest
+    def former_digest(self) -> str:
+        return self.digest
 
     @property
     def file(self) -> str:
-        return getattr(getattr(self.function, "__code__", None), "co_filename", "the model")
+        function = getattr(self.function, "py_func", self.function)
+        return getattr(getattr(function, "__code__", None), "co_filename", "the model")
+
+    @property
+    def machine_code_key(self) -> str | None:
+        return "" if self.keeps_machine_code else None
 
     @contextmanager
     def running(self) -> Iterator[Function]:
         yield self.function
 
+    def packed(self) -> "PythonCode":
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Send the user's modules by value, since a worker cannot import them."""
         import cloudpickle
 
-        names = self._fingerprint.modules - cloudpickle.list_registry_pickle_by_value()
-        with _loading:
-            for name in names:
-                cloudpickle.register_pickle_by_value(sys.modules[name])
+        with _lock:
+            known = cloudpickle.list_registry_pickle_by_value()
+            modules = [
+                module
+                for name, module in list(sys.modules.items())
+                if _is_own_source(module) and module.__name__ == name and name not in known
+            ]
+            for module in modules:
+                cloudpickle.register_pickle_by_value(module)
             try:
                 return _from_pickle, (cloudpickle.dumps(self.function),)
             finally:
-                for name in names:
-                    cloudpickle.unregister_pickle_by_value(sys.modules[name])
+                for module in modules:
+                    cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_own_source(module: object) -> bool:
+    file = str(getattr(module, "__dict__", {}).get("__file__"))
+    return file.endswith(".py") and is_users(file)
 
 
 def _from_pickle(function: bytes) -> PythonCode:
@@ -143,9 +169,15 @@ def _from_pickle(function: bytes) -> PythonCode:
 Code = FileCode | PythonCode
 
 
-def snapshot(model: Model) -> Code:
-    """The model as it is now. It stays the same through a job, even if its files are edited."""
+def snapshot(model: Model, cached: bool = True) -> Code:
+    """The model as it is now. It stays the same through a job, even if its files are edited.
+
+    Unless `cached`, machine code from earlier runs is used only for the library's own models.
+    """
     if callable(model.function):
-        return PythonCode(model.function)
+        machine_code.refresh(model.function)
+        return PythonCode(model.function, cached)
     file = model.file or bundled_folder(model.bundled or "") / "model.py"
-    return FileCode(Sources.gather(file, model.files), model.function)
+    sources = Sources.gather(file, model.files)
+    ours = model.bundled is not None or sources.folder in map(Path.resolve, bundled().values())
+    return _file_code(sources, sources.folder, cached or ours, model.function)

@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+import uuid
 from functools import cache
 from pathlib import Path
 
@@ -22,12 +23,21 @@ def scratch() -> Path:
     return folder
 
 
+def for_one_call() -> Path:
+    folder = scratch() / "calls" / uuid.uuid4().hex[:12]
+    folder.mkdir(parents=True)
+    return folder
+
+
 def writable(name: str) -> Path:
     """The folder `name` in the home, or in scratch space if the home cannot be written."""
     try:
         folder = home() / name
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # tempfile would try for ever in a folder that Windows denies.
+        probe = folder / f".{uuid.uuid4().hex[:8]}"
+        probe.touch()
+        probe.unlink()
     except OSError:
         folder = scratch() / name
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,15 +1,18 @@
 """Calls a model of any form on a batch, and checks what it returns."""
 
+import shutil
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evoimprecise.errors import InputError, ModelError, check_name
+from evoimprecise.errors import CompileError, InputError, ModelError, check_name
 from evoimprecise.models.code import Code, Function
 from evoimprecise.models.inputs import Batch, Inputs
 from evoimprecise.models.random import WatchedRandom
@@ -31,11 +34,22 @@ class BoundModel:
     names: tuple[str, ...]
     statistics: tuple[Statistic, ...]
     title: str  # the study's file or name, for errors
+    unused: Design  # what a variable is given as where its rule leaves it unused
+
+    @property
+    def batched(self) -> bool:
+        """Whether it takes many designs at once, and is safe on threads."""
+        return self.form in ("batch", "compiled")
 
     def run(self, designs: Sequence[Design], points: Array, keys: Array) -> Outputs:
         """Each output as (designs, points, histories), or (designs, points, bins, histories)."""
         with np.errstate(all="ignore"), self._blamed(), self.code.running() as function:
-            if self.form == "batch":
+            if self.form == "compiled":
+                from evoimprecise.models.compiled import compiled
+
+                loops = compiled(function, self.code.machine_code_key)
+                function = partial(loops.run, bins=self._bins)
+            if self.batched:
                 return self._batch(function, designs, points, keys)
             shape = (len(designs), len(points))
             outputs = {
@@ -43,10 +57,16 @@ class BoundModel:
             }
             for d, p in np.ndindex(shape):
                 with self._blamed(designs[d], points[p]):
-                    values = {**self.exact, **designs[d], **self._named(points[p])}
+                    values = {**self.exact, **self._filled(designs[d]), **self._named(points[p])}
                     for name, result in self._single(function, values, keys).items():
                         outputs[name][d, p] = result
             return outputs
+
+    def load(self) -> None:
+        """Import the model, and all that its first call would."""
+        with self._blamed(), self.code.running():
+            if self.form == "compiled":
+                import_module("evoimprecise.models.compiled")
 
     def fault(self, what: str, design: Design | None, point: Array | None) -> ModelError:
         where = "" if design is None else f"\n  design: {label(design) or 'none'}"
@@ -63,15 +83,18 @@ class BoundModel:
     def _bins(self) -> dict[str, tuple[int, ...]]:
         return {each.output: (each.bins,) if each.bins else () for each in self.statistics}
 
+    def _filled(self, design: Design) -> Design:
+        return {k: self.unused[k] if value is None else value for k, value in design.items()}
+
     def _named(self, point: Array) -> dict[str, Any]:
         return dict(zip(self.names, point, strict=True))
 
     def _single(self, function: Function, values: Mapping[str, Any], keys: Array) -> Outputs:
         if self.form == "numpy":
             random = WatchedRandom(keys)
-            return self._checked(function(Inputs(values), random), (len(keys),), random)
+            return self._checked(_called(function, Inputs(values), random), (len(keys),), random)
         histories = [
-            self._checked(function(Inputs(values), np.random.default_rng(key)), ())
+            self._checked(_called(function, Inputs(values), np.random.default_rng(key)), ())
             for key in keys.tolist()
         ]
         return {name: np.array([each[name] for each in histories]).T for name in self._bins}
@@ -80,15 +103,18 @@ class BoundModel:
         self, function: Function, designs: Sequence[Design], points: Array, keys: Array
     ) -> Outputs:
         values = dict(self.exact)
-        values |= {k: np.array([each[k] for each in designs])[:, None, None] for k in designs[0]}
+        filled = [self._filled(design) for design in designs]
+        values |= {k: np.array([each[k] for each in filled])[:, None, None] for k in designs[0]}
         values |= {k: column[None, :, None].copy() for k, column in self._named(points.T).items()}
         shape = (len(designs), len(points))
         try:
             with self._blamed(designs[0], points[0]):
                 random = WatchedRandom(keys)
-                result = function(Batch(values, *shape), random)
+                result = _called(function, Batch(values, *shape), random)
                 return self._checked(result, (*shape, len(keys)), random)
         except ModelError as error:
+            if isinstance(error.__cause__, CompileError):  # no design is at fault
+                raise self.fault(str(error.__cause__), None, None) from None
             failure = error
         # Halve the batch until the error names the design and point at fault.
         if len(designs) > 1:
@@ -151,6 +177,10 @@ class BoundModel:
             yield
         except ModelError:
             raise
+        except KeyboardInterrupt as interrupt:
+            if design and not self.batched:
+                interrupt.add_note(f"The model was running the design {label(design)}.")
+            raise
         except InputError as error:
             raise self.fault(str(error), design, point) from error
         except (Exception, SystemExit) as error:
@@ -159,3 +189,12 @@ class BoundModel:
             line = f" in {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
             what = f"the model raised {type(error).__name__}{line}: {error}"
             raise self.fault(what, design, point) from error
+
+
+def _called(function: Function, x: Inputs, random: Any) -> Any:
+    given = "scratch" in x
+    try:
+        return function(x, random)
+    finally:
+        if not given and "scratch" in x:
+            shutil.rmtree(x.scratch, ignore_errors=True)

@@ -1,8 +1,7 @@
-"""Imports a snapshot of model files as a private package.
+"""Imports a snapshot of a model's files as a private package, anew for each job.
 
-Two studies may each have a `helper.py`, and a file may change while Python runs. So neither
-`sys.path` nor bytecode files are used, and numba's disk cache is kept apart for each snapshot,
-since numba itself misses an edit in a called module.
+Two studies may each have a `helper.py`, and a file may change while Python runs. So the user's
+modules are always compiled from source, and leave `sys.modules` when another model is loaded.
 """
 
 import builtins
@@ -10,6 +9,7 @@ import hashlib
 import importlib
 import os
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -18,29 +18,114 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from evoimprecise.models import folders, random
+from evoimprecise.models import machine_code
+from evoimprecise.models.digest import is_jitted, is_users
 from evoimprecise.models.sources import Sources
 
+_lock = threading.RLock()
+_running = threading.local()
+_installed: list["Package"] = []  # the one whose modules are in sys.modules
 
-class _Package:
-    """The finder of one snapshot's modules."""
 
-    def __init__(self, name: str, sources: Sources) -> None:
-        self.name = name
+class Package:
+    """The modules of one snapshot, and those of the user's from elsewhere that it imports.
+
+    Tracebacks and numba see its files under `shown`, which stays the same from run to run.
+    """
+
+    def __init__(self, sources: Sources, shown: Path, keeps_machine_code: bool) -> None:
         self.sources = sources
-        self.modules = {
+        self.shown = shown
+        self.keeps_machine_code = keeps_machine_code
+        where = hashlib.sha256(os.fsencode(shown)).hexdigest()
+        self.name = f"_evoimprecise_{sources.digest[:16]}_{where[:8]}"
+        root = ModuleSpec(self.name, None, is_package=True)
+        root.submodule_search_locations = [str(sources.folder)]
+        self.modules: dict[str, ModuleType] = {self.name: module_from_spec(root)}
+        self.read: dict[Path, bytes] = {}  # the files beyond the snapshot that it was made from
+        self.main: ModuleType | None = None
+        self._siblings = {
             file.split("/")[0].removesuffix(".py") for file in sources.files if file.endswith(".py")
         }
 
-    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if not name.startswith(f"{self.name}."):
-            return None
-        spec = PathFinder.find_spec(name, path)
-        if spec and spec.origin and spec.origin.endswith(".py"):
-            spec.loader = _Loader(name, spec.origin, self)
-        return spec
+    @contextmanager
+    def running(self) -> Iterator[ModuleType]:
+        """The main module. Meanwhile, imports in this thread are the package's."""
+        before, _running.package = getattr(_running, "package", None), self
+        try:
+            with _lock:
+                self._install()
+                self.main = self.main or self._import_main()
+            yield self.main
+        finally:
+            _running.package = before
 
-    def redirect(
+    def jitted(self) -> list[Any]:
+        """Its numba functions, each once."""
+        found = [each for own in self.modules.values() for each in vars(own).values()]
+        homes = {id(vars(module)) for module in self.modules.values()}
+        own = [each for each in found if is_jitted(each) and id(each.py_func.__globals__) in homes]
+        return list({id(each): each for each in own}.values())
+
+    def is_current(self) -> bool:
+        return all(path.is_file() and path.read_bytes() == old for path, old in self.read.items())
+
+    def find(self, name: str, path: Any) -> ModuleSpec | None:
+        spec = None if name in sys.builtin_module_names else PathFinder.find_spec(name, path)
+        if spec is None and path is None and PathFinder.find_spec(name, [str(self.sources.folder)]):
+            return ModuleSpec(name, _Alias(name, f"{self.name}.{name}"))  # as for pickle
+        private = name.startswith(self.name)
+        if spec and str(spec.origin).endswith(".py") and (private or is_users(spec.origin)):
+            spec.loader = _Loader(name, str(spec.origin))
+            return spec
+        return None
+
+    def execute(self, module: ModuleType, path: Path) -> None:
+        folder = self.sources.folder
+        name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else ""
+        if name in self.sources.files:
+            source, path = self.sources.files[name], self.shown / name
+        else:
+            source = self.read[path] = path.read_bytes()
+        if module.__name__.startswith(self.name):
+            vars(module)["__builtins__"] = {**vars(builtins), "__import__": self._redirect}
+        vars(module)["__study_folder__"] = folder
+        with machine_code.nothing_cached():
+            exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+        self.modules[module.__name__] = module
+
+    def _install(self) -> None:
+        if _Finder not in sys.meta_path:
+            sys.meta_path.insert(0, _Finder)
+        if self not in _installed:
+            for other in _installed:
+                for name in [
+                    k for k in sys.modules if k in other.modules or k.startswith(other.name)
+                ]:
+                    other.modules[name] = sys.modules.pop(name)
+            sys.modules.update(self.modules)
+            _installed[:] = [self]
+
+    def _import_main(self) -> ModuleType:
+        importlib.invalidate_caches()
+        path = self.sources.folder / self.sources.main
+        name = f"{self.name}.__model__"
+        spec = spec_from_file_location(name, path, loader=_Loader(name, str(path)))
+        assert spec
+        main = sys.modules[name] = module_from_spec(spec)
+        self.execute(main, path)
+        cached = [each for each in self.jitted() if each.stats.cache_path]
+        if self.jitted():
+            self.read |= {self.sources.folder / k: data for k, data in self.sources.data().items()}
+        if cached and self.keeps_machine_code:
+            machine_code.keep_on_disk(cached, self.code_digest())
+        return main
+
+    def code_digest(self) -> str:
+        modules = [text for path, text in sorted(self.read.items()) if path.suffix == ".py"]
+        return self.name + hashlib.sha256(b"\0".join(modules)).hexdigest()
+
+    def _redirect(
         self,
         name: str,
         globals: Any = None,
@@ -50,66 +135,27 @@ class _Package:
     ) -> ModuleType:
         """The model's `import` statement: files beside it come first."""
         top = name.split(".")[0]
-        if level or top not in self.modules:
+        if level or top not in self._siblings:
             return builtins.__import__(name, globals, locals, fromlist, level)
         module = builtins.__import__(f"{self.name}.{name}", globals, locals, fromlist)
         return module if fromlist else sys.modules[f"{self.name}.{top}"]
 
 
+class _Finder:
+    @staticmethod
+    def find_spec(name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        package = getattr(_running, "package", None)
+        return package.find(name, path) if package else None
+
+
 class _Loader(SourceFileLoader):
-    def __init__(self, name: str, path: str, package: _Package) -> None:
-        super().__init__(name, path)
-        self.package = package
+    def exec_module(self, module: ModuleType) -> None:
+        _running.package.execute(module, Path(self.path))
+
+
+class _Alias(SourceFileLoader):
+    """Gives a module of the private package, whose name is `path`, under its plain name."""
 
     def exec_module(self, module: ModuleType) -> None:
-        sources = self.package.sources
-        file = Path(self.path).relative_to(sources.folder).as_posix()
-        source = sources.files[file] if file in sources.files else self.get_data(self.path)
-        vars(module)["__builtins__"] = {**vars(builtins), "__import__": self.package.redirect}
-        vars(module)["__study_folder__"] = sources.folder
-        with _compiled_code_apart(sources.digest):
-            exec(compile(source, self.path, "exec", dont_inherit=True), vars(module))
-
-
-def import_main(sources: Sources) -> ModuleType:
-    where = hashlib.sha256(os.fsencode(sources.folder)).hexdigest()
-    name = f"_evoimprecise_{sources.digest[:16]}_{where[:8]}"
-    if main := sys.modules.get(f"{name}.__model__"):
-        return main
-    importlib.invalidate_caches()
-    package = _Package(name, sources)
-    root = ModuleSpec(name, None, is_package=True)
-    root.submodule_search_locations = [str(sources.folder)]
-    sys.modules[name] = module_from_spec(root)
-    sys.meta_path.insert(0, package)
-    loader = _Loader(f"{name}.__model__", str(sources.folder / sources.main), package)
-    spec = spec_from_file_location(loader.name, loader.path, loader=loader)
-    assert spec
-    sys.modules[loader.name] = main = module_from_spec(spec)
-    try:
-        loader.exec_module(main)
-    except BaseException:
-        del sys.modules[loader.name]
-        raise
-    return main
-
-
-@contextmanager
-def _compiled_code_apart(digest: str) -> Iterator[None]:
-    generator = Path(random.__file__).read_bytes()
-    key = hashlib.sha256(digest.encode() + generator).hexdigest()[:24]
-    before = os.environ.get("NUMBA_CACHE_DIR")
-    _point_numba_at(str(folders.writable("compiled") / key))
-    try:
-        yield
-    finally:
-        _point_numba_at(before)
-
-
-def _point_numba_at(folder: str | None) -> None:
-    if folder is None:
-        del os.environ["NUMBA_CACHE_DIR"]
-    else:
-        os.environ["NUMBA_CACHE_DIR"] = folder
-    if "numba" in sys.modules:
-        sys.modules["numba"].config.reload_config()
+        private = importlib.import_module(self.path)
+        sys.modules[self.name] = _running.package.modules[self.name] = private

@@ -1,11 +1,14 @@
 """What a model is called with."""
 
 from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evoimprecise.errors import InputError, unknown
+from evoimprecise.models import folders
 from evoimprecise.uncertainty.fitness import Array
 
 
@@ -26,6 +29,11 @@ class Inputs:
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(str(unknown("input", name, self.__dict__)))
+
+    @cached_property
+    def scratch(self) -> Path:
+        """An empty folder for this call alone, as for an outside program's files."""
+        return folders.for_one_call()
 
     def __contains__(self, name: str) -> bool:
         return name in self.__dict__

@@ -68,9 +68,9 @@ class Random:
         return np.multiply(median, np.exp(self.normal(0, sigma, size=size)))
 
     def gamma(self, scale: ArrayLike, shape: ArrayLike, *, size: int | None = None) -> Array:
-        from scipy.special import gammaincinv
+        from evoimprecise.models.gamma import gamma_quantile
 
-        return np.multiply(scale, gammaincinv(shape, self._next(size)))
+        return np.multiply(scale, gamma_quantile(shape, self._next(size)))
 
     def _next(self, size: int | None) -> Array:
         self._calls += 1

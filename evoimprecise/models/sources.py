@@ -1,26 +1,33 @@
-"""A snapshot of a model file and of the files beside it that it imports or names."""
+"""A snapshot of a model's code, and the data files that travel with it to workers."""
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from evoimprecise.errors import InputError, ModelError
-from evoimprecise.models import folders
 from evoimprecise.study import limits
 
 
 @dataclass(frozen=True)
 class Sources:
+    """`files` are the main file, the modules beside it that it imports, and those listed.
+
+    `named` are others there whose names stand in the source. They may be outputs or logs, so they
+    are no part of the digest.
+    """
+
     folder: Path
     main: str
     files: dict[str, bytes]
+    named: tuple[str, ...]
 
     @classmethod
     def gather(cls, main: Path, patterns: Iterable[str]) -> "Sources":
-        """Follow imports and file names from `main`, and from the files that `patterns` match."""
         folder = main.parent.resolve()
         if not main.is_file():
             raise InputError(f"the model file {main} does not exist; correct model.file.")
@@ -30,6 +37,7 @@ class Sources:
                 raise InputError(f"model.files: nothing in {folder} matches {pattern!r}.")
             waiting += found
         files: dict[str, bytes] = {}
+        named: set[str] = set()
         size = 0
         while waiting:
             path = waiting.pop()
@@ -38,26 +46,49 @@ class Sources:
                 size += path.stat().st_size
                 limits.check_limit("bytes of model files", size, limits.MODEL_BYTES, "shrink them")
                 files[name] = path.read_bytes()
-                if path.suffix == ".py":
-                    waiting += _referenced(folder, path, files[name])
-        return cls(folder, main.name, files)
+                for other in _referenced(folder, path, files[name]) if path.suffix == ".py" else ():
+                    if other.suffix == ".py":
+                        waiting.append(other)
+                    else:
+                        named.add(other.relative_to(folder).as_posix())
+        return cls(folder, main.name, files, tuple(sorted(named - set(files))))
 
     @cached_property
     def digest(self) -> str:
-        total = hashlib.sha256()
-        for name, content in sorted(self.files.items()):
-            # A checkout on Windows changes line ends but not the program.
-            text = content.replace(b"\r\n", b"\n") if name.endswith(".py") else content
-            total.update(name.encode() + b"\0" + hashlib.sha256(text).digest())
-        return total.hexdigest()
+        return _digest(self.files)
 
-    def unpacked(self) -> "Sources":
-        """The snapshot written to private scratch space, for a worker that lacks the folder."""
-        folder = folders.scratch() / self.digest
-        for name, content in self.files.items():
+    @cached_property
+    def former_digest(self) -> str:
+        """Release 0.1.0 also counted the named files with a suffix. Its caches go by this."""
+        return _digest(self.files | {k: data for k, data in self.data().items() if "." in k})
+
+    def data(self) -> dict[str, bytes]:
+        """The named files as they are now, but for those too large to send."""
+        found, room = {}, limits.MODEL_BYTES
+        for name in self.named:
+            path = self.folder / name
+            if os.access(path, os.R_OK) and path.stat().st_size <= room:
+                found[name] = path.read_bytes()
+                room -= len(found[name])
+        return found
+
+    def copied(self, folder: Path, data: Mapping[str, bytes], programs: Iterable[str]) -> "Sources":
+        """The snapshot and its data written to another folder."""
+        for name, content in {**self.files, **data}.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
-        return Sources(folder.resolve(), self.main, self.files)
+        for name in programs:
+            (folder / name).chmod(0o755)
+        return replace(self, folder=folder.resolve())
+
+
+def _digest(files: Mapping[str, bytes]) -> str:
+    total = hashlib.sha256()
+    for name, content in sorted(files.items()):
+        # A checkout on Windows changes line ends but not the program.
+        text = content.replace(b"\r\n", b"\n") if name.endswith(".py") else content
+        total.update(name.encode() + b"\0" + hashlib.sha256(text).digest())
+    return total.hexdigest()
 
 
 def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
@@ -78,13 +109,14 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
                     yield from _matches(folder, f"{top}/**/*.py")
         elif isinstance(node, ast.Constant | ast.JoinedStr):
             pattern = _as_pattern(node)
-            if "." in pattern.strip(".") and any(letter.isalpha() for letter in pattern):
+            if re.search("[./-]", pattern.strip(".")) and any(map(str.isalpha, pattern)):
                 pattern = pattern.removeprefix("*/").removeprefix("/")
                 yield from _matches(folder, pattern)
                 for subfolder in subfolders:  # as in folder / "data" / "curve.csv"
                     yield from _matches(folder, f"{subfolder}/{pattern}")
             elif pattern.isidentifier():  # as in import_module("helper")
                 yield from _matches(folder, f"{pattern}.py")
+                yield from _matches(folder, pattern)  # a program, say
 
 
 def _as_pattern(node: ast.expr) -> str:

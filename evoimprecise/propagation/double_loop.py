@@ -6,8 +6,9 @@ import numpy as np
 
 from evoimprecise.errors import InputError
 from evoimprecise.models.forms import BoundModel
+from evoimprecise.propagation.histories import Histories, simulate
 from evoimprecise.propagation.points import inside, uniforms
-from evoimprecise.propagation.simulator import Histories, Simulator, estimate, simulate
+from evoimprecise.propagation.simulator import Simulator, estimate
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import combine

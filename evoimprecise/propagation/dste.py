@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.points import Plan
 from evoimprecise.propagation.shared import SharedPoints
-from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.propagation.simulator import Findings, Simulator
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
@@ -19,38 +20,56 @@ _WATCHED = 4
 
 
 def propagate(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], shared: SharedPoints | None
+    simulator: Simulator, designs: Sequence[Design], plan: Plan, shared: SharedPoints | None
 ) -> list[Estimate]:
     """Estimates that each depend on their own design alone, whatever the batch."""
     common = plan.common
-    if shared is None:
-        estimates = _bounded(simulator, plan, designs, *_run(simulator, plan, designs, common))
-        return [replace(estimate, end_errors=None) for estimate in estimates]
-    points, rows = _joined(common, shared.points)
-    watched = np.zeros(len(points), dtype=bool)
-    watched[rows[np.linspace(0, len(rows) - 1, _WATCHED).astype(int)]] = True
-    values, errors, batches = simulator.batched(designs, points, watched)
-    _check(simulator, plan, designs, points, values)
+    points, rows = (
+        _joined(common, shared.points) if shared else (common, np.array([len(common) - 1]))
+    )
+    found, point = _watching(simulator, plan, designs, points, rows)
     # Points that serve only the pairing stay out of the bounds, which are the published ones.
-    own = values[..., : len(common)], errors[..., : len(common)]
-    return [
-        replace(estimate, values=values[d][:, rows], batches=batches[d])
-        for d, estimate in enumerate(_bounded(simulator, plan, designs, *own))
-    ]
+    own = found.values[..., : len(common)], found.errors[..., : len(common)]
+    estimates = []
+    for d, estimate in enumerate(_bounded(simulator, plan, designs, *own)):
+        extra: dict[str, Any] = {"end_errors": None}
+        if shared:
+            extra = {"values": found.values[d][:, rows], "batches": found.batches[d]}
+        estimates.append(replace(estimate, witness=found.witness[d], witness_point=point, **extra))
+    return estimates
 
 
 def at_points(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array
+    simulator: Simulator, designs: Sequence[Design], plan: Plan, points: Array
 ) -> list[Estimate]:
     """Estimates whose boxes are these single points."""
-    values, errors = _run(simulator, plan, designs, points)
-    none, count = np.zeros(simulator.columns, dtype=int), np.array(len(points))
+    found, point = _watching(simulator, plan, designs, points, np.array([len(points) - 1]))
+    none = np.zeros(simulator.columns, dtype=int)
     return [
         Estimate(
-            value, value, error.mean(axis=1), none, none, count, end_errors=np.array([error] * 2)
+            low=values,
+            high=values,
+            std_error=errors.mean(axis=1),
+            interior=none,
+            excess=none,
+            points=np.array(len(points)),
+            end_errors=np.array([errors, errors]),
+            witness=witness,
+            witness_point=point,
         )
-        for value, error in zip(values, errors, strict=True)
+        for values, errors, witness in zip(found.values, found.errors, found.witness, strict=True)
     ]
+
+
+def _watching(
+    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array, rows: Array
+) -> tuple[Findings, Array]:
+    """The findings with a few of `rows` watched, and the point of their witness."""
+    watched = np.zeros(len(points), dtype=bool)
+    watched[rows[np.linspace(0, len(rows) - 1, _WATCHED).astype(int)]] = True
+    found = simulator.watching(designs, points, watched)
+    _check(simulator, plan, designs, points, found.values)
+    return found, points[watched][-1]
 
 
 def _joined(points: Array, more: Array) -> tuple[Array, Array]:

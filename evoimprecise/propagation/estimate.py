@@ -19,6 +19,11 @@ class Estimate:
     values: Array | None = None  # (columns, shared points)
     batches: Array | None = None  # (columns, a few of those points, batches of histories)
     end_errors: Array | None = None  # (2, columns, boxes): the standard errors of low and high
+    # For telling whether it is stale. Cache format 1 has none of these.
+    witness: Array | None = None  # (1 + outputs, a few histories)
+    witness_point: Array | None = None
+    seconds: float | None = None  # that it took
+    number: int | None = None  # in a run's journal, its place in the order of evaluation
 
     def fitnesses(self, mass: Array) -> list[Fitness]:
         """One for each column."""

@@ -12,8 +12,9 @@ import numpy as np
 
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import directions
+from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import Plan, distinct
-from evoimprecise.propagation.simulator import TASK_VALUES, Histories, Simulator
+from evoimprecise.propagation.simulator import TASK_VALUES, Simulator
 from evoimprecise.study import limits
 from evoimprecise.study.objectives import Statistic
 from evoimprecise.study.variables import Design

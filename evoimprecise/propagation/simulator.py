@@ -1,18 +1,19 @@
 """Splits designs x points x histories into tasks of bounded size, and gathers their results."""
 
 import math
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from evoimprecise.models.forms import BoundModel, Outputs
-from evoimprecise.models.random import history_keys
-from evoimprecise.propagation.runners import DaskRunner, LocalRunner, Task
+from evoimprecise.progress import progress_bar
+from evoimprecise.propagation.cluster import DaskRunner
+from evoimprecise.propagation.histories import Histories, simulate
+from evoimprecise.propagation.runners import LocalRunner, Task
+from evoimprecise.propagation.witness import KEPT, testimony
 from evoimprecise.study import limits
 from evoimprecise.study.objectives import Statistic
 from evoimprecise.study.variables import Design
@@ -20,28 +21,16 @@ from evoimprecise.uncertainty.fitness import Array
 
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
 TASK_VALUES = 2_000_000
-_BLOCK = 100_000
 # The scatter between this many batches of histories gives the error of a paired difference.
 BATCHES = 25
 
 
 @dataclass(frozen=True)
-class Histories:
-    """Which histories to run. Another `replicate` has independent random numbers."""
-
-    count: int
-    seed: int
-    replicate: int = 0
-
-    def keys(self, start: int, stop: int) -> Array:
-        return history_keys(self.seed, self.replicate, range(start, min(stop, self.count)))
-
-
-def progress_bar(shown: bool, delay: float, **style: Any) -> tqdm:
-    """A bar on standard error; in a log file, an occasional line."""
-    if not sys.stderr.isatty():
-        return tqdm(disable=not shown or delay > 0, delay=20, mininterval=30, **style)
-    return tqdm(disable=not shown, delay=delay, leave=False, **style)
+class Findings:
+    values: Array  # (designs, columns, points)
+    errors: Array
+    batches: Array  # (designs, columns, watched points, batches of histories)
+    witness: Array  # at the last watched point
 
 
 class Simulator:
@@ -57,15 +46,15 @@ class Simulator:
 
     def statistics(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
         """The statistics and their standard errors, each (designs, columns, points)."""
-        values, errors, _ = self.batched(designs, points, np.zeros(len(points), dtype=bool))
-        return values, errors
+        found = self.watching(designs, points, np.zeros(len(points), dtype=bool))
+        return found.values, found.errors
 
-    def batched(
-        self, designs: Sequence[Design], points: Array, watched: Array
-    ) -> tuple[Array, Array, Array]:
-        """Also the statistics of each batch of histories, (designs, columns, watched, batches)."""
+    def watching(self, designs: Sequence[Design], points: Array, watched: Array) -> Findings:
+        """The same, with more detail at the points marked."""
         result = np.empty((2, len(designs), self.columns, len(points)))
         batches = np.empty((len(designs), self.columns, watched.sum(), BATCHES))
+        outputs = {statistic.output for statistic in self.model.statistics}
+        witness = np.empty((len(designs), 1 + len(outputs), KEPT))
         if len(points):
             parts = self.split(len(designs), len(points))
             tasks = [
@@ -74,16 +63,16 @@ class Simulator:
             ]
             place = np.cumsum(watched) - 1
             results = self.map(tasks, designs[0], points)
-            for (whole, batched), (d, p) in zip(results, parts, strict=True):
+            for (whole, detail), (d, p) in zip(results, parts, strict=True):
                 result[:, d, :, p] = whole
-                if batched is not None:
-                    batches[d, :, place[p][watched[p]]] = batched
-        return result[0], result[1], batches
+                if detail is not None:  # the points come in order, so the last witness stays
+                    batches[d, :, place[p][watched[p]]], witness[d] = detail
+        return Findings(result[0], result[1], batches, witness)
 
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""
         pairs = TASK_VALUES // (self.histories.count * self.columns)
-        shares = self.runner.width * (2 if self.model.form == "batch" else 16)
+        shares = self.runner.width * (2 if self.model.batched else 16)
         pairs = max(min(pairs, math.ceil(designs * points / shares)), 1)
         d_step = math.ceil(designs / math.ceil(designs / pairs))
         p_step = pairs // d_step
@@ -107,19 +96,6 @@ class Simulator:
                 yield result
 
 
-def simulate(
-    model: BoundModel, designs: Sequence[Design], points: Array, histories: Histories
-) -> Outputs:
-    """All the histories, in blocks that keep the model's own arrays small."""
-    blocks = [
-        model.run(designs, points, histories.keys(start, start + _BLOCK))
-        for start in range(0, histories.count, _BLOCK)
-    ]
-    if len(blocks) == 1:
-        return blocks[0]
-    return {name: np.concatenate([b[name] for b in blocks], axis=-1) for name in blocks[0]}
-
-
 def estimate(model: BoundModel, outputs: Outputs) -> Array:
     """Statistics and errors, stacked as (2, designs, columns, points)."""
     columns = [np.atleast_3d(x) for s in model.statistics for x in s.estimate(outputs[s.output])]
@@ -133,12 +109,15 @@ def _statistics(
     watched: Array,
     histories: Histories,
     model: BoundModel,
-) -> tuple[Array, Array | None]:
+) -> tuple[Array, tuple[Array, Array] | None]:
     outputs = simulate(model, designs, points, histories)
     if not watched.any():
         return estimate(model, outputs), None
-    batches = [_by_batch(each, outputs[each.output][:, watched]) for each in model.statistics]
-    return estimate(model, outputs), np.stack(batches, axis=1)
+    seen = {name: values[:, watched] for name, values in outputs.items()}
+    batches = [_by_batch(each, seen[each.output]) for each in model.statistics]
+    columns = [own.reshape(*own.shape[:2], -1, BATCHES).swapaxes(1, 2) for own in batches]
+    witness = testimony({name: values[:, -1:] for name, values in seen.items()})
+    return estimate(model, outputs), (np.concatenate(columns, axis=1), witness)
 
 
 def _by_batch(statistic: Statistic, output: Array) -> Array:

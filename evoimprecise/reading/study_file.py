@@ -14,6 +14,7 @@ from evoimprecise.reading.text import decode, read_bytes
 from evoimprecise.study import limits
 
 VERSION = 1
+_BACKSLASH = "A backslash starts an escape in TOML; write the path with / or in single quotes."
 
 
 def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
@@ -45,6 +46,8 @@ def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
         paths = [(keys, "evidence"), (keys, "fuzzy_evidence"), (keys["model"], "file")]
         for table, key in (*paths, *((each, "file") for each in records)):
             if isinstance(table, dict) and isinstance(table.get(key), str):
+                if re.search(r"[\x00-\x1f]", table[key].strip()):
+                    raise InputError(f"{key} is {table[key]!r}. {_BACKSLASH}")
                 table[key] = file.parent / PureWindowsPath(table[key].strip()).as_posix()
         if isinstance(model := keys["model"], dict) and isinstance(model.get("file"), Path):
             model["file"] = model["file"].absolute()
@@ -77,6 +80,10 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1] if number else ""
+        if isinstance(error, RecursionError):
+            raise InputError("it is nested too deeply to read; flatten it.") from None
+        if "\\" in line:
+            raise InputError(f"{error}: {line.strip()[:80]!r}. {_BACKSLASH}") from None
         raise InputError(
             f"{error}: {line.strip()[:80]!r}. Write TOML: words in straight quotes, numbers with a "
             "decimal point, each key once."

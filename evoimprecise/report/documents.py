@@ -72,6 +72,7 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
         "baseline": baseline_document(run, choice.policy if choice else None),
         "worth": run.worth,
         "unsettled": policy_documents(run, [each.policy for each in prospects(run)]),
+        "failed": [{"design": design, "error": error} for design, error in run.failed],
         "nearest": policy_documents(run, findings.nearest(run)),
         "notes": findings.notes(run),
     }

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.wording import figure, titled
+from evoimprecise.decision.wording import figure, setting, titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.report import style
 from evoimprecise.report.style import (
@@ -132,18 +132,26 @@ def variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     if not known and name is None:
         style.label_axis(ax, side, "policy")
         return np.array([[policy.number for policy in run.policies]] * 2)
-    name = name or max(known, key=lambda each: known[each].count != 1)
+    name = name or max(known, key=lambda each: (known[each].count != 1, not known[each].when))
     check_name("decision variable", name, known)
     variable = known[name]
     style.label_axis(ax, side, titled(name, variable.unit))
     axis = ax.xaxis if side == "x" else ax.yaxis
-    if variable.categorical:
-        words = [plain(word, 20) for word in variable.values or ()]
+    values = [policy.design[name] for policy in run.policies]
+    places = [variable.coordinate(value) for value in values]
+    if variable.categorical or variable.switch or not np.isfinite(variable.bounds).all():
+        levels = list(variable.values or ())
+        if not variable.categorical:  # today's policy may lie between the levels
+            levels = sorted({*levels, *values} - {None})
+        words = [plain(setting(level), 20) for level in levels]
         crowded = side == "x" and len(words) > 3
         axis.set_ticks(range(len(words)), words, rotation=30 if crowded else 0)
+        places = [levels.index(value) if value in levels else np.nan for value in values]
+    elif variable.log:
+        (ax.set_xscale if side == "x" else ax.set_yscale)("log")
     elif variable.integer:
         axis.set_major_locator(MaxNLocator(8, integer=True))
-    return np.array([[variable.coordinate(policy.design[name]) for policy in run.policies]] * 2)
+    return np.array([places] * 2, dtype=float)
 
 
 def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
@@ -169,8 +177,11 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
         best |= today
     ax.autoscale_view()
     # Far-off designs would crush the front into a corner, so the view keeps near it.
-    for zoom, ends, set_limits in ((True, x, ax.set_xlim), (zoom_y, y, ax.set_ylim)):
-        if zoom and best.any():
+    for zoom, ends, scale, set_limits in (
+        (True, x, ax.get_xscale(), ax.set_xlim),
+        (zoom_y, y, ax.get_yscale(), ax.set_ylim),
+    ):
+        if zoom and scale == "linear" and best.any() and np.isfinite(ends).all():
             near = np.argsort(abs(ends.mean(axis=0) - ends[:, best].mean()))[:10]
             set_limits(_around(np.hstack([ends[:, best], ends[:, near]]), ends, 0.35))
     style.legend_above(ax, 4 if len(ax.get_legend_handles_labels()[0]) <= 4 else 3)
@@ -179,6 +190,7 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
 def _marks(
     ax: Axes, x: Array, y: Array, which: Array, colour: str, strength: float, **dot: Any
 ) -> None:
+    which = which & ~np.isnan(x[0] + y[0])  # an unused variable has no place
     if not which.any():
         return
     left, right, bottom, top = np.unique(np.vstack([x, y])[:, which], axis=1)

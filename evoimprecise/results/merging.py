@@ -27,7 +27,7 @@ def setup_of(run: Run) -> dict[str, Any]:
         "objectives": (run.objectives, list(definition.objectives.items())),
         **json.loads(definition.model_dump_json(include={"constants", "system", "constraints"})),
         "baseline": definition.baseline,
-        **dict(run.settings),
+        **{k: v for k, v in run.settings if k not in ("on_error", "time_limit")},
     }
 
 
@@ -66,6 +66,7 @@ def merge_runs(runs: Sequence[Run]) -> Run:
         complete=all(run.complete for run in runs),
         simulated=min(sum(run.simulated for run in runs), len(policies)),
         merged_seeds=seeds,
+        failed=list({design_key(f[0]): f for run in runs for f in run.record.failed}.values()),
     )
     merged = replace(first, policies=policies, generations=[], record=record, folder=None)
     if all(run.criteria.shared and run.settings.seed == first.settings.seed for run in runs):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from evoimprecise.results.margins import ERRORS
 from evoimprecise.results.policy import Policy
+from evoimprecise.study.variables import design_order
 
 
 def outcomes(policies: Sequence[Policy]) -> list[list[Policy]]:
@@ -36,7 +37,7 @@ def representatives(policies: Sequence[Policy]) -> list[Policy]:
 
 def _precedence(policy: Policy) -> tuple[object, ...]:
     histories = policy.trials[-1].histories if policy.confirmed and policy.trials else 0
-    return -histories, *policy.design.values()
+    return -histories, design_order(policy.design)
 
 
 def _agree(first: Policy, second: Policy) -> bool:

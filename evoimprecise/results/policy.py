@@ -10,6 +10,9 @@ from evoimprecise.results.margins import Margin
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
+# The violation of a design on which the model failed.
+FAILED = 1e6
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -53,6 +56,7 @@ class Policy:
     regret: float | None = None
     # For the package: the search's trial, then the confirming one. Format 1 archives have none.
     trials: tuple[Trial, ...] = field(default=(), repr=False)
+    failure: str = field(default="", repr=False)  # the model's error, if it failed when confirmed
 
     @property
     def reported(self) -> dict[str, Fitness]:

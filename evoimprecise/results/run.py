@@ -28,6 +28,7 @@ class Record:
     simulated: int = 0
     notes: list[str] = field(default_factory=list)
     refused: list[tuple[Design, float]] = field(default_factory=list)  # nearest to the rules
+    failed: list[tuple[Design, str]] = field(default_factory=list)  # with the model's errors
     merged_seeds: list[int] = field(default_factory=list)
 
 
@@ -80,6 +81,12 @@ class Run:
         """Today's policy, if the study names one."""
         design = self.criteria.definition.baseline
         return next((policy for policy in self.policies if policy.design == design), None)
+
+    @property
+    def failed(self) -> list[tuple[Design, str]]:
+        """The designs that `on_error="skip"` passed over, each with its error."""
+        late = [(policy.design, policy.failure) for policy in self.policies if policy.failure]
+        return [(design, error) for design, error in self.record.failed] + late
 
     def policy(self, number: int) -> Policy:
         if not 1 <= number <= self.evaluated:

@@ -11,7 +11,7 @@ from evoimprecise.ranking.distance import thin
 from evoimprecise.ranking.pareto import non_dominated
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.field import Field, field_of, final_field
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import FAILED, Policy, is_safe
 from evoimprecise.study.variables import within
 from evoimprecise.uncertainty.fitness import Array
 
@@ -26,8 +26,10 @@ def judged(
 
 
 def barred(criteria: Criteria, policy: Policy) -> float:
-    """Today's policy is evaluated even if it breaks a rule or lies outside the ranges."""
+    """What rules out an evaluated design: a failure, or for today's policy a rule or a range."""
     definition = criteria.definition
+    if policy.failure:
+        return FAILED
     if policy.design != definition.baseline:
         return 0.0
     if not within(definition.variables, policy.design):
@@ -64,7 +66,7 @@ def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
         safe = [policy for policy in policies if is_safe(policy)]
         front = list(compress(safe, undominated(criteria, criteria.values(safe))))
     else:
-        ranked = [policy for policy in policies if policy.ranks]
+        ranked = [policy for policy in policies if policy.ranks and not policy.failure]
         ranks = np.reshape([[*p.ranks.values()] for p in ranked], (-1, len(criteria.objectives)))
         front = list(compress(ranked, non_dominated(ranks)))
     size = criteria.definition.settings.archive_size

@@ -9,7 +9,8 @@ from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.decision import doubts
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.propagation.simulator import progress_bar
+from evoimprecise.errors import ModelError
+from evoimprecise.progress import progress_bar
 from evoimprecise.ranking.paired import difference
 from evoimprecise.results import standings
 from evoimprecise.results.field import field_of, final_field
@@ -60,9 +61,15 @@ def _with_limits_settled(run: Run, bench: Workbench, histories: int) -> Run:
         if not prospect.policy.confirmed:
             run = _judged(run, _simulated(run, bench, [prospect.policy], histories))
         policy = run.policy(prospect.policy.number)
-        if verdict(policy) == "unsettled":
+        if verdict(policy) == "unsettled" and not policy.failure:
             most = cap if prospect.gain > 0 else cap // _LESSER_SHARE
-            run = _judged(run, [Proof(bench, run.criteria, policy).settled(most)])
+            try:
+                policy = Proof(bench, run.criteria, policy).settled(most)
+            except ModelError as error:
+                if bench.settings.on_error == "stop":
+                    raise
+                policy = replace(policy, failure=str(error))
+            run = _judged(run, [policy])
 
 
 def _finalists(run: Run) -> list[Policy]:
@@ -129,13 +136,17 @@ def _simulated(
     together = {policy.number: policy for policy in (*policies, *anchors)}
     title = f"confirming with {histories:,} histories"
     with progress_bar(bench.progress, 1, total=len(together), desc=title, unit="design") as bar:
-        estimates = assessor.estimates_of([p.design for p in together.values()], bar.update)
-    fresh = {
-        number: criteria.read(estimate, assessor.plan.boxes.mass, histories)
-        for number, estimate in zip(together, estimates, strict=True)
-    }
+        results = assessor.attempts([policy.design for policy in together.values()], bar.update)
+    fresh, revised = {}, []
+    for policy, result in zip(together.values(), results, strict=True):
+        if not isinstance(result, ModelError):
+            fresh[policy.number] = criteria.read(result, assessor.plan.boxes.mass, histories)
+        elif policy is run.baseline:
+            raise result
+        else:
+            revised.append(replace(policy, failure=str(result)))
+    anchors, policies = ([p for p in own if p.number in fresh] for own in (anchors, policies))
     moves = [(fresh[anchor.number][1][0], anchor.trials[-1]) for anchor in anchors]
-    revised = []
     for policy in policies:
         fitness, trials = fresh[policy.number]
         trials = (*policy.trials[:1], *(_aligned(trial, moves) for trial in trials))

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from evoimprecise.assessment.assessor import Advance, Assessor
 from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.errors import ModelError
 from evoimprecise.results.criteria import Criteria
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import FAILED, Policy
 from evoimprecise.results.standings import with_violations
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design, design_key
@@ -30,16 +31,21 @@ class Ledger:
         )
         self.policies: dict[str, Policy] = {}
         self.refused: dict[str, Policy] = {}
+        self.failed: dict[str, Policy] = {}
         self.generations: list[list[int]] = []
         self.advance: Advance | None = None
 
     def __contains__(self, design: Design) -> bool:
         key = design_key(design)
-        return key in self.policies or key in self.refused
+        return key in self.policies or key in self.refused or key in self.failed
+
+    @property
+    def tried(self) -> int:
+        return len(self.policies) + len(self.failed)
 
     @property
     def budget_left(self) -> int:
-        return (self.definition.settings.budget or limits.DESIGNS) - len(self.policies)
+        return (self.definition.settings.budget or limits.DESIGNS) - self.tried
 
     def affordable(self, designs: Sequence[Design]) -> int:
         """How many of these, from the first, the budget covers."""
@@ -55,21 +61,34 @@ class Ledger:
         keys = [design_key(design) for design in designs]
         new = {}
         for key, design in zip(keys, designs, strict=True):
-            if key in self.policies:
+            if key in self.policies or key in self.failed:
                 continue
             today = design == self.definition.baseline
             if not today and (violation := self.definition.rule_violation(design)):
                 self.refused[key] = Policy(0, design, {}, violation=violation)
             else:
                 new[key] = design
-        estimates = self.assessor.estimates_of(list(new.values()), self.advance)
+        results = self.assessor.attempts(list(new.values()), self.advance)
         mass, histories = self.assessor.plan.boxes.mass, self.definition.settings.histories
-        for (key, design), estimate in zip(new.items(), estimates, strict=True):
-            fitness, trials = self.criteria.read(estimate, mass, histories)
+        for (key, design), result in zip(new.items(), results, strict=True):
+            if isinstance(result, ModelError):
+                if design == self.definition.baseline:
+                    raise result
+                self.failed[key] = Policy(0, design, {}, violation=FAILED, failure=str(result))
+                continue
+            fitness, trials = self.criteria.read(result, mass, histories)
             number, generation = len(self.policies) + 1, len(self.generations) + 1
             policy = Policy(number, design, fitness, generation, trials=trials)
             (self.policies[key],) = with_violations(self.criteria, [policy])
-        return [self.policies.get(key) or self.refused[key] for key in keys]
+        return [self.policies.get(k) or self.failed.get(k) or self.refused[k] for k in keys]
+
+    def check_failures(self, among: int) -> None:
+        if 2 * len(self.failed) > among:
+            raise ModelError(
+                f"{len(self.failed):,} of the {self.tried:,} designs tried have failed, so the "
+                f"search stops; mend the model or narrow the ranges. The first failure: "
+                f"{next(iter(self.failed.values())).failure}"
+            )
 
     def close_generation(self, population: Sequence[Policy]) -> None:
         self.generations.append([policy.number for policy in population if policy.number])

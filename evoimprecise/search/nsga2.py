@@ -10,16 +10,13 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
 from evoimprecise.results.policy import Policy
+from evoimprecise.search.genes import encoded
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.problem import LedgerProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study import limits
 from evoimprecise.study.variables import (
-    all_designs,
-    coordinates,
     design_key,
-    random_design,
-    space_size,
 )
 from evoimprecise.uncertainty.fitness import Array
 
@@ -50,7 +47,7 @@ class _Mutation(PM):
     def _do(self, problem: LedgerProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
         mutated = super()._do(problem, X, *args, **kwargs)
         for j, variable in enumerate(problem.ledger.definition.variables.values()):
-            if variable.categorical:
+            if variable.categorical or variable.switch:
                 changed = mutated[:, j] != X[:, j]
                 mutated[changed, j] = kwargs["random_state"].integers(
                     0, variable.count, changed.sum()
@@ -99,8 +96,8 @@ class Nsga2(NSGA2):
     def _initialize_infill(self) -> Population | None:
         definition, first = self.ledger.definition, Population()
         if definition.baseline is not None:
-            nearest = self.task.design(coordinates(definition.variables, [definition.baseline])[0])
-            first = Population.new(X=coordinates(definition.variables, [nearest]))
+            nearest = self.task.design(encoded(definition.space, [definition.baseline])[0])
+            first = Population.new(X=encoded(definition.space, [nearest]))
         return self._topped_up(first)
 
     def _infill(self) -> Population | None:
@@ -115,15 +112,15 @@ class Nsga2(NSGA2):
 
     def _topped_up(self, bred: Population) -> Population | None:
         """Untried random designs fill what mating could not; None when there are no more."""
-        variables, wanted = self.ledger.definition.variables, self.n_offsprings - len(bred)
+        space, wanted = self.ledger.definition.space, self.n_offsprings - len(bred)
         if wanted:
-            tried = len(self.ledger.policies) + len(self.ledger.refused)
-            if space_size(variables) <= min(2 * (tried + self.n_offsprings), limits.DESIGNS):
-                designs = [each for each in all_designs(variables) if each not in self.ledger]
+            tried = self.ledger.tried + len(self.ledger.refused)
+            if space.size <= min(2 * (tried + self.n_offsprings), limits.DESIGNS):
+                designs = [each for each in space.designs() if each not in self.ledger]
                 self.random_state.shuffle(designs)
             else:
-                designs = [random_design(variables, self.random_state) for _ in range(4 * wanted)]
+                designs = [space.random(self.random_state) for _ in range(4 * wanted)]
             if designs:
-                drawn = Population.new(X=coordinates(variables, designs[: 4 * self.pop_size]))
+                drawn = Population.new(X=encoded(space, designs[: 4 * self.pop_size]))
                 bred = Population.merge(bred, self.eliminate_duplicates.do(drawn, bred)[:wanted])
         return bred if len(bred) else None

@@ -15,6 +15,7 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from evoimprecise.ranking.pareto import dominators
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.standings import with_front, with_ranks
+from evoimprecise.search.genes import gene
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.problem import LedgerProblem
 from evoimprecise.search.survival import Survival
@@ -28,14 +29,14 @@ class BinaryProblem(LedgerProblem):
     def design(self, x: Array) -> Design:
         design: Design = {}
         genes = np.split(np.asarray(x, dtype=int), np.cumsum(self._bits))
-        for (name, each), gene in zip(
+        for (name, each), bits in zip(
             self.ledger.definition.variables.items(), genes, strict=False
         ):
-            k, codes = int(gene @ 2 ** np.arange(len(gene))[::-1]), 2 ** len(gene)
+            k, codes = int(bits @ 2 ** np.arange(len(bits))[::-1]), 2 ** len(bits)
             low, high = each.bounds
-            real = low + k * (high - low) / codes
+            real = low * (high / low) ** (k / codes) if each.log else low + k * (high - low) / codes
             design[name] = each.level(k * each.count // codes) if each.count else real
-        return design
+        return self.ledger.definition.space.settled(design)
 
     def chromosome(self, design: Design) -> list[int]:
         """The bits of the design that is nearest to this one."""
@@ -43,9 +44,12 @@ class BinaryProblem(LedgerProblem):
         variables = self.ledger.definition.variables.items()
         for (name, each), bits in zip(variables, self._bits, strict=True):
             value, (low, high) = each.coordinate(design[name]), each.bounds
-            if each.count:
+            if design[name] is None:
+                k = 0
+            elif each.count:
                 k = math.ceil(each.position(value) * 2**bits / each.count)
             else:
+                low, value, high = (gene(each, x) for x in (low, value, high))
                 k = min(max(round((value - low) / (high - low) * 2**bits), 0), 2**bits - 1)
             genes += [k >> bit & 1 for bit in reversed(range(bits))]
         return genes
@@ -59,7 +63,7 @@ class BinaryProblem(LedgerProblem):
     def _bounds(self) -> Array:
         return np.outer([0, 1], np.ones(max(sum(self._bits), 2)))  # a cut needs two bits
 
-    def _snapped(self, designs: Sequence[Design]) -> None:
+    def _snapped(self, designs: Sequence[Design], X: Array) -> None:
         return None
 
 

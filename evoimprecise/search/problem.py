@@ -8,38 +8,39 @@ from pymoo.core.problem import Problem as PymooProblem
 
 from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.reading.study import Study
+from evoimprecise.search import genes
 from evoimprecise.search.ledger import Ledger
-from evoimprecise.study.variables import Design, coordinates
+from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 _FAR = 1e100
 
 
 class LedgerProblem(PymooProblem):
-    """pymoo's view of a ledger. X holds each variable's coordinate."""
+    """pymoo's view of a ledger. X holds each variable's gene."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         low, high = self._bounds()
+        skipping = ledger.definition.settings.on_error == "skip"  # a failure counts as infeasible
         super().__init__(
             n_var=len(low),
             n_obj=len(ledger.criteria.objectives),
-            n_ieq_constr=1 if ledger.definition.constraints else 0,
+            n_ieq_constr=1 if ledger.definition.constraints or skipping else 0,
             xl=low,
             xu=high,
         )
 
     def design(self, x: Array) -> Design:
         """The design that a row of X stands for."""
-        variables = self.ledger.definition.variables.items()
-        return {name: each.nearest(v) for (name, each), v in zip(variables, x, strict=True)}
+        return genes.decoded(self.ledger.definition.space, x)
 
     def _bounds(self) -> Array:
-        return np.reshape([v.bounds for v in self.ledger.definition.variables.values()], (-1, 2)).T
+        return genes.bounds(self.ledger.definition.space)
 
-    def _snapped(self, designs: Sequence[Design]) -> Array | None:
+    def _snapped(self, designs: Sequence[Design], X: Array) -> Array | None:
         """The rows that replace X, so that X lies on the grid."""
-        return coordinates(self.ledger.definition.variables, designs)
+        return genes.encoded(self.ledger.definition.space, designs, X)
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         designs = [self.design(x) for x in X]
@@ -51,7 +52,7 @@ class LedgerProblem(PymooProblem):
                     fitness.midpoint for (fitness,) in self.ledger.criteria.minimised([policy])
                 ]
         out["F"] = np.nan_to_num(midpoints, nan=_FAR, posinf=_FAR, neginf=-_FAR)
-        out["X"] = self._snapped(designs)
+        out["X"] = self._snapped(designs, X)
         out["policy"] = policies
         if self.n_ieq_constr:
             out["G"] = np.array([policy.violation for policy in policies])
@@ -60,8 +61,9 @@ class LedgerProblem(PymooProblem):
 class Problem(LedgerProblem):
     """For `pymoo.optimize.minimize`, together with `Survival`.
 
-    X holds the variables in the study's order and units, a category as its position, and is
-    moved to the nearest design when evaluated. Each individual gets a "policy" with the design
+    X holds the variables in the study's order and units, a category as its position and a
+    log variable as its logarithm, and is moved to the nearest design when evaluated.
+    Each individual gets a "policy" with the design
     and its fitnesses. F holds their midpoints, negated if maximised, for pymoo's display and
     termination only.
     """
@@ -77,3 +79,21 @@ class Problem(LedgerProblem):
     ) -> None:
         bench = Workbench.of(study.case.with_settings(**settings), cache, client)
         super().__init__(Ledger(bench, objectives))
+        self.requires_kwargs = True  # so that pymoo names the algorithm
+
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        if self.n_obj > 1:
+            _select_by_front(kwargs.get("algorithm"))
+        super()._evaluate(X, out, *args, **kwargs)
+
+
+def _select_by_front(algorithm: Any) -> None:
+    """GA picks parents by a single F, and before it has called Survival. Give it NSGA-II's way."""
+    from pymoo.algorithms.moo.nsga2 import binary_tournament
+    from pymoo.algorithms.soo.nonconvex.ga import comp_by_cv_and_fitness
+    from pymoo.operators.selection.tournament import TournamentSelection
+
+    selection = getattr(getattr(algorithm, "mating", None), "selection", None)
+    if getattr(selection, "func_comp", None) is comp_by_cv_and_fitness:
+        algorithm.mating.selection = TournamentSelection(func_comp=binary_tournament)
+        algorithm.advance_after_initial_infill = True

@@ -1,19 +1,21 @@
 """How many designs a search will evaluate."""
 
+import math
+
 from evoimprecise.errors import InputError
 from evoimprecise.propagation.points import Plan
 from evoimprecise.propagation.shared import shared_points
 from evoimprecise.study import limits
 from evoimprecise.study.definition import Definition
-from evoimprecise.study.variables import space_size
 
 
 def planned_designs(definition: Definition, plan: Plan) -> int:
     """The most designs that the search will evaluate. Refuses a job past the limits."""
-    settings, space = definition.settings.completed(), space_size(definition.variables)
+    settings, space = definition.settings.completed(), definition.space.size
     most = settings.budget or limits.DESIGNS
     if settings.algorithm == "exhaustive":
-        if real := [name for name, each in definition.variables.items() if each.count is None]:
+        real = [name for name, each in definition.variables.items() if each.count is None]
+        if real and math.isinf(space):
             raise InputError(f"exhaustive search cannot list the real {real[0]}; give it a step.")
         limits.check_limit("designs", space, limits.DESIGNS, "use nsga2 or a coarser grid")
         if space > most:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -18,12 +19,21 @@ from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, Trial
 from evoimprecise.results.run import Record, Run
 from evoimprecise.storage.cache import Shards
-from evoimprecise.storage.datasets import get, get_fitness, get_json, put, put_fitness, put_json
+from evoimprecise.storage.datasets import (
+    check_self_contained,
+    get,
+    get_fitness,
+    get_json,
+    put,
+    put_fitness,
+    put_json,
+)
 from evoimprecise.storage.definitions import get_definition, put_definition
 from evoimprecise.storage.files import check_format, hdf5_bytes, write_atomically
 from evoimprecise.storage.trials import get_shared, get_trials, put_shared, put_trials
 from evoimprecise.study.definition import Definition
-from evoimprecise.study.variables import Design, accept_design, coordinates, design_key
+from evoimprecise.study.variables import Design, coordinates, design_key, from_json
+from evoimprecise.uncertainty.fitness import Array
 
 FORMAT, VERSION = "evoimprecise-run", 2
 ARCHIVE, JOURNAL = "run.h5", "journal"
@@ -48,12 +58,10 @@ def load_run(path: str | Path) -> Run:
     definition = run.criteria.definition
     mass = Plan(definition.evidence, run.settings).boxes.mass
     policies = list(run.policies)
-    for key, estimate in sorted(journal.items()):
+    for key, estimate in sorted(journal.items(), key=lambda item: (item[1].number or 0, item[0])):
         fitness, trials = run.criteria.read(estimate, mass, run.settings.histories)
-        if definition.baseline is not None and key == design_key(definition.baseline):
-            design = definition.baseline
-        else:
-            design = accept_design(definition.variables, json.loads(key))
+        stored = json.loads(key)
+        (design,) = _designs(definition, coordinates(definition.variables, [stored]))
         policies.append(Policy(len(policies) + 1, design, fitness, trials=trials))
     return replace(run, policies=policies, record=replace(run.record, complete=False)).rerank()
 
@@ -76,12 +84,22 @@ def _opened(path: str | Path) -> Iterator[tuple[h5py.File, Path]]:
         if not file.is_file():
             raise InputError("no such run archive; give the --out folder of an optimize.")
         try:
-            with h5py.File(file, "r", locking=False) as archive:
+            # Through a file of our own, h5py cannot clash with the user's handle on it.
+            with file.open("rb") as stream, h5py.File(stream, "r") as archive:
                 check_format(archive, FORMAT, VERSION)
+                check_self_contained(archive)
                 yield archive, file.parent
         except InputError:
             raise
-        except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+        except (
+            OSError,
+            KeyError,
+            ValueError,
+            TypeError,
+            IndexError,
+            RuntimeError,
+            AttributeError,
+        ) as error:
             raise InputError(
                 f"this is no run archive, or it is cut short or damaged ({error}). Restore it, "
                 "or run optimize again with another --out."
@@ -93,6 +111,7 @@ def _fill(file: h5py.File, run: Run) -> None:
     variables, names = definition.variables, list(definition.objectives)
     shared = run.criteria.shared
     about = {"searched": run.objectives, "shared": shared is not None, "worth": run.worth}
+    about["failures"] = {policy.number: policy.failure for policy in policies if policy.failure}
     put_json(file, "record", about | asdict(run.record))
     put_definition(file, definition)
     ranks = [[p.ranks.get(name, 0) for name in run.objectives] for p in policies]
@@ -125,10 +144,15 @@ def _fill(file: h5py.File, run: Run) -> None:
 def _outline(file: h5py.File, folder: Path) -> Run:
     record = get_json(file, "record")
     shared = get_shared(file) if record.pop("shared", False) else None
-    criteria = Criteria(get_definition(file), record.pop("searched"), shared)
+    definition = get_definition(file)
+    if definition.baseline:
+        baseline = {name: from_json(value) for name, value in definition.baseline.items()}
+        definition = definition.changed(baseline=baseline)
+    criteria = Criteria(definition, record.pop("searched"), shared)
     if shared is None:
         criteria = criteria.with_settings(comparison="independent")
     worth = record.pop("worth", {})
+    record.pop("failures", None)
     return Run([], criteria, Record(**record), folder=folder, worth=worth)
 
 
@@ -136,7 +160,7 @@ def _read(file: h5py.File, folder: Path) -> Run:
     run = _outline(file, folder)
     ends = np.cumsum(get(file, "generations/sizes"))
     generations = [each.tolist() for each in np.split(get(file, "generations/members") + 1, ends)]
-    return replace(
+    run = replace(
         run,
         policies=_read_policies(file, run.criteria),
         generations=generations[:-1],
@@ -146,14 +170,38 @@ def _read(file: h5py.File, folder: Path) -> Run:
         if "breakdown" in file
         else None,
     )
+    _check_names(run)
+    return run
+
+
+def _check_names(run: Run) -> None:
+    """The parts of an archive name each other, and an edit by hand can break that."""
+    definition, record = run.criteria.definition, run.record
+    designs = [design for design, _ in (*record.refused, *record.failed)]
+    designs += [each.design for each in (run.sensitivity, run.timeline) if each]
+    parameters = [*run.worth, *(row.parameter for row in definition.opinions)]
+    expected: list[tuple[Any, Any]] = [(design, definition.variables) for design in designs]
+    if own := run.sensitivity:
+        parameters += [*own.ends, *own.local, *own.pinching]
+        tables = (*own.local.values(), *own.pinching.values())
+        expected += [(table, definition.objectives) for table in tables]
+    if "study" in record.origin:
+        expected.append(
+            ({"settings", "objectives"} & set(record.origin), {"settings", "objectives"})
+        )
+    odd = {*run.objectives} - {*definition.objectives} | {*parameters} - {*definition.parameters}
+    odd = odd.union(*(set(found) ^ set(wanted) for found, wanted in expected))
+    if odd:
+        raise ValueError(f"its parts disagree on the name {min(odd)!r}")
 
 
 def _read_policies(file: h5py.File, criteria: Criteria) -> list[Policy]:
     names = list(criteria.definition.objectives)
-    designs = _read_designs(file, criteria.definition)
+    designs = _designs(criteria.definition, get(file, "designs"))
     fitness = get_fitness(file, "fitness")
     rows = get(file, "confirmed/rows").tolist()
     confirmed = dict(zip(rows, get_fitness(file, "confirmed"), strict=True))
+    failures = get_json(file, "record").get("failures", {})
     pareto = set(get(file, "pareto").tolist())
     first, violation, ranks = (
         get(file, name).tolist() for name in ("generations/first", "violation", "ranks")
@@ -177,21 +225,26 @@ def _read_policies(file: h5py.File, criteria: Criteria) -> list[Policy]:
             confirmed=dict(zip(names, confirmed.get(i, ()), strict=False)),
             regret=None if math.isnan(regrets[i]) else regrets[i],
             trials=trials[i],
+            failure=failures.get(str(i + 1), ""),
         )
         for i, design in enumerate(designs)
     ]
 
 
-def _read_designs(file: h5py.File, definition: Definition) -> list[Design]:
+def _designs(definition: Definition, rows: Array) -> list[Design]:
     variables, baseline = definition.variables, definition.baseline
     # Today's policy alone may lie off the grid.
-    today = None if baseline is None else coordinates(variables, [baseline])[0].tolist()
-    return [
-        dict(baseline or {})
-        if row == today
-        else {name: each.nearest(x) for (name, each), x in zip(variables.items(), row, strict=True)}
-        for row in get(file, "designs").tolist()
-    ]
+    today = None if baseline is None else coordinates(variables, [baseline])[0]
+    designs = []
+    for row in rows:
+        if baseline is not None and today is not None and np.array_equal(row, today, True):
+            designs.append(dict(baseline))
+        else:
+            values = zip(variables.items(), row.tolist(), strict=True)
+            designs.append(
+                {k: None if math.isnan(x) else each.nearest(x) for (k, each), x in values}
+            )
+    return designs
 
 
 def _read_sensitivity(file: h5py.File) -> Sensitivity | None:

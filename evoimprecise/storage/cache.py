@@ -6,6 +6,7 @@ Nothing is ever appended to or locked, so processes can share a folder and be ki
 import hashlib
 import io
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -21,11 +22,17 @@ from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.storage.files import check_format, hdf5_bytes, sweep, write_atomically
 
 FORMAT, VERSION = "evoimprecise-cache", 2
-SHARD_PATTERN = "[0-9a-f]" * 64 + ".h5"
+# Windows allows a path 260 characters, so a name has 16 digits. In format 1 it had all 64.
+_NAME_LENGTH = 16
 
 _FIELDS = [field.name for field in fields(Estimate)]
 _FULL_SHARD_BYTES = 4_000_000
 _MANY_SHARDS = 200
+
+
+def shards_in(folder: Path, suffix: str) -> list[Path]:
+    name = re.compile(f"[0-9a-f]{{{_NAME_LENGTH}}}|[0-9a-f]{{64}}")
+    return [path for path in folder.glob(f"*{suffix}") if name.fullmatch(path.stem)]
 
 
 class Shards:
@@ -37,6 +44,7 @@ class Shards:
         self._index: dict[str, Path] = {}
         self._known: set[Path] = set()
         self._paired: set[Path] = set()  # shards with values at the shared points
+        self._stale: set[Path] = set()
         self._writable = True
 
     def __len__(self) -> int:
@@ -76,6 +84,15 @@ class Shards:
             self._writable = False
             _warn_unwritable(self.folder.parent.absolute(), error.strerror)
 
+    def set_aside(self) -> None:
+        """Rename the shards as stale, or if that fails at least stop reading them."""
+        self._refresh()
+        for shard in self._known:
+            with suppress(OSError):
+                shard.replace(shard.with_suffix(".stale"))
+        self._stale |= self._known
+        self._index.clear()
+
     def compact(self) -> None:
         """Merge small shards. Each is removed only once its entries are in a new one."""
         sweep(self.folder)
@@ -94,19 +111,19 @@ class Shards:
 
     def _small(self) -> dict[Path, int]:
         sizes = {}
-        for shard in sorted(self.folder.glob(SHARD_PATTERN)):
+        for shard in sorted(set(shards_in(self.folder, ".h5")) - self._stale):
             with suppress(FileNotFoundError):
                 sizes[shard] = shard.stat().st_size
         return {shard: size for shard, size in sizes.items() if size < _FULL_SHARD_BYTES}
 
     def _write(self, estimates: Mapping[str, Estimate]) -> set[Path]:
-        """The entries of one shard all have values at the shared points, or all lack them."""
-        kinds: dict[bool, dict[str, Estimate]] = defaultdict(dict)
+        """The entries of one shard all have the same fields."""
+        kinds: dict[tuple[bool, ...], dict[str, Estimate]] = defaultdict(dict)
         for design, estimate in estimates.items():
-            kinds[_is_paired(estimate)][design] = estimate
-        return {self._write_shard(own, paired) for paired, own in kinds.items()}
+            kinds[tuple(value is None for value in vars(estimate).values())][design] = estimate
+        return {self._write_shard(own) for own in kinds.values()}
 
-    def _write_shard(self, estimates: Mapping[str, Estimate], paired: bool) -> Path:
+    def _write_shard(self, estimates: Mapping[str, Estimate]) -> Path:
         def fill(file: h5py.File) -> None:
             file.attrs["description"] = np.bytes_(self.description.encode())
             file["designs"] = np.array(list(estimates), dtype="S")
@@ -116,10 +133,10 @@ class Shards:
                     file[name] = np.array(column)
 
         content = hdf5_bytes(FORMAT, VERSION, fill)
-        shard = self.folder / f"{hashlib.sha256(content).hexdigest()}.h5"
+        shard = self.folder / f"{hashlib.sha256(content).hexdigest()[:_NAME_LENGTH]}.h5"
         write_atomically(shard, content)
         self._known.add(shard)
-        self._enter(shard, estimates, paired)
+        self._enter(shard, estimates, any(map(_is_paired, estimates.values())))
         return shard
 
     def _enter(self, shard: Path, designs: Iterable[str], paired: bool) -> None:
@@ -131,7 +148,7 @@ class Shards:
 
     def _refresh(self) -> None:
         try:
-            shards = set(self.folder.glob(SHARD_PATTERN))
+            shards = set(shards_in(self.folder, ".h5"))
         except OSError:
             return
         for shard in sorted(shards - self._known):
@@ -159,7 +176,7 @@ class Shards:
         """The shard, verified before libhdf5 sees a byte of it."""
         try:
             content = shard.read_bytes()
-            if hashlib.sha256(content).hexdigest() == shard.stem:
+            if hashlib.sha256(content).hexdigest().startswith(shard.stem):
                 file = h5py.File(io.BytesIO(content), "r")
                 check_format(file, FORMAT, VERSION)
                 return file

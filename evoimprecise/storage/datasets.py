@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from evoimprecise.errors import InputError
 from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
@@ -19,8 +20,19 @@ def put(file: h5py.File, name: str, values: Array, *, compressed: bool = True) -
     file.create_dataset(name, data=values, **(checked if values.size else {}))
 
 
+def check_self_contained(file: h5py.File) -> None:
+    """An archive from someone else must not make this program read other files."""
+    outside = file.visititems_links(lambda k, link: None if isinstance(link, h5py.HardLink) else k)
+    if outside:
+        raise InputError(
+            f"{outside} is a link, which no run has; use the archive as it was written."
+        )
+
+
 def get(file: h5py.File, name: str) -> Array:
     dataset = file[name]
+    if dataset.external or dataset.is_virtual:
+        raise InputError(f"{name} is stored in another file; use the archive as it was written.")
     limits.check_limit(f"values in {name}", dataset.size, limits.FOCAL_INTERVALS, "it is no run")
     return dataset[()]
 

@@ -21,14 +21,14 @@ _ABANDONED_SECONDS = 3600
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Write beside the target, flush to disk, then rename."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.partial")
+    temporary = path.with_name(f".{uuid.uuid4().hex[:10]}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        _replace(temporary, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
@@ -42,9 +42,22 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.close(folder)
 
 
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses while another program has the target open, as a scanner does briefly."""
+    for pause in (0.05, 0.2, 0.5, None):
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if pause is None:
+                reason = f"{error.strerror}; if it is open in a viewer or a spreadsheet, close it"
+                raise PermissionError(error.errno, reason) from None
+            time.sleep(pause)
+
+
 def sweep(folder: Path, age: float = _ABANDONED_SECONDS) -> None:
     """Remove what killed writers left behind."""
-    for path in folder.glob(f".{'[0-9a-f]' * 32}.partial"):
+    for path in folder.glob(f".{'[0-9a-f]' * 10}*.partial"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime >= age:
                 path.unlink()

@@ -1,5 +1,7 @@
 """The `--out` folder, which belongs to one run and is never overwritten by another."""
 
+import errno
+import hashlib
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,10 +15,12 @@ from evoimprecise.results.merging import differences
 from evoimprecise.results.run import Run
 from evoimprecise.storage import upkeep
 from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, read_outline, save_run
-from evoimprecise.storage.files import sweep
+from evoimprecise.storage.files import sweep, write_atomically
+from evoimprecise.study.variables import design_key
 
 REPORT = "report.html"
 _EXTENDABLE = ("budget", "generations")
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 @contextmanager
@@ -26,13 +30,7 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
         raise InputError(f"{folder} is a file; give --out a folder.")
     _earlier(folder, run)
     folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        log.warning("another process is working in %s; waiting for it to end.", folder)
-        lock.acquire()
-    try:
+    with _locked(folder):
         sweep(folder, age=0)
         earlier = _earlier(folder, run)
         if earlier is None:
@@ -45,8 +43,35 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
         yield
         with suppress(OSError):
             upkeep.compact(folder / JOURNAL)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".lock")
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            log.warning("another process is working in %s; waiting for it to end.", folder)
+            lock.acquire()
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+            raise
+        log.warning("%s allows no file locks; take care that no other run uses it now.", folder)
+    try:
+        yield
     finally:
         lock.release()
+
+
+def keep_superseded(run: Run, folder: Path) -> None:
+    """Before `run` replaces a run whose results proved stale, copy that one's archive aside."""
+    before = {design_key(p.design): p.objectives for p in read_archive(folder).policies}
+    if any(before.get(design_key(p.design), p.objectives) != p.objectives for p in run.policies):
+        content = (folder / ARCHIVE).read_bytes()
+        copy = folder / f"run-{hashlib.sha256(content).hexdigest()[:8]}.h5"
+        write_atomically(copy, content)
+        log.warning("the model's results have changed; the earlier run is kept as %s.", copy)
 
 
 def holds_unpaired(folder: Path) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.models import folders
-from evoimprecise.storage.cache import SHARD_PATTERN, Shards
+from evoimprecise.storage.cache import Shards, shards_in
 from evoimprecise.storage.files import sweep
 
 KEY_LENGTH = 32
@@ -61,7 +61,7 @@ def compact(cache: Path) -> None:
 
 
 def prune(cache: Path, days: float, most_bytes: float) -> None:
-    """Remove damaged shards, keys idle for `days`, and the idlest until the rest fit."""
+    """Remove damaged and stale shards, keys idle for `days`, and the idlest until the rest fit."""
     total = 0
     for each in usage(cache):
         total += each.bytes
@@ -69,7 +69,7 @@ def prune(cache: Path, days: float, most_bytes: float) -> None:
             remove(each.folder)
         else:
             for file in _files(each.folder):
-                if file.suffix == ".damaged":
+                if file.suffix != ".h5":
                     file.unlink(missing_ok=True)
 
 
@@ -82,5 +82,4 @@ def remove(folder: Path) -> None:
 
 
 def _files(folder: Path) -> list[Path]:
-    damaged = SHARD_PATTERN.replace(".h5", ".damaged")
-    return [*folder.glob(SHARD_PATTERN), *folder.glob(damaged)]
+    return [path for suffix in (".h5", ".damaged", ".stale") for path in shards_in(folder, suffix)]

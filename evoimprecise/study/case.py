@@ -8,7 +8,6 @@ from typing import Any
 from evoimprecise.errors import at, check_name
 from evoimprecise.study.definition import Definition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
-from evoimprecise.study.variables import accept_design
 from evoimprecise.uncertainty.opinions import Opinion
 
 
@@ -36,7 +35,7 @@ class Case:
     def with_baseline(self, values: Mapping[str, Any]) -> "Case":
         """With today's policy. Variables left out keep their values in the study's own."""
         with at("baseline"):
-            design = accept_design(self.definition.variables, values, self.definition.baseline)
+            design = self.definition.space.accept(values, self.definition.baseline)
         return self.redefined(baseline=design)
 
     def focused(self, names: Sequence[str]) -> "Case":

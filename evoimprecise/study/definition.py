@@ -14,6 +14,7 @@ from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.settings import Settings
+from evoimprecise.study.space import Space
 from evoimprecise.study.spec import Name, Plain, Spec
 from evoimprecise.study.statements import Statement, list_statements
 from evoimprecise.study.variables import Design, Variable, is_number, label
@@ -62,6 +63,7 @@ class Definition(Spec):
                     rules.check_rule(constraint.rule, [*self.variables, *self.constants], words)
                 else:
                     check_name("objective", constraint.objective, self.objectives)
+        _ = self.space  # which checks the variables' own rules
         return self
 
     def changed(self, **changes: Any) -> "Definition":
@@ -107,6 +109,10 @@ class Definition(Spec):
         ends += [fit.bounds[name][-1] for fit in self.fits if name in fit.bounds]
         ends += [shape.cut(0) for own, (_, shape) in self.shapes.items() if own == name]
         return [end for pair in ends for end in pair]
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(self.variables, self.constants, [c.rule for c in self.constraints if c.rule])
 
     def nominal(self) -> dict[str, float]:
         """Each parameter's nominal value, by default its estimate or its evidence's centre."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from evoimprecise.errors import InputError
 from evoimprecise.study.spec import Name, Spec
 
-Form = Literal["numpy", "history", "batch"]
+Form = Literal["numpy", "history", "batch", "compiled"]
 
 PLANT = "plant"
 
@@ -17,7 +17,8 @@ class Model(Spec):
     """A `function(x, random)` that returns a dict of outputs; or its name in a `file`.
 
     In the `form` "numpy" it simulates all histories of one design at one parameter point, in
-    "history" one history, and in "batch" many designs and points at once. `files` lists what
+    "history" one history, in "compiled" one history in loops that numba compiles, and in "batch"
+    many designs and points at once. `files` lists what
     else the model reads beside its file. `bundled` takes the file from a bundled problem, or is
     "plant" for the plant that the study's `system` describes.
     """

@@ -7,6 +7,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 
 from evoimprecise.errors import InputError, check_name
 
+_DEEPEST = 50
+
 
 def _no_truth_value(value: Any) -> Any:
     if isinstance(value, bool):
@@ -32,15 +34,17 @@ def _printable(name: str) -> str:
     return name
 
 
-def _without_numpy(value: Any) -> Any:
+def _without_numpy(value: Any, depth: int = 0) -> Any:
+    if depth > _DEEPEST:
+        raise InputError(f"it is nested more than {_DEEPEST} deep; flatten it.")
     if isinstance(value, dict):
-        return {key: _without_numpy(item) for key, item in value.items()}
+        return {key: _without_numpy(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_without_numpy(item) for item in value]
+        return [_without_numpy(item, depth + 1) for item in value]
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-Plain = Annotated[Any, BeforeValidator(_without_numpy)]
+Plain = Annotated[Any, BeforeValidator(lambda value: _without_numpy(value))]
 Bound = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_nan)]
 Number = Annotated[Bound, AfterValidator(_finite)]
 Count = Annotated[int, BeforeValidator(_no_truth_value)]

@@ -3,28 +3,33 @@
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import cached_property, lru_cache
 from itertools import product
 from numbers import Real
 from typing import Annotated, Any, Self
 
 import numpy as np
-from numpy.random import Generator
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from evoimprecise.errors import InputError, at, check_name, unknown
+from evoimprecise.errors import InputError, check_name
 from evoimprecise.study.spec import Count, Number, Plain, Spec
 from evoimprecise.uncertainty.fitness import Array
 
 Value = float | int | str
-Design = dict[str, Value]
+# None stands for a variable that its `when` rule leaves unused.
+Design = dict[str, Any]
 
 
 class Variable(Spec):
     """A decision variable.
 
     Real: `low` and `high`. Integer: add `integer=True`. A grid: add `step`, or `bits` for the
-    2**bits values `low + k (high - low) / 2**bits`, or list numbers as `values`. Categorical:
-    list words as `values`.
+    2**bits values `low + k (high - low) / 2**bits`, or list numbers as `values`, with `inf` for
+    "never". Categorical: list words as `values`. A switch: `values=[True, False]`.
+
+    With `log` it is searched on a logarithmic scale. With a rule as `when`, it is unused unless
+    that rule holds.
     """
 
     low: Number | None = None
@@ -34,15 +39,28 @@ class Variable(Spec):
     integer: bool = False
     values: tuple[Plain, ...] | None = None
     unit: str = ""
+    log: bool = False
+    when: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
+
+    @field_validator("values")
+    @classmethod
+    def _infinity_from_json(cls, values: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
+        if values and all(own in _INFINITIES for own in values if isinstance(own, str)):
+            return tuple(map(from_json, values))
+        return values
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.values is not None:
             if (self.low, self.high, self.step, self.bits) != (None,) * 4:
                 raise InputError("give either values, or low and high, but not both.")
-            usable = self.categorical or all(is_number(value) for value in self.values)
+            numbers = all(is_number(own) or own in (math.inf, -math.inf) for own in self.values)
+            usable = self.categorical or self.switch or numbers
             if not self.values or not usable or len(set(self.values)) < len(self.values):
-                raise InputError(f"values is {list(self.values)}; list distinct words or numbers.")
+                raise InputError(
+                    f"values is {list(self.values)}; list distinct words, distinct numbers, or "
+                    "true and false."
+                )
         elif self.low is None or self.high is None:
             raise InputError("give low and high, or values.")
         elif self.low > self.high:
@@ -53,13 +71,19 @@ class Variable(Spec):
             raise InputError("low, high and step of an integer variable must be whole numbers.")
         elif (self.high - self.low) / (self._step or math.inf) > 2**30:
             raise InputError("the grid has over 2**30 values; take a larger step, or none.")
+        if self.log and (self.categorical or self.switch or not self._least > 0):
+            raise InputError("log needs numbers above 0; raise the lowest, or remove log.")
         return self
 
-    @property
+    @cached_property
     def categorical(self) -> bool:
         return self.values is not None and all(isinstance(value, str) for value in self.values)
 
-    @property
+    @cached_property
+    def switch(self) -> bool:
+        return self.values is not None and all(isinstance(value, bool) for value in self.values)
+
+    @cached_property
     def count(self) -> int | None:
         """How many values it takes; None if it is real."""
         if self.values is not None:
@@ -71,7 +95,7 @@ class Variable(Spec):
             return 2**self.bits
         return int((high - low) / self._step + 1e-9) + 1 if self._step else None
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
         """The least and greatest coordinate."""
         if self.count is None:
@@ -82,36 +106,49 @@ class Variable(Spec):
         """The k-th value of a variable that is not real."""
         if self.values is not None:
             return self.values[k] if self.categorical else sorted(self.values)[k]
-        value = float(f"{self._ends[0] + k * self._step:.14g}")
+        low, high = self._ends
+        if self.log and self.bits:
+            return float(f"{low * (high / low) ** (k / 2**self.bits):.14g}")
+        value = _on_grid(low, self._step, k)
         return round(value) if self.integer else value
 
-    def coordinate(self, value: Value) -> float:
+    def coordinate(self, value: Value | None) -> float:
         """A value as a number: itself, or a word's position in `values` (-1 if it has none)."""
         if isinstance(value, str):
             return float(self.values.index(value) if self.values and value in self.values else -1)
-        return float(value)
+        return math.nan if value is None else float(value)
 
     def nearest(self, x: float) -> Value:
         """The value nearest to a coordinate."""
         if self.values is not None:
-            return min(self.values, key=lambda value: abs(self.coordinate(value) - x))
-        low, high = self._ends
-        if self.count is None or low == high:
-            return self.accept(min(max(float(x), low), high))
+            return min(self.values, key=lambda value: _apart(self.coordinate(value), x))
+        if self.count is None:
+            return min(max(float(x), self.bounds[0]), self.bounds[1])
         return self.level(self.position(x))
 
     def position(self, x: float) -> int:
         """The k whose level is nearest to a coordinate."""
-        count = self.count or 1
+        count, (low, high) = self.count or 1, self._ends
         if self.values is not None or count == 1:
-            return min(range(count), key=lambda k: abs(self.coordinate(self.level(k)) - x))
-        return min(max(round((x - self._ends[0]) / self._step), 0), count - 1)
+            return min(range(count), key=lambda k: _apart(self.coordinate(self.level(k)), x))
+        x = min(max(x, low), high)
+        if self.log and self.bits:
+            return min(round(math.log(x / low) / math.log(high / low) * count), count - 1)
+        return min(round((x - low) / self._step), count - 1)
 
     def accept(self, value: object) -> Value:
         """A user's value, which may lie off the grid or outside the range."""
         if self.categorical:
             check_name("value", value, self.values or ())
             return str(value)
+        text = str(value).strip().lower()
+        if self.switch:
+            check_name("value", text, ("true", "false"))
+            return text == "true"
+        if math.inf in (self.values or ()) and text in ("inf", "infinity", "never"):
+            return math.inf
+        if -math.inf in (self.values or ()) and text in ("-inf", "-infinity"):
+            return -math.inf
         number = to_number(value)
         if self.integer and number % 1:
             raise InputError(f"found {number:g}; give a whole number.")
@@ -123,9 +160,31 @@ class Variable(Spec):
         return self.low or 0.0, self.high or 0.0
 
     @property
+    def _least(self) -> float:
+        return min(self.values) if self.values else self._ends[0]
+
+    @property
     def _step(self) -> float:
         low, high = self._ends
         return (high - low) / 2**self.bits if self.bits else self.step or float(self.integer)
+
+
+_INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
+
+
+def from_json(value: Any) -> Any:
+    """An archive spells infinite values as words."""
+    return _INFINITIES.get(value, value) if isinstance(value, str) else value
+
+
+@lru_cache(maxsize=4096)
+def _on_grid(low: float, step: float, k: int) -> float:
+    """In decimals, as they were typed: -0.3 + 3 x 0.1 is 0."""
+    return float(f"{float(Decimal(repr(low)) + k * Decimal(repr(step))):.14g}")
+
+
+def _apart(a: float, b: float) -> float:
+    return 0.0 if a == b else abs(a - b)
 
 
 def is_number(value: object) -> bool:
@@ -141,36 +200,12 @@ def to_number(value: Any) -> float:
     raise InputError(f"found {value!r:.60}; give a finite number, such as 2.5 or 1e-4.")
 
 
-def accept_design(
-    variables: Mapping[str, Variable], given: Mapping[str, object], others: Design | None = None
-) -> Design:
-    """A complete design from a user's values, and from `others` for those left out.
-
-    A variable with one value needs neither.
-    """
-    for name in given:
-        if name not in variables:
-            raise unknown("decision variable", name, variables)
-    design = {}
-    for name, variable in variables.items():
-        if name in given:
-            with at(name):
-                design[name] = variable.accept(given[name])
-        elif others and name in others:
-            design[name] = others[name]
-        elif variable.count == 1:
-            design[name] = variable.level(0)
-        else:
-            example = label({name: variable.nearest(sum(variable.bounds) / 2)})
-            raise InputError(f"the design has no value for {name}; add one, such as {example}.")
-    return design
-
-
 def within(variables: Mapping[str, Variable], design: Design) -> bool:
     """Whether each value is in its variable's range, on the grid or not."""
     return all(
         each.bounds[0] <= each.coordinate(design[name]) <= each.bounds[1]
         for name, each in variables.items()
+        if design[name] is not None
     )
 
 
@@ -183,15 +218,6 @@ def all_designs(variables: Mapping[str, Variable]) -> Iterator[Design]:
     return (dict(zip(variables, values, strict=True)) for values in product(*levels))
 
 
-def random_design(variables: Mapping[str, Variable], generator: Generator) -> Design:
-    return {
-        name: each.level(int(generator.integers(each.count)))
-        if each.count
-        else generator.uniform(*each.bounds)
-        for name, each in variables.items()
-    }
-
-
 def coordinates(variables: Mapping[str, Variable], designs: Sequence[Design]) -> Array:
     """The designs as numbers, (designs, variables)."""
     rows = [[each.coordinate(design[k]) for k, each in variables.items()] for design in designs]
@@ -201,12 +227,22 @@ def coordinates(variables: Mapping[str, Variable], designs: Sequence[Design]) ->
 def design_key(design: Mapping[str, Value]) -> str:
     """The same text for equal designs."""
     return json.dumps(
-        {k: v if isinstance(v, str) else float(v) for k, v in design.items()}, sort_keys=True
+        {k: v if v is None or isinstance(v, str) else float(v) for k, v in design.items()},
+        sort_keys=True,
     )
+
+
+def design_order(design: Design) -> list[tuple[Any, ...]]:
+    """A key that sorts designs by their variables, unused ones first."""
+    return [() if value is None else (value,) for value in design.values()]
+
+
+def spelling(value: Value, digits: int) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 def label(values: Mapping[str, Any], digits: int = 8) -> str:
-    return ", ".join(
-        f"{name}={value}" if isinstance(value, str) else f"{name}={value:.{digits}g}"
-        for name, value in values.items()
-    )
+    used = {name: value for name, value in values.items() if value is not None}
+    return ", ".join(f"{name}={spelling(value, digits)}" for name, value in used.items())

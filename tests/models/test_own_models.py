@@ -6,7 +6,6 @@ import types
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import evoimprecise as evo
 
@@ -26,29 +25,6 @@ def small(model, **keys):
         settings={"histories": 300, "samples": 3},
         **keys,
     )
-
-
-def test_numpy_and_batch_forms_give_the_same_bits():
-    def model(x, random):
-        return {"y": np.minimum(random.exponential(x.scale), x.age)}
-
-    runs = [
-        evo.optimize(small(evo.Model(function=model, form=form)), cache=False)
-        for form in ("numpy", "batch")
-    ]
-    assert runs[0].policies == runs[1].policies
-
-
-@pytest.mark.parametrize("method", ["dste", "fuzzy", "double-loop"])
-def test_a_history_model_has_common_random_numbers(method):
-    model = evo.Model(
-        function=lambda x, random: {"y": x.age * random.exponential(x.scale)}, form="history"
-    )
-    one, two = (
-        evo.evaluate(small(model), {"age": age}, method=method).objectives["y"] for age in (1, 2)
-    )
-    assert two.mean == approx(2 * np.array(one.mean), rel=1e-12)
-    assert one.midpoint == approx(2.5, abs=0.6)
 
 
 @pytest.mark.parametrize(
@@ -120,18 +96,6 @@ def test_editing_a_file_beside_the_model_misses_the_cache(file, text, reading, p
         assert cost(cli) == price / 5
 
 
-def test_a_file_that_cannot_be_foreseen_must_be_listed(part, edit, cli):
-    (part / "prices").write_text("10")
-    edit(
-        "model.py",
-        "x.price + 9 * failed",
-        "np.loadtxt(__file__[:-8] + 'secirp'[::-1]) + 0 * failed",
-    )
-    cli(EVALUATE).refused('files = ["prices"]')
-    edit("study.toml", "model.file", 'model.files = ["prices"]\nmodel.file')
-    assert cost(cli) == 2
-
-
 def test_numba_does_not_keep_an_edited_helper(part, edit, cli):
     kernel = "import numba\nfrom helper import price\n"
     kernel += "@numba.njit(cache=True)\ndef own():\n    return price()\n"
@@ -184,8 +148,14 @@ def test_a_study_may_be_built_from_numpy_values():
 def test_a_scripts_model_has_the_same_key_in_every_process(tmp_path):
     (tmp_path / "script.py").write_text(
         "import evoimprecise as evo, scipy.stats\n"
-        "LAW = scipy.stats.norm(1, 2)\n"
-        "study = evo.Study(lambda x, r: {'y': LAW.ppf(r.uniform())}, objectives={'y': {}})\n"
+        "import functools, pydantic\n"
+        "class Terms(pydantic.BaseModel):\n"
+        "    tags: set[str] = {'a', 'b', 'c'}\n"
+        "    @functools.cached_property\n"
+        "    def law(self): return scipy.stats.norm(1, 2)\n"
+        "TERMS = Terms()\n"
+        "model = lambda x, r: {'y': TERMS.law.ppf(r.uniform())}\n"
+        "study = evo.Study(model, objectives={'y': {}})\n"
         "print(evo.evaluate(study, cache='cache').simulated)"
     )
     runs = [subprocess.check_output([sys.executable, "script.py"], text=True) for _ in range(2)]

@@ -168,3 +168,11 @@ def test_the_double_loop_keeps_the_two_uncertainties_apart_and_merges_them():
     result = evaluate(study, method="double-loop", samples=400, histories=5000)
     assert result.objectives["y"].pl([0.75, 1.25]) == approx([0.25, 0.75], abs=0.02)
     assert result.merged["y"].pl([0.5, 1, 1.5]) == approx([0.125, 0.5, 0.875], abs=0.02)
+
+
+def test_the_fuzzy_method_says_when_corners_miss_an_extreme():
+    parameters = {name: {"intervals": [(-1, 1)]} for name in "abcdef"}
+    result = evaluate(
+        formula(lambda x: sum(x[k] ** 2 for k in "abcdef"), parameters), method="fuzzy"
+    )
+    assert "not monotone" in result.notes[0]

@@ -81,6 +81,51 @@ def test_a_python_function_and_a_kernel_on_workers(cluster):
         )
 
 
+def test_a_model_that_is_not_safe_on_threads_runs_alone_on_a_worker(part, edit):
+    edit("model.py", "import numpy as np", "import time\nSTATE = {}")
+    edit("model.py", "    failed =", "    STATE['s'] = x.scale; time.sleep(0.003)\n    failed =")
+    edit("model.py", "weibull(x.scale", "weibull(STATE['s']")
+    study, local = (
+        evo.load_study(part),
+        {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
+    )
+    with Client(
+        processes=False, n_workers=1, threads_per_worker=4, set_as_default=False, **local
+    ) as client:
+        threaded = evo.evaluate(study, {"age": 9}, cache=False, client=client)
+    assert threaded == evo.evaluate(study, {"age": 9}, cache=False)
+
+
+@pytest.mark.parametrize("installed", ["0.0.1", None])
+def test_a_worker_with_another_version_or_none_is_named(installed, cluster, part):
+    def pretend():
+        from importlib import metadata
+
+        def version(name):
+            if installed is None:
+                raise metadata.PackageNotFoundError(name)
+            return installed
+
+        metadata.real, metadata.version = metadata.version, version
+
+    def restore():
+        from importlib import metadata
+
+        metadata.version = metadata.real
+
+    cluster[0].run(pretend)
+    try:
+        with pytest.raises(evo.InputError, match=f"a Dask worker has {installed or 'none'}"):
+            evo.evaluate(evo.load_study(part), {"age": 3}, cache=False, client=cluster[0])
+    finally:
+        cluster[0].run(restore)
+
+
+def test_the_scheduler_never_imports_the_package(cluster, part):
+    evo.evaluate(evo.load_study(part), {"age": 3}, cache=False, client=cluster[0])
+    assert not cluster[0].run_on_scheduler(lambda: "evoimprecise" in __import__("sys").modules)
+
+
 def test_a_worker_killed_mid_run_loses_nothing(cluster, slow):
     client, workers = cluster
     under_way = []

@@ -32,6 +32,12 @@ import pytest
             "Did you mean 'risk'",
         ),
         ("format = 1", "format = 2", "upgrade"),
+        ('"experts.csv"', r'"data\experts.csv"', "backslash"),
+        ('"experts.csv"', r'"data\new.csv"', "backslash"),
+        pytest.param("format = 1", "system" + ".a" * 2000 + " = 1", "nested", id="deep keys"),
+        pytest.param(
+            "format = 1", "system.a = " + "[" * 2000 + "]" * 2000, "nested", id="deep lists"
+        ),
         ('"model.py"', '"modle.py"', "modle.py does not exist"),
         ("model.file", 'model.function = "simulat"\nmodel.file', "Did you mean 'simulate'"),
     ],

@@ -62,6 +62,12 @@ def test_in_a_users_own_minimize(kind):
     assert result.opt[0].get("policy").design == problem.design(result.X[0])
 
 
+def test_a_plain_ga_with_two_objectives():
+    algorithm = GA(pop_size=30, survival=evo.Survival(comparison="paired"))
+    result = minimize(evo.Problem(bowl_study("fg")), algorithm, ("n_gen", 12), seed=1)
+    assert sorted(result.X[:, 0]) == list(range(10, 21))
+
+
 def test_the_paired_survival_in_a_users_own_minimize():
     algorithm = NSGA2(pop_size=30, survival=evo.Survival(comparison="paired"))
     result = minimize(evo.Problem(bowl_study("fg")), algorithm, ("n_gen", 12), seed=1)

@@ -24,11 +24,11 @@ def entry(value):
     return Estimate(one, one, np.zeros(1), np.zeros(1, int), np.zeros(1), np.array(1))
 
 
-def test_a_repeated_run_calls_no_model_and_gives_the_same_answer(part, edit, cli, tmp_path):
-    edit("model.py", "    failed =", "    print('called')\n    failed =")
+def test_a_repeated_run_runs_only_witnesses_and_gives_the_same_answer(part, edit, cli, tmp_path):
+    edit("model.py", "    failed =", "    print('called for', random.histories)\n    failed =")
     first, second = (cli(f"{OPTIMIZE} --out {out}") for out in "ab")
     assert (first.json["simulated"], second.json["simulated"]) == (12, 0)
-    assert "called" in first.err and "called" not in second.err
+    assert "for 400" in first.err and "for 400" not in second.err
     assert first.json["pareto"] == second.json["pareto"] == cli("show a --json").json["pareto"]
     again = cli("optimize part --json --no-report --no-cache --out a").json
     assert (again["simulated"], again["pareto"]) == (12, first.json["pareto"])

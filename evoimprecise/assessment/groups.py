@@ -1,0 +1,100 @@
+"""Simulates designs in groups, or one by one where a failure or a time limit calls for that."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.errors import ModelError, log
+from evoimprecise.models.forms import BoundModel
+from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.runners import Task, thread_count
+from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.propagation.time_limit import within_limit
+from evoimprecise.study.variables import Design
+
+_COMMIT_SECONDS, _LONG_SECONDS = 1.0, 10.0
+_GROUP_VALUES = 4_000_000
+
+Method = Callable[[Simulator, Sequence[Design]], list[Estimate]]
+
+_advised: set[str] = set()
+
+
+class Groups:
+    """`method` runs `points` for each design, where the study's own bounds run `usual`."""
+
+    def __init__(
+        self, bench: Workbench, simulator: Simulator, method: Method, points: int, usual: int
+    ) -> None:
+        self.bench = bench
+        self.simulator = simulator
+        self.method = method
+        self.room = max(_GROUP_VALUES // (points * simulator.columns), 1)
+        self.time_limit = bench.time_limit and bench.time_limit * max(points / usual, 1)
+        self._size = 256 if simulator.model.batched else 1
+        self._seconds = 0.0
+
+    def size(self) -> int:
+        """Groups grow while they are quick: kernels share work, and a kill loses little."""
+        # Workers idle at the end of each group, so they get several designs each.
+        least = 4 * self.simulator.runner.width if self.bench.client else 1
+        if self.time_limit:
+            return least
+        return min(max(self._size, least, 32 if self.simulator.model.batched else 1), self.room)
+
+    def took(self, seconds: float, designs: int, left: int) -> None:
+        self._size = min(int(designs * _COMMIT_SECONDS / max(seconds, 1e-6)), 8 * self.size())
+        self._seconds += seconds
+        idle = not self.simulator.model.batched and not self.bench.client and thread_count() > 1
+        long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2
+        if idle and long and self.bench.progress and self.bench.name not in _advised:
+            _advised.add(self.bench.name)
+            log.info(
+                "this model runs on one of %d cores. --workers %d uses them all, and so does "
+                'form = "compiled", which is also far quicker.',
+                *[thread_count()] * 2,
+            )
+
+    def run(self, designs: Sequence[Design], skipping: bool) -> list[Estimate | ModelError]:
+        if self.time_limit:
+            alone = partial(_one_design, self.method, self.simulator.histories)
+            return self.alone([(design, partial(alone, design)) for design in designs], skipping)
+        try:
+            return list(self.method(self.simulator, designs))
+        except ModelError as error:
+            if not skipping:
+                raise
+            if len(designs) == 1:
+                return [error]
+        half = len(designs) // 2
+        return self.run(designs[:half], skipping) + self.run(designs[half:], skipping)
+
+    def alone(self, tasks: Sequence[tuple[Design, Task]], skipping: bool) -> list[Any]:
+        """The results of tasks that each concern one design, within the time limit."""
+        limited = [
+            partial(within_limit, self.time_limit, design, task, self.bench.name)
+            if self.time_limit
+            else task
+            for design, task in tasks
+        ]
+        results = self.simulator.runner.map([partial(_or_failure, task) for task in limited])
+        found = [own if error is None else ModelError(error) for own, error in results]
+        for result in found:
+            if isinstance(result, ModelError) and not skipping:
+                raise result
+        return found
+
+
+def _one_design(
+    method: Method, histories: Histories, design: Design, model: BoundModel
+) -> Estimate:
+    return method(Simulator(model, histories, None, False), [design])[0]
+
+
+def _or_failure(task: Task, model: BoundModel) -> tuple[Any, str | None]:
+    try:
+        return task(model), None
+    except ModelError as error:
+        return None, str(error)

@@ -1,0 +1,64 @@
+"""Where one key's estimates are kept: in the run's journal, and in the cache."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.storage.cache import Shards
+from evoimprecise.storage.upkeep import cache_folder
+
+
+class Stores:
+    """`former` are keys under which release 0.1.0 may have stored the same."""
+
+    def __init__(self, bench: Workbench, key: str, former: Sequence[str]) -> None:
+        about = json.dumps({"study": bench.definition.name, **bench.settings.for_fitness()})
+        cache = cache_folder(bench.cache)
+        self.bench = bench
+        self.key = key
+        self.journal = Shards(bench.journal / key, about) if bench.journal else None
+        self.cache = Shards(cache / key, about) if cache else None
+        folders = [
+            folder / other for other in former for folder in (bench.journal, cache) if folder
+        ]
+        own = [store for store in (self.journal, self.cache) if store is not None]
+        self._all = [*own, *(Shards(folder) for folder in folders if folder.is_dir())]
+        self._journalled: set[str] = set()
+
+    def find(
+        self, designs: Iterable[str], paired: bool, agrees: Callable[[str, Estimate], bool]
+    ) -> dict[str, Estimate]:
+        """The stored estimates, unless a witness shows that they are stale."""
+        trust, missing = self.bench.trust, set(designs)
+        if trust.broken:
+            self._set_aside()
+        found: dict[str, Estimate] = {}
+        for store in self._all:
+            own = store.get(missing - found.keys())
+            own = {k: each for k, each in own.items() if each.values is not None or not paired}
+            # Without a cache, only a resumed run's own journal is read, and all of it is checked.
+            if own and not trust.holds(self.key, own, agrees, thorough=self.cache is None):
+                self._set_aside()
+                return {}
+            if store is self.journal:
+                self._journalled |= own.keys()
+            found |= own
+        return found
+
+    def keep(self, simulated: Mapping[str, Estimate]) -> None:
+        if self.cache is not None:
+            self.cache.put(simulated)
+
+    def record(self, estimates: Mapping[str, Estimate]) -> None:
+        if self.journal is not None:
+            self.journal.put(
+                {k: each for k, each in estimates.items() if k not in self._journalled}
+            )
+
+    def _set_aside(self) -> None:
+        if self.key not in self.bench.trust.cleared:
+            self.bench.trust.cleared.add(self.key)
+            self._journalled.clear()
+            for store in self._all:
+                store.set_aside()

@@ -1,0 +1,226 @@
+"""The compiled form: numba compiles the user's one history, and the loops around it."""
+
+import ast
+import dis
+import inspect
+import re
+import textwrap
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba import literal_unroll, types
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+from numba.extending import overload
+
+from evoimprecise.errors import CompileError, InputError, check_name, unknown
+from evoimprecise.models import machine_code
+from evoimprecise.models.digest import digest_of, is_users
+from evoimprecise.models.inputs import Batch
+from evoimprecise.models.random import Random
+from evoimprecise.models.stream import link_scipy, new_stream
+from evoimprecise.uncertainty.fitness import Array
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": True}
+_lock = threading.Lock()
+_compiled: dict[str, "Compiled"] = {}
+history: Any = None  # each copy of a loop below has its own: the user's function
+
+
+def compiled(function: Callable[..., Any], key: str | None) -> "Compiled":
+    """With a `key` for its sources, the machine code is kept on disk."""
+    function = getattr(function, "py_func", function)
+    if not isinstance(function, FunctionType):
+        raise InputError("a compiled model must be a plain function; write it with def.")
+    with _lock:
+        frozen = f"{key}{digest_of(function)}{function.__code__.co_firstlineno}"
+        if frozen not in _compiled:
+            _compiled[frozen] = Compiled(function, key)
+        return _compiled[frozen]
+
+
+class Compiled:
+    """Runs a compiled history as a batch model would be run."""
+
+    def __init__(self, function: FunctionType, key: str | None) -> None:
+        link_scipy()
+        self.code = function.__code__
+        quick, self.outputs = _returning_tuples(function)
+        loops = _loops_over_tuples if self.outputs else _loops_over_dicts
+        namespace = {**globals(), "history": _jitted(quick, {})}
+        self.loops: Any = numba.njit(**_OPTIONS)(FunctionType(loops.__code__, namespace))
+        if key is not None:
+            machine_code.keep_on_disk([self.loops], key + str(self.outputs))
+
+    def run(
+        self, x: Batch, random: Random, bins: Mapping[str, tuple[int, ...]]
+    ) -> dict[str, Array]:
+        names = self.outputs or tuple(bins)
+        for name in bins:
+            check_name("output", name, names)
+        sizes = np.array([int(np.prod(bins[name])) if name in bins else 0 for name in names])
+        ends = np.cumsum(sizes)
+        table = np.empty((ends[-1], *x.batch_shape, random.histories))
+        try:
+            keys = np.ascontiguousarray(random.keys)
+            self.loops(
+                _records(x), keys, table, ends - sizes, sizes, *(() if self.outputs else (names,))
+            )
+        except KeyError as error:
+            if self.loops.signatures:
+                raise
+            raise CompileError(self._no_input(error.args[0], x)) from None
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            raise CompileError(_explained(str(error))) from None
+        rows = {
+            name: table[end - size : end]
+            for name, size, end in zip(names, sizes, ends, strict=True)
+        }
+        return {k: np.moveaxis(rows[k], 0, -1) if own else rows[k][0] for k, own in bins.items()}
+
+    def _no_input(self, name: str, x: Batch) -> str:
+        uses = (each for each in dis.get_instructions(self.code) if each.argval == name)
+        line = next((each.positions.lineno for each in uses if each.positions), None)
+        place = f" ({Path(self.code.co_filename).name}, line {line})" if line else ""
+        if name in x:
+            return f"{name}{place} is a table or a ragged list, which a compiled model cannot take."
+        return f"numba cannot compile the model{place}: {unknown('input', name, vars(x))}"
+
+
+def _loops_over_tuples(inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any) -> None:
+    for d, p in np.ndindex(inputs.shape):
+        for h in range(len(keys)):
+            outputs, i = history(inputs[d, p], new_stream(keys[h])), 0
+            for value in literal_unroll(outputs):
+                _store(table, (starts[i], sizes[i], d, p, h), value)
+                i += 1  # noqa: SIM113 (numba cannot enumerate a mixed tuple)
+
+
+def _loops_over_dicts(
+    inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any, names: Any
+) -> None:
+    for d, p in np.ndindex(inputs.shape):
+        for h in range(len(keys)):
+            outputs = history(inputs[d, p], new_stream(keys[h]))
+            for i in range(len(names)):
+                _store(table, (starts[i], sizes[i], d, p, h), outputs[names[i]])
+
+
+def _store(table: Any, place: Any, value: Any) -> None:
+    """Put a number, or one for each bin of time, in its rows. An unwanted output has none."""
+
+
+@overload(_store, strict=False)
+def _store_by_type(table: Any, place: Any, value: Any) -> Any:
+    def number(table: Any, place: Any, value: Any) -> None:
+        start, size, d, p, h = place
+        if size > 1:
+            raise ValueError("an output over time needs an array with a value for each bin")
+        if size:
+            table[start, d, p, h] = value
+
+    def array(table: Any, place: Any, value: Any) -> None:
+        start, size, d, p, h = place
+        if size and size != len(value):
+            raise ValueError("an output is an array of the wrong length; return one number a bin")
+        for i in range(size):
+            table[start + i, d, p, h] = value[i]
+
+    return array if isinstance(value, types.Array) else number
+
+
+def _records(x: Batch) -> Array:
+    """The inputs as records (designs, points). Tables and ragged lists cannot be among them."""
+    columns, fields = {}, []
+    for name, value in vars(x).items():
+        try:
+            column = np.asarray(value)
+        except ValueError:
+            continue
+        if column.dtype.kind in "biufU":
+            varies = isinstance(value, np.ndarray)
+            columns[name] = column[..., 0] if varies else column
+            # One width for all words, or each batch would be compiled anew.
+            kind = f"U{max(column.itemsize // 4, 32)}" if column.dtype.kind == "U" else column.dtype
+            fields.append((name, kind, () if varies else column.shape))
+    records = np.zeros(x.batch_shape, np.dtype(sorted(fields) or [("", "f8", ())], align=True))
+    for name, column in columns.items():
+        records[name] = column
+    return records
+
+
+def _jitted(function: FunctionType, done: dict[FunctionType, Any]) -> Any:
+    """The function compiled, and with it the user's plain functions that it calls by name."""
+    if function not in done:
+        namespace = dict(function.__globals__)
+        copy = FunctionType(
+            function.__code__, namespace, None, function.__defaults__, function.__closure__
+        )
+        done[function] = numba.njit(**_OPTIONS)(copy)
+        for name in function.__code__.co_names:
+            helper = namespace.get(name)
+            if isinstance(helper, FunctionType) and is_users(helper.__code__.co_filename):
+                namespace[name] = _jitted(helper, done)
+    return done[function]
+
+
+def _returning_tuples(function: FunctionType) -> tuple[FunctionType, tuple[str, ...]]:
+    """The function with each `return {...}` made a tuple, and the outputs' names in its order.
+
+    A dict takes numba seconds to compile and a microsecond to fill. If the source is not to be
+    had, or returns anything else, the function stays as it is and there are no names.
+    """
+    try:
+        lines, first = inspect.getsourcelines(function)
+        definition = ast.parse(textwrap.dedent("".join(lines))).body[0]
+    except (OSError, SyntaxError):
+        return function, ()
+    if not isinstance(definition, ast.FunctionDef):
+        return function, ()
+    definition.decorator_list = []
+    names: set[tuple[str, ...]] = set()
+    for node in _returns(definition):
+        table = node.value
+        if not isinstance(table, ast.Dict) or not all(
+            isinstance(k, ast.Constant) for k in table.keys
+        ):
+            return function, ()
+        names.add(tuple(ast.literal_eval(key) for key in table.keys if key))
+        node.value = ast.copy_location(ast.Tuple(table.values, ast.Load()), table)
+    if len(names) != 1:
+        return function, ()
+    module = ast.increment_lineno(ast.Module([definition], []), first - 1)
+    code = compile(module, function.__code__.co_filename, "exec", dont_inherit=True)
+    body = next(each for each in code.co_consts if inspect.iscode(each))
+    namespace = function.__globals__ | dict(inspect.getclosurevars(function).nonlocals)
+    return FunctionType(body, namespace, None, function.__defaults__), names.pop()
+
+
+def _returns(node: ast.AST) -> list[ast.Return]:
+    """Those of this function itself, not of the functions inside it."""
+    found = []
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Return):
+            found.append(child)
+        elif not isinstance(child, ast.FunctionDef):
+            found += _returns(child)
+    return found
+
+
+def _explained(message: str) -> str:
+    """numba's pages in a sentence: the cause, and the first line of the user's that it names."""
+    message = re.sub(r"\x1b\[[0-9;]*m", "", message)
+    lines = [line.strip() for line in message.splitlines()]
+    cause = next((line for line in lines if line and not line.startswith("Failed in")), "")
+    if missing := re.search(r"Field '(.*?)' was not found", message):
+        cause = f"there is no input {missing[1]!r}"
+    places = re.findall(r'File "(.+?)", line (\d+)', message)
+    own = [f" ({Path(file).name}, line {line})" for file, line in places if is_users(file)]
+    return (
+        f"numba cannot compile the model{own[0] if own else ''}: {cause[:200].rstrip('.:')}. Keep "
+        'to numbers, NumPy arrays, math and loops, or use form = "history".'
+    )

@@ -1,0 +1,94 @@
+"""The `random` of a compiled model: the draws of `Random`, one number at a time."""
+
+import math
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.experimental import structref
+from numba.extending import get_cython_function_address, overload_method, register_jitable
+
+from evoimprecise.models.jit import branch, uniform
+
+
+@structref.register
+class StreamType(types.StructRef):
+    pass
+
+
+_allocate: Any = structref.new
+STREAM = StreamType([("key", types.uint64), ("drawn", types.uint64)])
+_NDTRI: Any = types.ExternalFunction("evoimprecise_ndtri", types.float64(types.float64, types.intc))
+_GAMMAINCINV: Any = types.ExternalFunction(
+    "evoimprecise_gammaincinv", types.float64(types.float64, types.float64, types.intc)
+)
+
+
+@cache
+def link_scipy() -> None:
+    """Machine code calls these two by name, so that it can be kept on disk."""
+    from llvmlite.binding import add_symbol
+
+    for name in ("ndtri", "gammaincinv"):
+        address = get_cython_function_address("scipy.special.cython_special", name)
+        add_symbol(f"evoimprecise_{name}", address)
+
+
+@register_jitable
+def new_stream(key: Any) -> Any:
+    stream = _allocate(STREAM)
+    stream.key, stream.drawn = key, np.uint64(0)
+    return stream
+
+
+@register_jitable(inline="always")
+def _next(stream: Any) -> Any:
+    stream.drawn += np.uint64(1)
+    return uniform(stream.key, stream.drawn - np.uint64(1))
+
+
+def _method(function: Callable[..., Any]) -> None:
+    @wraps(function)
+    def implementation(*arguments: Any, **keywords: Any) -> Any:
+        return function
+
+    options: dict[str, Any] = {"jit_options": {"error_model": "numpy"}, "strict": False}
+    name = function.__name__.removeprefix("_")
+    overload_method(StreamType, name, **options)(implementation)
+
+
+@_method
+def _stream(self: Any, number: Any) -> Any:
+    return new_stream(branch(self.key, number))
+
+
+@_method
+def _uniform(self: Any, low: Any = 0.0, high: Any = 1.0) -> Any:
+    return low + (high - low) * _next(self)
+
+
+@_method
+def _exponential(self: Any, mean: Any = 1.0) -> Any:
+    return mean * -math.log(1 - _next(self))
+
+
+@_method
+def _weibull(self: Any, scale: Any, shape: Any) -> Any:
+    return scale * (-math.log(1 - _next(self))) ** (1 / shape)
+
+
+@_method
+def _normal(self: Any, mean: Any = 0.0, sd: Any = 1.0) -> Any:
+    return mean + sd * _NDTRI(_next(self), 0)
+
+
+@_method
+def _lognormal(self: Any, median: Any, sigma: Any) -> Any:
+    return median * math.exp(sigma * _NDTRI(_next(self), 0))
+
+
+@_method
+def _gamma(self: Any, scale: Any, shape: Any) -> Any:
+    return scale * _GAMMAINCINV(float(shape), _next(self), 0)
