@@ -24,7 +24,7 @@ from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.propagation.witness import box_still_holds, still_holds
 from evoimprecise.storage.files import digest
 from evoimprecise.storage.upkeep import KEY_LENGTH
-from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, design_key, label
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array, Fitness

@@ -12,7 +12,7 @@ from evoimprecise.models.code import FileCode, PythonCode
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.study import limits
-from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, to_number
 from evoimprecise.uncertainty.evidence import Evidence
 

@@ -17,7 +17,7 @@ from evoimprecise.models.code import Code, Function
 from evoimprecise.models.inputs import Batch, Inputs
 from evoimprecise.models.random import WatchedRandom
 from evoimprecise.study.model import Form
-from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, label
 from evoimprecise.uncertainty.fitness import Array
 

@@ -16,7 +16,7 @@ from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import Plan, distinct
 from evoimprecise.propagation.simulator import TASK_VALUES, Simulator
 from evoimprecise.study import limits
-from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array, Fitness

@@ -15,7 +15,7 @@ from evoimprecise.propagation.histories import Histories, simulate
 from evoimprecise.propagation.runners import LocalRunner, Task
 from evoimprecise.propagation.witness import KEPT, testimony
 from evoimprecise.study import limits
-from evoimprecise.study.objectives import Statistic
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 

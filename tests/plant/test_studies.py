@@ -126,7 +126,7 @@ def test_warnings(a, more, warning):
 )
 def test_a_bundled_plant_is_copied_without_code_and_checked(cli, problem, words):
     copied = cli(f"new mine --from {problem} --json").json["files"]
-    assert copied == ["mine/experts.csv", "mine/study.toml"]
+    assert copied == ["mine/experts.csv", "mine/study.toml", "mine/questionnaire.xlsx"]
     checked = cli("check mine --histories 2 --json").json
     assert words in " ".join(checked["plant"]) and checked["notes"] == []
 
