@@ -14,7 +14,7 @@ from typing import Any
 
 from evoimprecise.errors import at, check_name
 from evoimprecise.models import folders, machine_code
-from evoimprecise.models.bundled import bundled, bundled_folder
+from evoimprecise.models.bundled import bundled, bundled_folder, former_digest
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.importer import Package
 from evoimprecise.models.sources import Sources
@@ -39,7 +39,8 @@ class FileCode:
 
     @property
     def former_digest(self) -> str:
-        return f"{self.package.sources.former_digest}:{self.name}"
+        sources = self.package.sources
+        return f"{former_digest(sources.folder) or sources.former_digest}:{self.name}"
 
     @property
     def file(self) -> str:

@@ -1,34 +1,42 @@
 """Eroding turbine nozzles under inspection and condition monitoring. Rules: docs/problems.md.
 
-A design only picks where a cycle's degradation path stops. So each path is simulated once, and
-every design in the batch is read off it. A policy is a pair (II, T_E). Those with the same II
-have the same history until one's threshold is reached, so each follows the one with the highest
-threshold until then.
+A design only picks where a cycle's degradation path stops. So each path is walked once, as far as
+some design needs it, and every design in the batch is read off it. The loops over a block of
+histories have no branches where that lets them compile to vector code.
 """
 
+from collections import namedtuple
 from typing import Any
 
+import erosion
 import numpy as np
-from erosion import LOSS, LOST, PEAK, TIME, WORK, walk
+from erosion import BLOCK, LOSS, LOST, PEAK, TIME, WORK, advance, begin, is_short, step_at
 
 from evoimprecise import Batch, InputError, Random
-from evoimprecise.kernels import branch, kernel
+from evoimprecise.kernels import kernel
 
 Array = Any
 
 DAY = 1 / 365
 ROUNDING = 1e-9  # twenty losses of 0.5% reach 10%
 MOST_CYCLES = 1_000_000
-ZERO, ONE = np.uint64(0), np.uint64(1)  # unsigned indices need no check for negative ones
+KEPT = 64  # cycles whose paths are kept; later ones are walked again for each design
 BY_STATE: tuple[str, ...] = ("T1", "T2", "T3", "loss_d1", "loss_d2", "loss_d3")
 BY_STATE += ("repair_days_d1", "repair_days_d2", "repair_days_d3")
 PLANT: tuple[str, ...] = ("nozzles", "horizon", "income", "inspection_days", "operator_cost")
 PLANT += ("replacement_days", "replacement_cost")
-# From `start`, a policy has a book for each of its `crews`. Those from `follower` up to a leader
-# still follow it.
-INDICES = ("start", "crews", "leader", "lowest", "follower")
-POLICY = np.dtype([("II", float), ("T_E", float), *((name, np.uint64) for name in INDICES)])
-BOOK = np.dtype([(name, float) for name in ("crew", "share", "clock", "down", "cost")])
+# `highest` is the greatest T_E with the same II, and `lower` the row of the design that differs
+# only by the next lower T_E, or -1.
+DESIGN = np.dtype(
+    [(k, float) for k in ("II", "T_E", "N_mo", "highest")] + [("place", int), ("lower", int)]
+)
+# What is known of a kept cycle: how many rows of its draws are cleared, how many steps are walked,
+# and the II and T_E that its stops were read for.
+SLOT = np.dtype([("cleared", int), ("steps", int), ("II", float), ("T_E", float), ("hit", int)])
+Cycles = namedtuple("Cycles", "slots draws walks paths inspected stops")
+# Offsets in a cycle's stops, and in a design's books. At an inspection, RUN holds the peak loss.
+RUN, DAYS, REPAIR, WAGE, BILL, STEP, STOP_SIZE = range(0, 7 * BLOCK, BLOCK)
+CLOCK, DOWN, COST, LEFT, BOOK_SIZE = range(0, 5 * BLOCK, BLOCK)
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
@@ -40,130 +48,194 @@ def simulate(x: Batch, random: Random) -> dict[str, Array]:
     x.require("nozzles", (x.nozzles % 1 == 0) & (x.nozzles <= 1e5), "a whole number up to 100,000")
     states, plants = x.by_point(*BY_STATE).reshape(-1, 3, 3), x.by_point(*PLANT)
     states[:, 0] = 1 / states[:, 0].clip(1e-12, 1e100)  # rates; unbounded evidence gives 0 and inf
-    policies, books, places = _lay_out(x.by_design("II", "T_E", "N_mo"))
-    path, reach = np.empty((3 * int(np.max(x.nozzles)) + 2, 5)), np.empty((len(policies), 2))
-    scratch = (path, reach, np.empty((2, len(policies)), np.uint64))
+    designs = _in_order(x.by_design("II", "T_E", "N_mo"))
     outputs = np.empty((2, *x.batch_shape, random.histories))
-    _histories(policies, books, places, scratch, states, plants, random.keys, outputs)
+    scratch = (np.empty(BOOK_SIZE), np.zeros(BLOCK, int))
+    cycles, hit = _cycles(int(np.max(x.nozzles))), np.empty(len(designs), bool)
+    _histories(designs, states, plants, random.keys, cycles, scratch, hit, outputs)
     return {"unavailability": outputs[0], "cost": outputs[1]}
 
 
-def _lay_out(designs: Array) -> tuple[Array, Array, Array]:
-    """The sorted policies, their books, and each design's policy and crew among them."""
-    # Complex numbers sort like pairs, and much faster.
-    pairs, policy = np.unique(designs[:, 0] + 1j * designs[:, 1], return_inverse=True)
-    crews, crew = np.unique(designs[:, 0] + 1j * designs[:, 2], return_inverse=True)
-    first, last = (crews.real.searchsorted(pairs.real, side) for side in ("left", "right"))
-    start = np.cumsum(last - first) - (last - first)
-    policies, books = np.zeros(len(pairs), POLICY), np.zeros((last - first).sum(), BOOK)
-    policies["II"], policies["T_E"] = pairs.real, pairs.imag - ROUNDING
-    policies["start"], policies["crews"] = start, last - first
-    policies["lowest"] = pairs.real.searchsorted(pairs.real, "left")
-    policies["leader"] = pairs.real.searchsorted(pairs.real, "right") - 1
-    books["crew"] = crews.imag[np.arange(len(books)) + np.repeat(first - start, last - first)]
-    books["share"] = 1 / books["crew"]
-    return policies, books, np.column_stack([policy, crew - first[policy]]).astype(np.uint64)
+def _in_order(table: Array) -> Array:
+    """The designs by II, then T_E, then N_mo, so that neighbours share most."""
+    designs = np.empty(len(table), DESIGN)
+    designs["place"] = np.lexsort(table.T[::-1])
+    interval, threshold, crew = table[designs["place"]].T
+    designs["II"], designs["T_E"], designs["N_mo"] = interval, threshold - ROUNDING, crew
+    designs["highest"] = designs["T_E"][interval.searchsorted(interval, "right") - 1]
+    rows = np.lexsort([threshold, crew, interval])
+    alike = (np.diff(interval[rows]) == 0) & (np.diff(crew[rows]) == 0)
+    designs["lower"][rows] = [-1, *np.where(alike, rows[:-1], -1).tolist()]
+    return designs
+
+
+def _cycles(nozzles: int) -> Cycles:
+    """Room for the kept cycles and one more. Memory that is never written to costs nothing."""
+    steps = 3 * nozzles + 1
+    count = min(KEPT, 20_000 // steps) + 1
+    return Cycles(
+        slots=np.empty(count, SLOT),
+        draws=np.empty((count, 3 * steps, BLOCK)),
+        walks=np.empty((count, erosion.WALK_SIZE)),
+        paths=np.empty((count, steps, erosion.STEP_SIZE)),
+        inspected=np.zeros((count, STOP_SIZE)),
+        stops=np.empty((count, STOP_SIZE)),
+    )
 
 
 @kernel(allocates=False)
-def _book(policy: Any, books: Array, path: Array, step: Any, plant: Array) -> bool:
-    """Enter a cycle whose inspection would fall in `step`. Returns whether another follows."""
-    _, horizon, income, days, wage, replacement_days, replacement_cost = plant
-    run, work, bill = policy.II, path[step, WORK], 0.0
-    if path[step, PEAK] >= policy.T_E:
-        while path[step - ONE, PEAK] >= policy.T_E:
-            step -= ONE
-        run, days, work, wage, bill = path[step, TIME], replacement_days, 0.0, 0.0, replacement_cost
-    bill += income * (path[step, LOST] + path[step, LOSS] * (run - path[step, TIME]))
-    unfinished, last = False, step
-    for i in range(policy.start, policy.start + policy.crews):
-        book = books[i]
-        left = horizon - book.clock
-        if left > run + ROUNDING:
-            length = days + work * book.share
-            stop = length * DAY if length * DAY < left - run else left - run
-            book.clock += run + stop
-            book.down += stop
-            book.cost += bill + length * book.crew * wage + income * stop
-            unfinished = True
-        elif left > 0:
-            while path[last, TIME] > left:
-                last -= ONE
-            while last < step and path[last + ONE, TIME] <= left:
-                last += ONE
-            book.clock = horizon
-            book.cost += income * (path[last, LOST] + path[last, LOSS] * (left - path[last, TIME]))
-    return unfinished
+def _copy(source: Array, target: Array, size: int) -> None:
+    for i in range(size):
+        target[i] = source[i]
 
 
 @kernel(allocates=False)
-def _cycle(
-    policies: Array, books: Array, path: Array, plant: Array, running: Array, upcoming: Array
+def _walk(
+    cycles: Any, k: int, cycle: int, design: Any, states: Array, nozzles: float, keys: Array
+) -> None:
+    """Lengthen the paths in slot k until each has passed II, or the highest threshold with it."""
+    slot, draws, walk, path = cycles.slots[k], cycles.draws[k], cycles.walks[k], cycles.paths[k]
+    while slot.steps < 3 * nozzles:
+        if slot.steps >= 0 and not is_short(path[slot.steps], design.II, design.highest, len(keys)):
+            break
+        slot.steps += 1
+        if slot.cleared <= min(slot.steps, nozzles):
+            draws[3 * slot.cleared : 3 * slot.cleared + 3] = 0.0
+            slot.cleared += 1
+        if slot.steps:
+            advance(keys, cycle, states, draws, walk, path[slot.steps - 1], path[slot.steps])
+        else:
+            begin(keys, cycle, nozzles, draws, walk, path)
+
+
+@kernel(allocates=False)
+def _inspect(
+    path: Array, steps: int, interval: float, plant: Array, stop: Array, size: int
+) -> None:
+    """Each history's stop, were it to run until the inspection."""
+    _, _, income, days, wage, _, _ = plant
+    for h in range(size):
+        step = step_at(path, h, interval, int(stop[STEP + h]), steps)
+        stop[RUN + h], stop[REPAIR + h] = path[step, PEAK + h], path[step, WORK + h]
+        stop[DAYS + h], stop[WAGE + h], stop[STEP + h] = days, wage, step
+        stop[BILL + h] = income * _lost(path, step, h, interval)
+
+
+@kernel(allocates=False)
+def _lost(path: Array, step: int, h: int, time: float) -> float:
+    return path[step, LOST + h] + path[step, LOSS + h] * (time - path[step, TIME + h])
+
+
+@kernel(allocates=False)
+def _watch(path: Array, design: Any, plant: Array, inspected: Array, stop: Array, size: int) -> int:
+    """Each history's stop under a threshold. Returns how many reach it before the inspection."""
+    _, _, income, _, _, days, price = plant
+    _copy(inspected, stop, STOP_SIZE)
+    hits = 0
+    for h in range(size):
+        stop[RUN + h] = design.II
+        if inspected[RUN + h] >= design.T_E:
+            step = int(inspected[STEP + h])
+            while path[step - 1, PEAK + h] >= design.T_E:
+                step -= 1
+            stop[RUN + h], stop[STEP + h] = path[step, TIME + h], step
+            stop[DAYS + h], stop[REPAIR + h], stop[WAGE + h] = days, 0.0, 0.0
+            stop[BILL + h] = price + income * path[step, LOST + h]
+            hits += 1
+    return hits
+
+
+@kernel(allocates=False)
+def _book(books: Array, stop: Array, crew: float, plant: Array, size: int) -> tuple[int, int]:
+    """Enter a cycle. Returns how many histories go on, and how many meet the horizon running."""
+    horizon, income, share = plant[1], plant[2], 1 / crew
+    going = ending = 0
+    for h in range(size):
+        run, left = stop[RUN + h], horizon - books[CLOCK + h]
+        whole = left > run + ROUNDING
+        length = stop[DAYS + h] + stop[REPAIR + h] * share
+        down = length * DAY if length * DAY < left - run else left - run
+        cost = stop[BILL + h] + length * crew * stop[WAGE + h] + income * down
+        books[CLOCK + h] = books[CLOCK + h] + (run + down) if whole else horizon
+        books[DOWN + h] += down if whole else 0.0
+        books[COST + h] += cost if whole else 0.0
+        books[LEFT + h] = -1.0 if whole else left
+        going += whole
+        ending += (not whole) & (left > 0)
+    return going, ending
+
+
+@kernel(allocates=False)
+def _close(books: Array, stop: Array, path: Array, income: float, last: Array) -> None:
+    """Pay for the efficiency lost in a cycle that the horizon cuts short."""
+    for h in range(len(last)):
+        left = books[LEFT + h]
+        if left > 0:
+            last[h] = step = step_at(path, h, left, last[h], int(stop[STEP + h]))
+            books[COST + h] += income * _lost(path, step, h, left)
+
+
+@kernel(allocates=False)
+def _design(
+    design: Any, states: Array, plant: Array, keys: Array, cycles: Any, scratch: Any
 ) -> int:
-    """Read a cycle off the path for the running policies, and list and count those that go on."""
-    count, step = 0, ZERO
-    for k in running:
-        policy = policies[k]
-        while path[step + ONE, TIME] <= policy.II:
-            step += ONE
-        while policy.follower < k and path[step, PEAK] >= policies[policy.follower].T_E:
-            parting = policies[policy.follower]
-            for i in range(policy.crews):
-                books[parting.start + i] = books[policy.start + i]
-            upcoming[count] = policy.follower
-            count += _book(parting, books, path, step, plant)
-            policy.follower += ONE
-        upcoming[count] = k
-        count += _book(policy, books, path, step, plant)
-    return count
-
-
-@kernel(allocates=False)
-def _begin(policies: Array, books: Array, running: Array) -> int:
-    """Start a history with only the leaders running, and count them."""
-    count = 0
-    for k in range(len(policies)):
-        policy = policies[k]
-        policy.follower = k
-        if policy.leader == k:
-            policy.follower, running[count] = policy.lowest, k
-            count += 1
-            for i in range(policy.start, policy.start + policy.crews):
-                books[i].clock = books[i].down = books[i].cost = 0.0
-    return count
+    """Fill the books for a block of histories. Returns how often the threshold was reached."""
+    books, last = scratch[0], scratch[1][: len(keys)]
+    books[:] = 0.0
+    spare, hits = len(cycles.slots) - 1, 0
+    for cycle in range(MOST_CYCLES):
+        k = min(cycle, spare)
+        slot, path, stop = cycles.slots[k], cycles.paths[k], cycles.stops[k]
+        if k == spare:
+            slot.cleared, slot.steps, slot.II = 0, -1, 0.0
+        if slot.II != design.II:
+            _walk(cycles, k, cycle, design, states, plant[0], keys)
+            _inspect(path, slot.steps, design.II, plant, cycles.inspected[k], len(keys))
+            slot.II, slot.T_E = design.II, 0.0
+        if slot.T_E != design.T_E:
+            slot.hit = _watch(path, design, plant, cycles.inspected[k], stop, len(keys))
+            slot.T_E = design.T_E
+        hits += slot.hit
+        going, ending = _book(books, stop, design.N_mo, plant, len(keys))
+        if ending:
+            _close(books, stop, path, plant[2], last)
+        if not going:
+            return hits
+    raise InputError("a history has over a million stops; shorten the horizon.")
 
 
 @kernel(allocates=False)
 def _histories(
-    policies: Array,
-    books: Array,
-    places: Array,
-    scratch: Any,
+    designs: Array,
     states: Array,
     plants: Array,
     keys: Array,
+    cycles: Any,
+    scratch: Any,
+    hit: Array,
     outputs: Array,
 ) -> None:
-    path, reach, lists = scratch
-    for p in range(len(plants)):
-        nozzles, horizon = plants[p, 0], plants[p, 1]
-        for h in range(len(keys)):
-            count, cycle = _begin(policies, books, lists[0]), 0
-            while count:
-                if cycle == MOST_CYCLES:
-                    raise InputError("a history has over a million stops; shorten the horizon.")
-                running, limit = lists[cycle % 2, :count], 0.0
-                for i in range(count - 1, -1, -1):
-                    limit = max(limit, policies[running[i]].T_E)
-                    reach[i, TIME], reach[i, LOSS] = policies[running[i]].II, limit
-                walk(branch(keys[h], cycle), nozzles, states[p], reach[:count], path)
-                cycle += 1
-                count = _cycle(policies, books, path, plants[p], running, lists[cycle % 2])
-            for d in range(len(places)):
-                policy = policies[places[d, 0]]
-                leader = policies[policy.leader]
-                book = books[
-                    (policy.start if places[d, 0] < leader.follower else leader.start)
-                    + places[d, 1]
-                ]
-                outputs[0, d, p, h], outputs[1, d, p, h] = book.down / horizon, book.cost
+    books = scratch[0]
+    for first in range(0, len(keys), BLOCK):
+        block = keys[first : first + BLOCK]
+        for slot in cycles.slots:
+            slot.cleared = 0
+        for p in range(len(plants)):
+            for slot in cycles.slots:
+                slot.steps, slot.II = -1, 0.0
+            for d in range(len(designs)):
+                design = designs[d]
+                # If a lower threshold was never reached, nor is this one: the books are the same.
+                hit[d] = design.lower < 0 or hit[design.lower]
+                down, cost = (
+                    outputs[0, design.place, p, first:],
+                    outputs[1, design.place, p, first:],
+                )
+                if hit[d]:
+                    hit[d] = _design(design, states[p], plants[p], block, cycles, scratch) > 0
+                    for h in range(len(block)):
+                        down[h], cost[h] = books[DOWN + h] / plants[p, 1], books[COST + h]
+                else:
+                    same = designs[design.lower].place
+                    _copy(outputs[0, same, p, first:], down, len(block))
+                    _copy(outputs[1, same, p, first:], cost, len(block))
