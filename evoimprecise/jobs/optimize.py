@@ -84,7 +84,8 @@ def optimize(
     with claimed(folder, blank) if folder else nullcontext():
         run = bench.soundly(job)
         if folder:
-            keep_superseded(run, folder)
+            if run.simulated or bench.trust.broken:
+                keep_superseded(run, folder)
             save_run(run, folder)
     return run
 

@@ -1,6 +1,7 @@
 """Splits designs x points x histories into tasks of bounded size, and gathers their results."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,7 +21,8 @@ from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
-TASK_VALUES = 2_000_000
+TASK_VALUES = 4_000_000
+_MANY_VALUES = 100_000
 # The scatter between this many batches of histories gives the error of a paired difference.
 BATCHES = 25
 
@@ -98,7 +100,13 @@ class Simulator:
 
 def estimate(model: BoundModel, outputs: Outputs) -> Array:
     """Statistics and errors, stacked as (2, designs, columns, points)."""
-    columns = [np.atleast_3d(x) for s in model.statistics for x in s.estimate(outputs[s.output])]
+    first, sums = next(iter(outputs.values())), None
+    if first.size >= _MANY_VALUES and "numba" in sys.modules:
+        from evoimprecise.propagation.moments import sums_for
+
+        sums = sums_for(first.shape[-1])
+    pairs = [each.estimate(outputs[each.output], sums) for each in model.statistics]
+    columns = [np.atleast_3d(part) for pair in pairs for part in pair]
     both = [np.concatenate(columns[kind::2], axis=2) for kind in (0, 1)]
     return np.array(both).swapaxes(2, 3)
 

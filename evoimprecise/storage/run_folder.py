@@ -28,16 +28,16 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
     """Hold the folder for `run`, which has no designs yet, with its journal ready to resume."""
     if folder.is_file():
         raise InputError(f"{folder} is a file; give --out a folder.")
-    _earlier(folder, run)
+    _check(folder, run)
     folder.mkdir(parents=True, exist_ok=True)
     with _locked(folder):
         sweep(folder, age=0)
-        earlier = _earlier(folder, run)
+        earlier = _check(folder, run)
         if earlier is None:
             save_run(run, folder)
         elif differences(earlier, run):
             record = replace(earlier.record, complete=False)
-            save_run(replace(earlier, criteria=run.criteria, record=record), folder)
+            save_run(replace(read_archive(folder), criteria=run.criteria, record=record), folder)
         elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
             upkeep.prune(folder / JOURNAL, 0, 0)
         yield
@@ -79,14 +79,14 @@ def holds_unpaired(folder: Path) -> bool:
     return (folder / ARCHIVE).is_file() and read_outline(folder).criteria.shared is None
 
 
-def _earlier(folder: Path, run: Run) -> Run | None:
-    """The run that the folder holds, if `run` repeats, resumes or extends it."""
+def _check(folder: Path, run: Run) -> Run | None:
+    """The outline of the run that the folder holds, if `run` repeats, resumes or extends it."""
     if not (folder / ARCHIVE).exists():
         if (folder / REPORT).exists():
             raise InputError(f"{folder} holds a {REPORT} but no {ARCHIVE}; give another --out.")
         return None
-    earlier = read_archive(folder)
-    if not earlier.complete and not earlier.policies and not upkeep.usage(folder / JOURNAL):
+    earlier = read_outline(folder)
+    if not (earlier.complete or upkeep.usage(folder / JOURNAL) or read_archive(folder).policies):
         return None  # it stopped before its first result
     different = differences(earlier, run, _EXTENDABLE)
     for name in _EXTENDABLE:

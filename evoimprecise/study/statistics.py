@@ -1,6 +1,7 @@
 """A statistic of an output's histories, with its standard error."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,9 @@ import numpy as np
 from evoimprecise.uncertainty.fitness import Array
 
 _CACHED_VALUES = 32_768
+
+# Each row's sum of deviations from its origin, and that of their squares.
+Sums = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -26,30 +30,40 @@ class Statistic:
             return (values > self.above).astype(float)
         return values if self.at_most is None else (values <= self.at_most).astype(float)
 
-    def estimate(self, values: Array) -> tuple[Array, Array]:
+    def estimate(self, values: Array, sums: Sums | None = None) -> tuple[Array, Array]:
         """The statistic over the last axis, and its standard error."""
         rows = np.ascontiguousarray(values).reshape(-1, values.shape[-1])
-        step = max(1, _CACHED_VALUES // rows.shape[1])
+        # NumPy passes over a block several times, so it should stay in the processor's cache.
+        in_one_pass = sums not in (None, plain_sums) and self == Statistic(
+            self.output, bins=self.bins
+        )
+        step = max(1, len(rows) if in_one_pass else _CACHED_VALUES // rows.shape[1])
         result = np.empty((2, len(rows)))
         with np.errstate(all="ignore"):
             for start in range(0, len(rows), step):
                 block = self.observe(rows[start : start + step])
-                result[:, start : start + step] = (
-                    _mean(block) if self.quantile is None else _quantile(block, self.quantile)
-                )
+                if self.quantile is None:
+                    result[:, start : start + step] = _mean(block, sums or plain_sums)
+                else:
+                    result[:, start : start + step] = _quantile(block, self.quantile)
         value, error = result.reshape(2, *values.shape[:-1])
         return value, np.where(np.isfinite(error), error, 0)
 
 
-def _mean(rows: Array) -> tuple[Array, Array]:
+def plain_sums(rows: Array, origins: Array) -> Array:
+    deviation = rows - origins[:, None]
+    total = deviation.sum(axis=1)
+    deviation *= deviation
+    return np.array([total, deviation.sum(axis=1)])
+
+
+def _mean(rows: Array, sums: Sums) -> tuple[Array, Array]:
     n = rows.shape[1]
     # Measured from the first history, a constant output has an error of exactly 0.
-    origin = np.where(np.isfinite(rows[:, :1]), rows[:, :1], 0)
-    deviation = rows - origin
-    shift = deviation.sum(axis=1) / n
-    deviation *= deviation
-    variance = np.maximum(deviation.sum(axis=1) / n - shift**2, 0)
-    return origin[:, 0] + shift, np.sqrt(variance / max(n - 1, 1))
+    origins = np.where(np.isfinite(rows[:, 0]), rows[:, 0], 0)
+    shift, square = sums(rows, origins) / n
+    variance = np.maximum(square - shift**2, 0)
+    return origins + shift, np.sqrt(variance / max(n - 1, 1))
 
 
 def _quantile(rows: Array, q: float) -> tuple[Array, Array]:
