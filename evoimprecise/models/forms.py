@@ -1,11 +1,12 @@
 """Calls a model of any form on a batch, and checks what it returns."""
 
+import math
 import shutil
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from evoimprecise.errors import CompileError, InputError, ModelError, check_name
 from evoimprecise.models.code import Code, Function
 from evoimprecise.models.inputs import Batch, Inputs
-from evoimprecise.models.random import WatchedRandom
+from evoimprecise.models.random import Draws, WatchedRandom
 from evoimprecise.study.model import Form
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, label
@@ -55,10 +56,11 @@ class BoundModel:
             outputs = {
                 name: np.empty((*shape, *bins, len(keys))) for name, bins in self._bins.items()
             }
+            kept: Draws = {}
             for d, p in np.ndindex(shape):
                 with self._blamed(designs[d], points[p]):
                     values = {**self.exact, **self._filled(designs[d]), **self._named(points[p])}
-                    for name, result in self._single(function, values, keys).items():
+                    for name, result in self._single(function, values, keys, kept).items():
                         outputs[name][d, p] = result
             return outputs
 
@@ -79,7 +81,7 @@ class BoundModel:
                 )
         return ModelError(f"{self.title}: {what}{where}\n  model: {self.code.file}")
 
-    @property
+    @cached_property
     def _bins(self) -> dict[str, tuple[int, ...]]:
         return {each.output: (each.bins,) if each.bins else () for each in self.statistics}
 
@@ -89,9 +91,11 @@ class BoundModel:
     def _named(self, point: Array) -> dict[str, Any]:
         return dict(zip(self.names, point, strict=True))
 
-    def _single(self, function: Function, values: Mapping[str, Any], keys: Array) -> Outputs:
+    def _single(
+        self, function: Function, values: Mapping[str, Any], keys: Array, kept: Draws
+    ) -> Outputs:
         if self.form == "numpy":
-            random = WatchedRandom(keys)
+            random = WatchedRandom(keys, kept)
             return self._checked(_called(function, Inputs(values), random), (len(keys),), random)
         histories = [
             self._checked(_called(function, Inputs(values), np.random.default_rng(key)), ())
@@ -133,11 +137,16 @@ class BoundModel:
                 f"the model returned {type(result).__name__}; return a dict with the outputs "
                 f"{', '.join(self._bins)}."
             )
-        outputs = {}
+        outputs: dict[str, Any] = {}
+        one_will_do = not self.batched and (random is None or not random.drew)
         for name, bins in self._bins.items():
             if name not in result:
                 check_name("output", name, map(str, result))
-            values = np.asarray(result[name])
+            value = result[name]
+            if one_will_do and isinstance(value, float) and not bins and not math.isnan(value):
+                outputs[name] = value  # the checks below would take longer than a formula does
+                continue
+            values = np.asarray(value)
             if values.dtype.kind not in "biuf":
                 raise InputError(f"the output {name} holds {values.dtype}; return real numbers.")
             wanted = (*shape, *bins)

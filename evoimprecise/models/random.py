@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from evoimprecise.uncertainty.fitness import Array
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_KEPT_NUMBERS = 2_000_000
+
+Draws = dict[tuple[int, int | None], Array]  # by the call's number and its size
 
 
 def mix(z: Any) -> Any:
@@ -82,6 +85,25 @@ class Random:
 
 class WatchedRandom(Random):
     """What a model is given, so that the caller can tell whether it drew anything."""
+
+    def __init__(self, keys: Array, kept: Draws | None = None) -> None:
+        """Calls of the model on the same histories share their first draws through `kept`."""
+        super().__init__(keys)
+        self._kept = kept
+        self._room = _KEPT_NUMBERS
+
+    def _next(self, size: int | None) -> Array:
+        self._room -= self.histories * int(size or 1)
+        if self._kept is None or self._room < 0:
+            return super()._next(size)
+        draw = (self._calls, None if size is None else int(size))
+        if draw in self._kept:
+            self._calls += 1
+        elif len(self._kept) > self._calls:  # other calls drew other sizes, and took the room
+            return super()._next(size)
+        else:
+            self._kept[draw] = super()._next(size)
+        return self._kept[draw]
 
     @property
     def drew(self) -> bool:

@@ -4,7 +4,7 @@ import errno
 import hashlib
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,8 +41,6 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
         elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
             upkeep.prune(folder / JOURNAL, 0, 0)
         yield
-        with suppress(OSError):
-            upkeep.compact(folder / JOURNAL)
 
 
 @contextmanager

@@ -9,6 +9,8 @@ import numpy as np
 
 from evoimprecise.uncertainty.fitness import Array, Interval
 
+_BOXES_AT_ONCE = 256
+
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
@@ -63,19 +65,22 @@ class Boxes:
     def members(self, points: Array, *, corners_only: bool = False) -> Iterator[Array]:
         """For each box, the indices of the points inside it, or of those on its vertices."""
         everything = np.packbits(np.ones(len(points), dtype=bool))
-        tables = []
-        for low, high, x in zip(self.low.T, self.high.T, points.T, strict=True):
-            intervals = list(zip(low.tolist(), high.tolist(), strict=True))
-            bits = {
-                (a, b): np.packbits((x == a) | (x == b) if corners_only else (a <= x) & (x <= b))
-                for a, b in set(intervals)
-            }
-            tables.append([bits[interval] for interval in intervals])
-        for box in range(len(self)):
-            inside = everything
-            for table in tables:
-                inside = inside & table[box]
-            yield np.unpackbits(inside).view(bool).nonzero()[0]
+        tables = []  # for each parameter: the points within each of its intervals, and each box's
+        for ends, x in zip(np.stack([self.low.T, self.high.T], axis=2), points.T, strict=True):
+            pairs = np.ascontiguousarray(ends, dtype=float).view(complex).ravel()
+            intervals, own = np.unique(pairs, return_inverse=True)
+            bits = [
+                np.packbits((x == a) | (x == b) if corners_only else (a <= x) & (x <= b))
+                for a, b in zip(intervals.real, intervals.imag, strict=True)
+            ]
+            tables.append((np.array(bits), own))
+        for start in range(0, len(self), _BOXES_AT_ONCE):
+            part = slice(start, start + _BOXES_AT_ONCE)
+            inside = np.tile(everything, (len(self.mass[part]), 1))
+            for table, own in tables:
+                inside &= table[own[part]]
+            for row in inside:
+                yield np.unpackbits(row).view(bool).nonzero()[0]
 
 
 def combine(groups: Sequence[Boxes], choice: Array, mass: Array) -> Boxes:

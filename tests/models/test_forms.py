@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import evoimprecise as evo
+from evoimprecise.models.random import WatchedRandom, history_keys
 
 
 def with_numpy(x, random):
@@ -73,3 +74,14 @@ def test_a_fault_names_its_design_and_may_be_skipped(study):
         evo.optimize(study)
     run = evo.optimize(study, on_error="skip")
     assert (run.evaluated, [design["age"] for design, _ in run.failed]) == (4, [13, 13])
+
+
+def test_shared_draws_are_those_that_each_call_would_make():
+    keys, kept = history_keys(1, 0, range(50)), {}
+    for sizes in ([None, 3, 2], [None, 4, 2, None], [None, 3, 2, 5], [2], [None, 3, 2, 5]):
+        shared, alone = WatchedRandom(keys, kept), evo.Random(keys)
+        for size in sizes:
+            drawn = shared.gamma(2, 0.5, size=size)
+            assert np.array_equal(drawn, alone.gamma(2, 0.5, size=size))
+            drawn[...] = 0
+    assert len(kept) == 4
