@@ -2,9 +2,10 @@
 
 import sys
 
-from benchmarks import plant, reading, scale, speed, workers
+from benchmarks import own_models, plant, reading, scale, speed, workers
 
-PARTS = {part.__name__.split(".")[1]: part.main for part in (speed, scale, workers, plant, reading)}
+MODULES = (speed, own_models, scale, workers, plant, reading)
+PARTS = {module.__name__.split(".")[1]: module.main for module in MODULES}
 
 for part in sys.argv[1:] or PARTS:
     PARTS[part]()

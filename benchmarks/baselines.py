@@ -100,23 +100,3 @@ def nozzle_numpy(
         down[live] += stop
         clock[live] += run + stop
     return down.mean() / 20, cost.mean()
-
-
-def valve_numpy(interval: float, histories: int) -> tuple[float, float]:
-    generator = np.random.default_rng(0)
-    clock, down, cost = np.zeros((3, histories))
-    gap = np.full(histories, interval)
-    while (clock < 10_000).any():
-        good, medium = generator.weibull(8, (2, histories)) * [[1861], [743]]
-        first, second, third = generator.exponential(1, (3, histories)) * [[1e6], [1e4], [1e2]]
-        failure = np.where(
-            first < good, first, good + np.where(second < medium, second, medium + third)
-        )
-        kind = np.where(failure < gap, 2, good <= gap)
-        clock += np.minimum(failure, gap)
-        hours = np.array([5, 25, 100])[kind]
-        down += np.clip(10_000 - clock, 0, hours)
-        cost += (clock < 10_000) * np.array([50, 500, 4000])[kind]
-        clock += hours
-        gap = np.where(kind == 2, interval, interval - hours)
-    return down.mean() / 10_000, cost.mean()

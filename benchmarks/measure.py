@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import median
 
 REPEATS = 3
 
@@ -26,14 +27,28 @@ class Cost:
     output: str = ""
 
 
+def timed(call: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    call()
+    return time.perf_counter() - started
+
+
 def best(call: Callable[[], object]) -> float:
     """The least of three timings: other load on the machine only ever adds time."""
-    timings = []
+    return min(timed(call) for _ in range(REPEATS))
+
+
+def alternating(
+    baseline: Callable[[], float], ours: Callable[[], float]
+) -> tuple[float, float, float]:
+    """The medians of the two's seconds, and of their ratio. Taking turns cancels the drift."""
+    before, rounds = baseline(), []
     for _ in range(REPEATS):
-        started = time.perf_counter()
-        call()
-        timings.append(time.perf_counter() - started)
-    return min(timings)
+        seconds, after = ours(), baseline()
+        around, before = (before + after) / 2, after
+        rounds.append((around, seconds, around / seconds))
+    theirs, own, ratio = map(median, zip(*rounds, strict=True))
+    return theirs, own, ratio
 
 
 def python(*arguments: str, **environment: str) -> Cost:

@@ -39,6 +39,23 @@ print(len(values), time.perf_counter() - started)
 """
 
 
+WEAR = """
+def simulate(x, random):
+    lives = sum(value for name, value in vars(x).items() if name.startswith("p"))
+    return {"cost": 100 / x.age + (random.exponential(lives / x.parts) < x.age)}
+"""
+
+
+def many_parameters(folder: Path, count: int) -> str:
+    """The command for a model whose time hardly depends on their number."""
+    lines = ['model.file = "model.py"', "variables.age = { low = 50, high = 500, step = 50 }"]
+    lines += ["objectives.cost = {}", f"constants.parts = {count}", "settings.histories = 200"]
+    lines += [f"parameters.p{i}.intervals = [[800, 1100], [900, 1200]]" for i in range(count)]
+    (folder / "model.py").write_text(WEAR)
+    (folder / f"{count}.toml").write_text("\n".join(lines))
+    return f"optimize {folder}/{count}.toml --no-cache"
+
+
 def tenfold(name: str, usual: str, larger: str) -> None:
     small, large = command(usual, 2), command(larger, 1)
     times = f"{small.seconds:.1f} s to {large.seconds:.1f} s"
@@ -78,6 +95,8 @@ def main() -> None:
         tenfold(
             "designs (nozzle, exhaustive)", f"optimize nozzle {flags}", f"optimize {folder} {flags}"
         )
+        studies = (many_parameters(Path(folder), count) for count in (20, 200))
+        tenfold("parameters (20 to 200, sensitivity included)", *studies)
 
     header("job", "time", "memory")
     for designs in (4096, 40_000):

@@ -1,97 +1,88 @@
-"""Kernels and whole commands against the plain loop and NumPy."""
+"""Kernels and whole commands against the plain loop."""
 
 import tempfile
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 import evoimprecise as evo
 from benchmarks import baselines
-from benchmarks.measure import best, command, header, row
+from benchmarks.measure import alternating, command, header, row, timed
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.study.variables import all_designs
 
+Timing = Callable[[], float]
 
-def kernel_seconds(name: str, designs: list[Any], **settings: Any) -> float:
-    """For each history, on all cores, with the reduction to means and errors included."""
-    assessor = Assessor(Workbench.of(evo.load_study(name).with_settings(**settings).case))
+
+def kernel(study: evo.Study, designs: list[Any], **settings: Any) -> Timing:
+    """Seconds for each history, on all cores, with the reduction to means and errors included."""
+    assessor = Assessor(Workbench.of(study.with_settings(**settings).case))
     points = assessor.plan.samples
-    seconds = best(lambda: assessor.simulator.statistics(designs, points))
-    return seconds / (len(designs) * len(points) * assessor.histories.count)
+    histories = len(designs) * len(points) * assessor.histories.count
+    assessor.simulator.statistics(designs[:1], points)  # compiles
+    return lambda: timed(partial(assessor.simulator.statistics, designs, points)) / histories
 
 
-def baseline_seconds(function: Callable[..., object], designs: list[Any], histories: int) -> float:
+def loop(function: Callable[..., object], designs: list[Any], histories: int) -> Timing:
+    """Seconds for each history."""
     calls = [partial(function, *design.values(), histories) for design in designs]
-    return best(lambda: [call() for call in calls]) / (len(designs) * histories)
+    calls[0]()  # compiles
+    return lambda: timed(lambda: [call() for call in calls]) / (len(designs) * histories)
 
 
-def main() -> None:
-    grid = list(all_designs(evo.load_study("nozzle").variables))
-    some = [grid[i] for i in np.random.default_rng(0).choice(len(grid), 100)]
-    valve = [{"II": 2000.0}]
-    nozzle_plain = baseline_seconds(baselines.nozzle_loop, grid, 200)
-    nozzle = kernel_seconds("nozzle", grid)
-    whole_nozzle = command("optimize nozzle --algorithm exhaustive --no-cache")
-    valve_plain = baseline_seconds(baselines.valve_loop, valve, 2_000_000)
-    one_valve = kernel_seconds("check_valve", valve, samples=2000, histories=20_000)
-    whole_valve = command("evaluate check_valve --design II=2000 --histories 20000 --no-cache")
+def whole(line: str, plain: Timing, histories: int, target: int) -> None:
+    peaks = []
 
-    header("per history", "plain loop", "NumPy", "ours", "ours against the plain loop")
-    for name, plain, vectorised, ours in (
-        (
-            "nozzle, whole grid",
-            nozzle_plain,
-            baseline_seconds(baselines.nozzle_numpy, some, 1000),
-            nozzle,
-        ),
-        (
-            "valve, II = 2000",
-            valve_plain,
-            baseline_seconds(baselines.valve_numpy, valve, 200_000),
-            one_valve,
-        ),
-    ):
-        row(
-            name, *(f"{1e9 * s:,.0f} ns" for s in (plain, vectorised, ours)), f"{plain / ours:.0f}x"
-        )
+    def ours() -> float:
+        cost = command(f"{line} --no-cache", 1)
+        peaks.append(cost.megabytes)
+        return cost.seconds
 
-    header("whole command", "plain loop", "ours", "memory", "ratio")
-    for name, plain, cost in (
-        ("nozzle, exhaustive (4,096 x 40 x 200)", nozzle_plain * 4096 * 40 * 200, whole_nozzle),
-        ("valve, one design (8,000 x 20,000)", valve_plain * 8000 * 20_000, whole_valve),
-    ):
-        row(
-            name,
-            f"{plain:.0f} s",
-            f"{cost.seconds:.1f} s",
-            f"{cost.megabytes:.0f} MB",
-            f"{plain / cost.seconds:.1f}x",
-        )
+    theirs, own, ratio = alternating(lambda: plain() * histories, ours)
+    cells = f"{theirs:,.0f} s", f"{own:.1f} s", f"{max(peaks):.0f} MB", f"{ratio:.0f}x"
+    row(f"`{line}`", *cells, f"{target}x")
 
+
+def other_commands() -> None:
     header("command", "time", "memory")
-    with tempfile.TemporaryDirectory() as run:
-        command(f"optimize nozzle --algorithm exhaustive --no-cache --out {run}", 1)
-        for line in (
-            "--help",
-            "optimize nozzle --no-cache",
-            "optimize check_valve --no-cache",
-            f"report {run}",
-        ):
+    with tempfile.TemporaryDirectory() as folder:
+        command(f"optimize nozzle --algorithm exhaustive --no-cache --out {folder}/all", 1)
+        again = f"optimize nozzle --cache {folder}/cache"
+        command(again, 1)
+        lines = {
+            "`--help`": "--help",
+            "`optimize age_replacement`, a formula": "optimize age_replacement --no-cache",
+            "`optimize nozzle` again, from the cache": again,
+            "`report` of 4,096 designs": f"report {folder}/all",
+        }
+        for title, line in lines.items():
             cost = command(line)
-            row(
-                f"`{line.replace(run, 'RUN` (4,096 designs)`')}`".replace("``", ""),
-                f"{cost.seconds:.2f} s",
-                f"{cost.megabytes:.0f} MB",
-            )
+            row(title, f"{cost.seconds:.2f} s", f"{cost.megabytes:.0f} MB")
     for problem, design in (("nozzle", "II=3 T_E=0.3 N_mo=7"), ("check_valve", "II=2000")):
         line = f"evaluate {problem} --method nominal --no-cache --design {design}"
         with tempfile.TemporaryDirectory() as home:
             cold, warm = (command(line, 1, EVOIMPRECISE_HOME=home) for _ in range(2))
-        row(
-            f"compiling {problem}, once",
-            f"{cold.seconds - warm.seconds:.1f} s",
-            f"{cold.megabytes:.0f} MB",
-        )
+        seconds = cold.seconds - warm.seconds
+        row(f"compiling {problem}, once", f"{seconds:.1f} s", f"{cold.megabytes:.0f} MB")
+
+
+def main() -> None:
+    nozzle, valve = evo.load_study("nozzle"), evo.load_study("check_valve")
+    grid, intervals = list(all_designs(nozzle.variables)), list(all_designs(valve.variables))
+    nozzle_loop = loop(baselines.nozzle_loop, grid, 50)
+    valve_loop = loop(baselines.valve_loop, intervals, 20_000)
+
+    header("per history, over all designs", "plain loop", "ours", "ratio")
+    for name, plain, ours in (
+        ("nozzle", nozzle_loop, kernel(nozzle, grid)),
+        ("valve", valve_loop, kernel(valve, intervals, samples=1000)),
+    ):
+        theirs, own, ratio = alternating(plain, ours)
+        row(name, f"{1e9 * theirs:,.0f} ns", f"{1e9 * own:.0f} ns", f"{ratio:.0f}x")
+
+    header("whole command", "plain loop", "ours", "memory", "ratio", "target")
+    whole("optimize nozzle", nozzle_loop, 4096 * 40 * 200, 25)
+    whole("optimize nozzle --algorithm exhaustive", nozzle_loop, 4096 * 40 * 200, 25)
+    whole("optimize check_valve", valve_loop, 32 * 8000 * 2000, 40)
+    other_commands()
