@@ -6,6 +6,7 @@ from evoimprecise.cli.printing import line, paragraph, table
 from evoimprecise.decision import findings, safety, summary
 from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
+from evoimprecise.decision.opening import expected
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.decision.summary import Group
 from evoimprecise.decision.wording import between, meaning, spelled
@@ -21,7 +22,10 @@ def policy(run: Run, chosen: Policy, title: str) -> None:
     line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
     for name, fitness in chosen.reported.items():
         objective = definition.objectives[name]
-        line(f"  {meaning(name, objective)}: {between(fitness.mean, objective.unit)}")
+        bounds = between(fitness.mean, objective.unit)  # as format 1 archives always had it
+        if run.criteria.shared:
+            bounds = expected(fitness, objective)
+        line(f"  {meaning(name, objective)}: {bounds}")
     if same := summary.same_outcome(run, chosen):
         paragraph(same)
     for text in safety.margin_sentences(run, chosen):

@@ -60,7 +60,7 @@ def choose(
     if not run.pareto:
         raise InputError("the run has no feasible design to choose; show lists the nearest ones.")
     weight = _weights(run, weights or {})
-    allowed = _within(run, limits or {})
+    allowed = within_limits(run, limits or {})
     front = list(compress(run.pareto, allowed))
     scaled = scaled_bounds(run.criteria.minimised(run.pareto, reported=True))
     low, high = (ends[allowed] for ends in scaled)
@@ -153,7 +153,8 @@ def _meet(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Arra
     return low >= limit if run.criteria.definition.objectives[name].maximize else high <= limit
 
 
-def _within(run: Run, limits: Mapping[str, float]) -> Array:
+def within_limits(run: Run, limits: Mapping[str, float]) -> Array:
+    """Which Pareto designs may be chosen."""
     if run.criteria.shared or any(policy.trials for policy in run.pareto):
         allowed = np.array([is_safe(policy) for policy in run.pareto])
     else:  # format 1 has no margins: a design that missed when confirmed is chosen only if all did

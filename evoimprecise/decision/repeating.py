@@ -1,4 +1,4 @@
-"""The command that repeats a run."""
+"""The commands that repeat a run or a choice, and the settings that mattered."""
 
 import os
 import re
@@ -37,6 +37,42 @@ def command(run: Run) -> str | None:
             flag = f"--{name.replace('_', '-')}"
             words += [flag, str(value)] if name in _FLAGS else ["--setting", f"{name}={value}"]
     return " ".join(map(quoted, words))
+
+
+def stored(run: Run) -> str | None:
+    """The words by which a command reads this run, ranked as it is; None if it is not stored."""
+    if run.folder is None:
+        return None
+    words, settings = [str(run.folder)], run.settings
+    if run.reranked:
+        words += ["--threshold", str(settings.threshold), "--ties", settings.tie_rule]
+        words += ["--comparison", "paired" if settings.paired else "independent"]
+    return " ".join(map(quoted, words))
+
+
+def settings_used(run: Run) -> dict[str, object]:
+    """The settings without those that played no part in this run."""
+    settings, definition = run.settings, run.criteria.definition
+    evidence, search = definition.evidence, settings.algorithm != "exhaustive"
+    uncertain, noisy = bool(evidence.names), settings.histories > 1
+    sampled = evidence.box_count > settings.listed_boxes
+    rows = definition.all_opinions
+    parts = {
+        "samples bounds": uncertain,
+        "sampling": uncertain and settings.samples > 0,
+        "listed_boxes sampled_boxes": sampled,
+        "cuts": bool(
+            definition.shapes or definition.fits or any(row.mode is not None for row in rows)
+        ),
+        "ties": not settings.paired,
+        "budget search_seed population generations crossover mutation": search,
+        "selection replacement bits": settings.algorithm == "paper",
+        "confirmation": noisy,
+        "confirmation_cap": noisy and settings.confirmation > 0 and bool(run.criteria.shared),
+        "on_error": bool(run.failed),
+    }
+    idle = {name for names, used in parts.items() if not used for name in names.split()}
+    return {name: value for name, value in settings if value is not None and name not in idle}
 
 
 def quoted(word: str) -> str:

@@ -4,14 +4,17 @@ import math
 from collections.abc import Sequence
 
 from evoimprecise.decision.pairs import Saving, alternatives, savings, twins
+from evoimprecise.decision.rounding import roughly
 from evoimprecise.decision.wording import (
-    between,
+    called,
     choices,
     counted,
     figure,
+    heading,
     listed,
     setting,
     span,
+    spans,
     spelled,
     titled,
 )
@@ -26,6 +29,8 @@ Group = Sequence[Policy]
 def settings_of(run: Run, group: Group) -> dict[str, str]:
     """Each variable's values in a group, as far as any combination of them is in it."""
     variables = run.criteria.definition.variables
+    if len(group) == 1:
+        return {name: setting(group[0].design[name]) for name in variables}
     free: list[str] = []
     values = {name: {value} for name, value in group[0].design.items()}
     for name in sorted(variables, key=lambda name: -len({p.design[name] for p in group})):
@@ -38,19 +43,22 @@ def settings_of(run: Run, group: Group) -> dict[str, str]:
     return {name: choices(variables[name], own) for name, own in values.items()}
 
 
-def policy_rows(run: Run, groups: Sequence[Group]) -> list[list[str]]:
+def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) -> list[list[str]]:
     """A header, then a row for each outcome with its reported bounds."""
     definition, policies = run.criteria.definition, [group[0] for group in groups]
     columns = [["#", *(str(policy.number or "-") for policy in policies)]]
     settings = [settings_of(run, group) for group in groups]
     for name, variable in definition.variables.items():
-        columns.append([titled(name, variable.unit), *(own[name] for own in settings)])
+        title = heading(name, variable) if labelled else titled(name, variable.unit)
+        columns.append([title, *(own[name] for own in settings)])
     if any(len(group) > 1 for group in groups):
         columns.append(["designs", *(f"{len(group):,}" for group in groups)])
     simulated = all(policy.objectives for policy in policies)
     for name, objective in definition.objectives.items() if simulated else ():
         fitnesses = [policy.reported[name] for policy in policies]
-        columns.append([titled(name, objective.unit), *(span(f.mean) for f in fitnesses)])
+        title = heading(name, objective) if labelled else titled(name, objective.unit)
+        means = [fitness.mean for fitness in fitnesses]
+        columns.append([title, *(spans(means) if run.criteria.shared else map(span, means))])
         if run.criteria.shared is None or any(f.std_error for f in fitnesses):
             columns.append(["s.e.", *(figure(f.std_error, 2) for f in fitnesses)])
         if name in run.objectives and not run.criteria.paired:
@@ -94,7 +102,7 @@ def bounds_basis(run: Run) -> str:
     return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
 
 
-def extent(run: Run, policies: Sequence[Policy]) -> str:
+def extent(run: Run, policies: Sequence[Policy], labelled: bool) -> str:
     """The values that each variable takes among some policies."""
     parts = []
     for name, variable in run.criteria.definition.variables.items():
@@ -102,6 +110,7 @@ def extent(run: Run, policies: Sequence[Policy]) -> str:
         if not own:
             continue
         values = [setting(value) for value in own]
+        name = called(name, variable) if labelled else name
         if variable.categorical or variable.switch or len(values) == 1:
             parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
         else:
@@ -109,24 +118,44 @@ def extent(run: Run, policies: Sequence[Policy]) -> str:
     return listed(parts or ["no variable in use"])
 
 
-def same_outcome(run: Run, policy: Policy) -> str:
+def same_outcome(run: Run, policy: Policy, *, labelled: bool = False) -> str:
     """The other settings that give the same result; empty if there are none."""
     group = sorted(twins(run, policy), key=lambda twin: twin.number != policy.number)
     if len(group) == 1:
         return ""
     own = settings_of(run, group)
-    free = [f"{k}: {text}" for k, text in own.items() if text != setting(policy.design[k])]
+    names = {
+        k: called(k, v) if labelled else k for k, v in run.criteria.definition.variables.items()
+    }
+    free = [f"{names[k]}: {text}" for k, text in own.items() if text != setting(policy.design[k])]
     count = counted(len(group), "design")
     return f"{count} give this same outcome{f' ({listed(free)})' if free else ''}."
 
 
-def closest(run: Run, policy: Policy) -> str:
+def closest(run: Run, policy: Policy, *, labelled: bool = False) -> str:
     """What the evidence cannot tell from a policy; empty if it tells all apart."""
     rivals = alternatives(run, policy)
     if not rivals:
         return ""
     others = counted(len(rivals), "other Pareto design" if run.criteria.paired else "other design")
-    return f"The evidence cannot tell it from {others}, with {extent(run, rivals)}."
+    return f"The evidence cannot tell it from {others}, with {extent(run, rivals, labelled)}."
+
+
+def is_today(run: Run, policy: Policy) -> bool:
+    """Whether it has the same outcome as today's policy."""
+    today = run.baseline
+    return today is not None and any(twin.number == today.number for twin in twins(run, policy))
+
+
+def fault_of_today(run: Run) -> str:
+    """A clause on what rules today's policy out; empty if nothing does."""
+    assert run.baseline
+    if barred(run.criteria, run.baseline):
+        return ", which lies outside the study's ranges or rules"
+    if verdict(run.baseline) == "met":
+        return ""
+    state = "misses" if verdict(run.baseline) == "missed" else "is not shown to meet"
+    return f", which {state} a constraint"
 
 
 def against_today(run: Run, policy: Policy) -> list[str]:
@@ -135,16 +164,11 @@ def against_today(run: Run, policy: Policy) -> list[str]:
     if baseline is None or run.criteria.shared is None:
         return []
     today = f"today's policy ({spelled(baseline.design, definition.variables)})"
-    if any(twin.number == baseline.number for twin in twins(run, policy)):
+    if is_today(run, policy):
         return [f"Keep {today}: it is the one chosen, so a change saves nothing."]
-    if barred(run.criteria, baseline):
-        today += ", which lies outside the study's ranges or rules"
-    elif verdict(baseline) != "met":
-        state = "misses" if verdict(baseline) == "missed" else "is not shown to meet"
-        today += f", which {state} a constraint"
     design = spelled(policy.design, definition.variables)
     return [
-        f"Against {today}, {design}",
+        f"Against {today}{fault_of_today(run)}, {design}",
         *(_saving(run, name, each) for name, each in savings(run, policy).items()),
     ]
 
@@ -157,7 +181,7 @@ def _saving(run: Run, name: str, saving: Saving) -> str:
     shown, shown_verb = (-amount, loss) if amount.mean[1] < 0 else (amount, verb)
     details = []
     if shown.support != shown.mean:
-        details.append(f"{span(shown.support)} at the extremes")
+        details.append(f"{roughly(shown.support, error=shown.std_error)} at the extremes")
     if shown.std_error:
         details.append(f"paired error {figure(shown.std_error, 2)}")
     detail = f" ({'; '.join(details)})" if details else ""
@@ -166,4 +190,5 @@ def _saving(run: Run, name: str, saving: Saving) -> str:
         sure += f", and the plausibility {saving.plausibility:.0%}"
     if saving.belief and amount.mean[0] > 0 and amount.mean[0] < 2 * amount.std_error:
         sure += ", but the lower bound is within the noise"
-    return f"{shown_verb} {between(shown.mean, objective.unit)} in {name}{detail}. {sure}."
+    bounds = roughly(shown.mean, objective.unit, shown.std_error)
+    return f"{shown_verb} {bounds} in {name}{detail}. {sure}."

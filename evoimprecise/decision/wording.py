@@ -4,16 +4,10 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from evoimprecise.results.figures import figure
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """261,120 or 0.001933."""
-    if 10 ** (digits - 1) <= abs(value) < 1e12:
-        return f"{value:,.0f}"
-    return f"{value + 0.0:,.{digits}g}" if math.isfinite(value) else str(value)
 
 
 def rounded_up(count: float) -> int:
@@ -23,9 +17,16 @@ def rounded_up(count: float) -> int:
     return math.ceil(count / step) * step
 
 
-def span(interval: Interval, unit: str = "") -> str:
-    low, high = (figure(end) for end in interval)
+def span(interval: Interval, unit: str = "", digits: int = 4) -> str:
+    low, high = (figure(end, digits) for end in interval)
     return f"{low if low == high else f'[{low}, {high}]'} {unit}".strip()
+
+
+def spans(intervals: Collection[Interval]) -> list[str]:
+    """A column, with as many digits (four to eight) as tell its rows apart."""
+    finest = len({span(interval, digits=8) for interval in intervals})
+    columns = ([span(interval, digits=digits) for interval in intervals] for digits in range(4, 9))
+    return next(column for column in columns if len(set(column)) >= finest)
 
 
 def between(interval: Interval, unit: str = "") -> str:
@@ -52,6 +53,21 @@ def setting(value: Value | None) -> str:
 
 def titled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def called(name: str, declared: Variable | Objective) -> str:
+    return declared.label or name
+
+
+def heading(name: str, declared: Variable | Objective) -> str:
+    return titled(called(name, declared), declared.unit)
+
+
+def described(design: Design, variables: Mapping[str, Variable]) -> str:
+    """As `spelled`, with labels for names."""
+    used = ((k, variables[k], value) for k, value in design.items() if value is not None)
+    parts = (f"{called(k, own)} = {setting(value)} {own.unit}".strip() for k, own, value in used)
+    return ", ".join(parts) or "the only design"
 
 
 def spelled(design: Design, variables: Mapping[str, Variable]) -> str:

@@ -12,7 +12,9 @@ from evoimprecise.errors import InputError, ModelError, check_name
 from evoimprecise.propagation import double_loop, fuzzy
 from evoimprecise.propagation.points import Plan
 from evoimprecise.reading.study import Study
-from evoimprecise.study.variables import Design
+from evoimprecise.results.notebook import fitness_table
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.variables import Design, label
 from evoimprecise.uncertainty.cuts import check_alpha
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
@@ -39,6 +41,14 @@ class Evaluation:
     ferson: dict[float, dict[str, Fitness]] = field(default_factory=dict)
     merged: dict[str, Fitness] = field(default_factory=dict)
     simulated: bool = True
+    # For the package: the objectives' units and labels.
+    declared: dict[str, Objective] = field(default_factory=dict, repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        caption = " ".join(
+            [f"{label(self.design) or 'The design'}, by {self.method}.", *self.notes]
+        )
+        return fitness_table(caption, self.objectives, self.declared)
 
 
 def evaluate(
@@ -77,7 +87,7 @@ def propagated(
         result.notes.append("This design breaks a rule among the study's constraints.")
     if method == "dste" and bench.definition.belief_violation(result.objectives):
         result.notes.append("This design misses a constraint on its objectives.")
-    return result
+    return replace(result, declared=dict(bench.definition.objectives))
 
 
 def _bounds(bench: Workbench, design: Design, method: Method) -> Evaluation:

@@ -87,7 +87,8 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
             if name in variables:
                 own = variables[name]
                 fixed = own.accept(typed.for_variable(value, own))
-                variables[name] = Variable(values=(fixed,), unit=own.unit, when=own.when)
+                kept = own.model_dump(include={"unit", "when", "label"})
+                variables[name] = Variable(values=(fixed,), **kept)
             elif name in parameters:
                 limits = parameters[name].model_dump(include={"unit", "min", "max"})
                 parameters[name] = Parameter(nominal=typed.number(value, limits["unit"]), **limits)

@@ -14,8 +14,9 @@ from evoimprecise.decision.wording import titled
 from evoimprecise.report import style
 from evoimprecise.report.design_plots import bel_pl
 from evoimprecise.report.front_plots import variable_axis
+from evoimprecise.report.marks import BLACK, BLUE, GREY, VERMILION
 from evoimprecise.report.plot import Plot
-from evoimprecise.report.style import BLACK, BLUE, GREY, VERMILION, plain
+from evoimprecise.report.style import plain
 from evoimprecise.results.field import field_of, final_field
 from evoimprecise.results.policy import is_safe
 from evoimprecise.results.run import Run

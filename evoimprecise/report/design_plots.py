@@ -12,14 +12,14 @@ from evoimprecise.decision.wording import titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.report import style
-from evoimprecise.report.style import PALETTE, objective_title, plain
+from evoimprecise.report.marks import PALETTE, VERMILION, objective_title, steps
+from evoimprecise.report.style import plain
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import Fitness, bounded
 
-_MOST_STEPS = 400
 _MOST_WRITTEN, _MOST_COMPARED = 8, 150
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 
@@ -48,11 +48,8 @@ def bel_pl(
         source = {f"#{p.number}: {label(p.design, 4)}": p.reported[name] for p in shown}
     shade = min(0.15, 0.45 / len(source))
     for i, (name, fitness) in enumerate(zip(source, bounded(list(source.values())), strict=True)):
-        z = np.unique([fitness.low, fitness.high])
-        if len(z) > _MOST_STEPS:
-            z = np.linspace(z[0], z[-1], _MOST_STEPS)
-        pl, bel = (np.concatenate([[0], curve(z)]) for curve in (fitness.pl, fitness.bel))
-        z, colour = np.concatenate([z[:1], z]), PALETTE[i % len(PALETTE)]
+        z, pl, bel = steps(fitness)
+        colour = PALETTE[i % len(PALETTE)]
         ax.fill_between(z, bel, pl, step="post", color=colour, alpha=shade, linewidth=0)
         ax.step(z, pl, where="post", color=colour, label=plain(name))
         ax.step(z, bel, where="post", color=colour, linestyle="dashed")
@@ -88,7 +85,7 @@ def beats(
     )
     needed = needed_mass(run.settings.threshold)
     bar = ax.figure.colorbar(image, ax=ax, label="least probability of being better")
-    bar.ax.axhline(needed, color=style.VERMILION, linewidth=2)
+    bar.ax.axhline(needed, color=VERMILION, linewidth=2)
     ticks = range(0, len(shown), len(shown) // (_MOST_WRITTEN + 1) + 1)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_ticks(ticks, [f"#{shown[i].number}" for i in ticks], fontsize=9)

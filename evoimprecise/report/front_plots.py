@@ -9,21 +9,26 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.wording import figure, setting, titled
-from evoimprecise.errors import InputError, check_name
+from evoimprecise.decision.wording import figure
+from evoimprecise.errors import InputError
 from evoimprecise.report import style
-from evoimprecise.report.style import (
+from evoimprecise.report.marks import (
     BLACK,
     BLUE,
     GREY,
     ORANGE,
     VERMILION,
+    around,
+    best_so_far,
+    kind,
     mean_bounds,
     objective_title,
-    plain,
+    opacity_of,
+    variable_places,
+    view,
 )
+from evoimprecise.report.style import plain
 from evoimprecise.results.outcomes import representatives
-from evoimprecise.results.policy import is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Array
 
@@ -76,7 +81,7 @@ def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
         ax.text(q, -0.03, figure(best), ha="center", va="top", fontsize=9)
         ax.text(q, 1.03, figure(worst), ha="center", va="bottom", fontsize=9)
     low, high = np.transpose(heights, (1, 0, 2))
-    lines = ax.plot((low + high) / 2, color=BLUE, alpha=_opacity(len(front)), linewidth=1)
+    lines = ax.plot((low + high) / 2, color=BLUE, alpha=opacity_of(len(front)), linewidth=1)
     lines[0].set_label("Pareto midpoints")
     choice = recommendation(run)
     if choice and choice.policy in front:
@@ -100,9 +105,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
     numbers = [policy.number for policy in feasible]
     low, high = mean_bounds(feasible, name, searched=True)
     middle = (low + high) / 2
-    score = -middle if run.criteria.definition.objectives[name].maximize else middle
-    records = np.where(score == np.minimum.accumulate(score), np.arange(len(score)), 0)
-    best = np.maximum.accumulate(records)
+    best = best_so_far(middle, run.criteria.definition.objectives[name].maximize)
     many = len(numbers) > _MANY
     ax.plot(
         numbers,
@@ -118,7 +121,7 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
     ax.step(numbers, middle[best], where="post", color=BLUE, label="best so far, with its bounds")
     if len(numbers) > 1:
         typical = np.quantile(middle, [0.25, 0.75])
-        ax.set_ylim(_around(np.concatenate([low[best], high[best], typical]), middle, 0.1))
+        ax.set_ylim(around(np.concatenate([low[best], high[best], typical]), middle, 0.1))
     style.label_axis(ax, "y", objective_title(run, name))
     ax.set_xlabel("designs evaluated")
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -128,30 +131,18 @@ def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) 
 
 def variable_axis(run: Run, name: str | None, ax: Axes, side: str) -> Array:
     """Label an axis for a variable, and give each policy's place on it as (2, policies)."""
-    known = run.criteria.definition.variables
-    if not known and name is None:
-        style.label_axis(ax, side, "policy")
-        return np.array([[policy.number for policy in run.policies]] * 2)
-    name = name or max(known, key=lambda each: (known[each].count != 1, not known[each].when))
-    check_name("decision variable", name, known)
-    variable = known[name]
-    style.label_axis(ax, side, titled(name, variable.unit))
+    places = variable_places(run, run.policies, name)
+    style.label_axis(ax, side, places.title)
     axis = ax.xaxis if side == "x" else ax.yaxis
-    values = [policy.design[name] for policy in run.policies]
-    places = [variable.coordinate(value) for value in values]
-    if variable.categorical or variable.switch or not np.isfinite(variable.bounds).all():
-        levels = list(variable.values or ())
-        if not variable.categorical:  # today's policy may lie between the levels
-            levels = sorted({*levels, *values} - {None})
-        words = [plain(setting(level), 20) for level in levels]
+    if places.levels:
+        words = [plain(level, 20) for level in places.levels]
         crowded = side == "x" and len(words) > 3
         axis.set_ticks(range(len(words)), words, rotation=30 if crowded else 0)
-        places = [levels.index(value) if value in levels else np.nan for value in values]
-    elif variable.log:
+    elif places.log:
         (ax.set_xscale if side == "x" else ax.set_yscale)("log")
-    elif variable.integer:
+    elif places.integer:
         axis.set_major_locator(MaxNLocator(8, integer=True))
-    return np.array([places] * 2, dtype=float)
+    return places.ends
 
 
 def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
@@ -160,10 +151,10 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
     numbers = np.array([policy.number for policy in run.policies])
     shown = np.isin(numbers, [policy.number for policy in representatives(run.policies)])
     best = np.isin(numbers, [policy.number for policy in representatives(run.pareto)])
-    others = shown & ~np.array([policy.pareto for policy in run.policies])
-    infeasible = others & np.array([policy.violation > 0 for policy in run.policies])
-    unsettled = others & ~infeasible & np.array([not is_safe(policy) for policy in run.policies])
-    dominated = others & ~unsettled & ~infeasible
+    kinds = np.array([kind(policy) for policy in run.policies])
+    infeasible, dominated, unsettled = (
+        shown & (kinds == each) for each in ("infeasible", "dominated", "unsettled")
+    )
     _marks(ax, x, y, infeasible, GREY, 0.5, marker="x", markersize=3, label="infeasible")
     _marks(ax, x, y, dominated, GREY, 0.5, marker=".", markersize=3, label="dominated")
     _marks(ax, x, y, unsettled, ORANGE, 0.7, marker="^", markersize=3, label="unsettled")
@@ -176,14 +167,12 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
         _marks(ax, x, y, today, BLACK, 1, marker="s", markersize=5, label="today")
         best |= today
     ax.autoscale_view()
-    # Far-off designs would crush the front into a corner, so the view keeps near it.
     for zoom, ends, scale, set_limits in (
         (True, x, ax.get_xscale(), ax.set_xlim),
         (zoom_y, y, ax.get_yscale(), ax.set_ylim),
     ):
         if zoom and scale == "linear" and best.any() and np.isfinite(ends).all():
-            near = np.argsort(abs(ends.mean(axis=0) - ends[:, best].mean()))[:10]
-            set_limits(_around(np.hstack([ends[:, best], ends[:, near]]), ends, 0.35))
+            set_limits(view(ends, best))
     style.legend_above(ax, 4 if len(ax.get_legend_handles_labels()[0]) <= 4 else 3)
 
 
@@ -194,7 +183,7 @@ def _marks(
     if not which.any():
         return
     left, right, bottom, top = np.unique(np.vstack([x, y])[:, which], axis=1)
-    opacity, many = strength * _opacity(len(left)), len(left) > _MANY
+    opacity, many = strength * opacity_of(len(left)), len(left) > _MANY
     shapes: PolyCollection | LineCollection
     if (left == right).all() or (bottom == top).all():
         gaps = np.full_like(left, np.nan)  # one broken line draws far faster than many
@@ -211,15 +200,3 @@ def _marks(
     ax.add_collection(shapes)
     dot |= {"color": colour, "alpha": strength, "rasterized": many, "zorder": layer + 0.5}
     ax.plot((left + right) / 2, (bottom + top) / 2, linestyle="none", **dot)
-
-
-def _opacity(count: int) -> float:
-    return float(np.clip(4 / np.sqrt(count), 0.12, 1))
-
-
-def _around(focus: Array, everything: Array, share: float) -> tuple[float, float]:
-    """Limits that show `focus` with a margin, but no more than there is to see."""
-    reach = np.ptp(focus) or abs(focus.max()) / 10 or 1
-    low = max(focus.min() - share * reach, min(everything.min(), focus.min()))
-    high = min(focus.max() + share * reach, max(everything.max(), focus.max()))
-    return low - reach / 25, high + reach / 25

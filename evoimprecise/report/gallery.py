@@ -1,4 +1,4 @@
-"""The figures that a run calls for, with their captions."""
+"""The figures that the plot command saves, with their captions."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,27 +1,28 @@
 """The report: one HTML page that needs nothing else."""
 
-import base64
 import json
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
 
-from evoimprecise.decision import findings, safety, summary, wording
+from evoimprecise.decision import findings, opening, repeating, safety, summary, wording
 from evoimprecise.decision.advice import advice
-from evoimprecise.decision.choice import recommendation, spread
+from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
-from evoimprecise.decision.repeating import command
 from evoimprecise.errors import InputError
-from evoimprecise.report.gallery import gallery
-from evoimprecise.results.outcomes import outcomes
+from evoimprecise.report.web.data import page_data
+from evoimprecise.report.web.designs import Shown
+from evoimprecise.report.web.gallery import gallery
+from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
 
-_MOST_ROWS, _MOST_ALTERNATIVES = 2000, 6
+_MOST_BYTES = 4_900_000
+_MOST_ALTERNATIVES = 6
 
 
 def write_report(run: Run, file: str | Path | None = None) -> Path:
@@ -32,48 +33,69 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
     if path.suffix.lower() not in {".html", ".htm"}:
         raise InputError(f"{path}: the report is a web page; end the name in .html.")
     environment = Environment(
-        loader=PackageLoader("evoimprecise.report", "."),
+        loader=PackageLoader("evoimprecise.report", "web"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    page = environment.get_template("page.html").render(_content(run))
-    write_atomically(path, page.encode(errors="replace"))
+    shown = Shown.of(run)
+    page = environment.get_template("page.html").render(_content(run, shown))
+    # The scripts' numbers get the room that the rest of the page leaves.
+    room = _MOST_BYTES - len(page.encode(errors="replace"))
+    data = htmlsafe_json_dumps(page_data(run, shown, room), separators=(",", ":"))
+    opened = '<script type="application/json" id="data">'
+    write_atomically(path, page.replace(opened, opened + str(data)).encode(errors="replace"))
     return path
 
 
-def _content(run: Run) -> dict[str, Any]:
-    definition = run.criteria.definition
-    figures = defaultdict(list)
-    for plot in gallery(run):
-        figures[plot.section].append((plot.caption, base64.b64encode(plot.render("svg")).decode()))
-    choice = recommendation(run)
-    rivals = alternatives(run, choice.policy) if choice else []
-    near = findings.nearest(run)
-    listed = {policy.number for policy in spread(run, _MOST_ROWS)}
-    front = outcomes(run.pareto)
+def _content(run: Run, shown: Shown) -> dict[str, Any]:
+    definition, choice = run.criteria.definition, recommendation(run)
+    row = shown.place(choice.policy) if choice else None
     return {
         "run": run,
         "study": definition,
         "record": run.record,
         "words": wording,
+        "expected": opening.expected,
         "choice": choice,
-        "savings": summary.against_today(run, choice.policy) if choice else [],
-        "same": summary.same_outcome(run, choice.policy) if choice else "",
-        "margins": safety.margin_sentences(run, choice.policy) if choice else [],
-        "closest": summary.closest(run, choice.policy) if choice else "",
-        "rivals": summary.policy_rows(
-            run, [[p] for p in rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]]
-        ),
-        "rival_count": len(rivals),
-        "nearest": summary.policy_rows(run, [[policy] for policy in near]) if near else [],
+        "answer": choice and _answer(run, choice.policy),
+        "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),
         "advice": advice(run),
         "notes": findings.notes(run),
-        "figures": figures,
-        "front": summary.policy_rows(run, [group for group in front if group[0].number in listed]),
+        "figures": gallery(run, shown),
+        "front": _rows(run, shown.front),
+        "marked": None if row is None else str(shown.policies[row].number),
         "front_size": front_size(run),
-        "outcome_count": len(front),
+        "left_out": shown.left_out,
         "basis": summary.bounds_basis(run),
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
-        "command": command(run),
+        "settings": repeating.settings_used(run),
+        "command": repeating.command(run),
+        "stored": repeating.stored(run),
     }
+
+
+def _answer(run: Run, policy: Policy) -> dict[str, Any]:
+    rivals = alternatives(run, policy)
+    examples = rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]
+    return {
+        "gains": opening.gains(run, policy),
+        "assurances": opening.assurances(run, policy),
+        "same": summary.same_outcome(run, policy, labelled=True),
+        "closest": summary.closest(run, policy, labelled=True),
+        "rivals": _rows(run, [[each] for each in examples]),
+        "savings": summary.against_today(run, policy),
+        "margins": safety.margin_sentences(run, policy),
+    }
+
+
+def _rows(run: Run, groups: list[list[Policy]]) -> list[tuple[str, ...]]:
+    """A table without the columns that say nothing."""
+    if not groups:
+        return []
+    columns = [
+        (title, *cells)
+        for title, *cells in zip(*summary.policy_rows(run, groups, labelled=True), strict=True)
+        if set(cells) != {"0" if title == "s.e." else "-"}
+    ]
+    return list(zip(*columns, strict=True))

@@ -6,7 +6,8 @@ from matplotlib.ticker import PercentFormatter
 
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.report import style
-from evoimprecise.report.style import BLUE, PALETTE, VERMILION, plain
+from evoimprecise.report.marks import BLUE, GREY, ORANGE, PALETTE, VERMILION, objective_title
+from evoimprecise.report.style import plain
 from evoimprecise.results.analyses import Sensitivity
 from evoimprecise.results.run import Run
 
@@ -22,7 +23,7 @@ def sensitivity(source: Run | Sensitivity, *, ax: Axes | None = None) -> Axes:
     for q, objective in enumerate(objectives):
         places = np.arange(len(names)) - 0.4 + (q + 0.5) * height
         shares = [table[name][objective] for name in names]
-        colour = (BLUE, style.ORANGE, *PALETTE[2::2])[q % 5]
+        colour = (BLUE, ORANGE, *PALETTE[2::2])[q % 5]
         ax.barh(places, shares, height, color=colour, label=plain(objective, 24))
     ax.set_yticks(range(len(names)), [plain(name, 24) for name in names])
     ax.invert_yaxis()
@@ -43,14 +44,12 @@ def local_sensitivity(
     names = sorted(table, key=lambda each: -np.ptp(table[each][name]))[:_MOST_PARAMETERS]
     at_low, at_high = np.transpose([table[each][name] for each in names])
     places = range(len(names))
-    ax.hlines(places, at_low, at_high, color=style.GREY, linewidth=3)
+    ax.hlines(places, at_low, at_high, color=GREY, linewidth=3)
     ax.plot(at_low, places, "o", color=BLUE, label="parameter at its low end")
     ax.plot(at_high, places, "D", color=VERMILION, markersize=5, label="at its high end")
     ax.set_yticks(places, [plain(each, 24) for each in names])
     ax.set_ylim(len(names) - 0.5, -0.5)
-    style.label_axis(
-        ax, "x", style.objective_title(source, name) if isinstance(source, Run) else name
-    )
+    style.label_axis(ax, "x", objective_title(source, name) if isinstance(source, Run) else name)
     style.legend_above(ax)
     return ax
 

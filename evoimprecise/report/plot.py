@@ -1,4 +1,4 @@
-"""A figure of the report, ready to be drawn."""
+"""A matplotlib figure, ready to be drawn."""
 
 import io
 import warnings

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
-from evoimprecise.results import standings
+from evoimprecise.results import notebook, standings
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
@@ -46,6 +46,8 @@ class Run:
     # By parameter, the share of the least regret that knowing it would remove.
     worth: dict[str, float] = field(default_factory=dict)
     breakdown: Breakdown | None = None
+    # For the package: whether the standings may differ from those stored in `folder`.
+    reranked: bool = field(default=False, compare=False)
 
     @cached_property
     def pareto(self) -> list[Policy]:
@@ -107,7 +109,8 @@ class Run:
         criteria = self.criteria.with_settings(
             threshold=threshold, ties=ties, comparison=comparison
         )
-        return replace(self, policies=standings.judged(criteria, self.policies), criteria=criteria)
+        policies = standings.judged(criteria, self.policies)
+        return replace(self, policies=policies, criteria=criteria, reranked=True)
 
     def stability(
         self, thresholds: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4)
@@ -122,3 +125,6 @@ class Run:
     def __repr__(self) -> str:
         sizes = f"{len(self.pareto)} Pareto designs of {self.evaluated}"
         return f"<Run of {self.criteria.definition.name}: {sizes}>"
+
+    def _repr_html_(self) -> str:
+        return notebook.front_table(self.criteria.definition, self.pareto, self.evaluated)

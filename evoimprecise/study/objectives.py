@@ -14,7 +14,8 @@ class Objective(Spec):
     """A statistic of an output, which has the objective's own name unless `output` is given.
 
     It is the mean, or with `quantile` that quantile, or with `above` or `at_most` the
-    probability of that event. It is minimised unless `maximize` is true.
+    probability of that event. It is minimised unless `maximize` is true. `label` is its name in
+    the report.
     """
 
     output: Name | None = None
@@ -23,6 +24,7 @@ class Objective(Spec):
     at_most: Number | None = None
     maximize: bool = False
     unit: str = ""
+    label: Name | None = None
 
     @model_validator(mode="after")
     def _one_statistic(self) -> Self:

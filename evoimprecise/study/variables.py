@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from evoimprecise.errors import InputError, check_name
-from evoimprecise.study.spec import Count, Number, Plain, Spec
+from evoimprecise.study.spec import Count, Name, Number, Plain, Spec
 from evoimprecise.uncertainty.fitness import Array
 
 Value = float | int | str
@@ -29,7 +29,7 @@ class Variable(Spec):
     "never". Categorical: list words as `values`. A switch: `values=[True, False]`.
 
     With `log` it is searched on a logarithmic scale. With a rule as `when`, it is unused unless
-    that rule holds.
+    that rule holds. `label` is its name in the report.
     """
 
     low: Number | None = None
@@ -41,6 +41,7 @@ class Variable(Spec):
     unit: str = ""
     log: bool = False
     when: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
+    label: Name | None = None
 
     @field_validator("values")
     @classmethod

@@ -1,0 +1,40 @@
+"""Bounds with no more digits than their width and their noise support."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from evoimprecise.uncertainty.fitness import Interval
+
+
+def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
+    """As "between 256,000 and 281,000 EUR". The ends move outwards, so bounds stay bounds."""
+    low, high = interval
+    if not math.isfinite(low) and not math.isfinite(high):
+        return "infinite" if low == high else "unbounded"
+    # One or two digits of the width, but none below the first digit of the error.
+    grain = max((high - low) / 5, error if math.isfinite(error) else 0)
+    least, most = _rounded(low, grain, ROUND_FLOOR), _rounded(high, grain, ROUND_CEILING)
+    if low == high:
+        text = f"{'about ' if error else ''}{_rounded(low, grain, ROUND_HALF_EVEN)}"
+    elif math.isinf(high):
+        text = f"at least {least}"
+    elif math.isinf(low):
+        text = f"at most {most}"
+    else:
+        text = least if least == most else f"between {least} and {most}"
+    return f"{text} {unit}".strip()
+
+
+def _rounded(value: float, grain: float, way: str) -> str:
+    if not value or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    number = Decimal(f"{value:.12g}")  # without the dust of floating point
+    first = number.adjusted()
+    if 0 < grain < math.inf:
+        last = Decimal(f"{grain:.12g}").adjusted()
+    else:
+        last = first - (2 if grain else 3)
+    # One to seven digits, so that a small end does not become 0.
+    last = min(max(last, first - 6), first)
+    number = number.quantize(Decimal(1).scaleb(last), way).normalize()
+    return f"{number:,f}" if -7 < first < 12 else f"{number:e}"

@@ -1,0 +1,50 @@
+"""The designs that the page knows: one for each outcome."""
+
+from dataclasses import dataclass
+
+from evoimprecise.decision.choice import recommendation, spread
+from evoimprecise.results.outcomes import outcomes
+from evoimprecise.results.policy import Policy
+from evoimprecise.results.run import Run
+
+_MOST_ROWS, _MOST_OTHERS = 2000, 4096
+_MOST_CELLS = 28_000  # of all designs' variables and objectives, which keeps the page small
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The outcomes of the Pareto set and the others. Of very many, some are `left_out`."""
+
+    front: list[list[Policy]]
+    others: list[list[Policy]]
+    left_out: int
+
+    @classmethod
+    def of(cls, run: Run) -> "Shown":
+        definition = run.criteria.definition
+        room = _MOST_CELLS // (len(definition.variables) + len(definition.objectives))
+        whole = outcomes(run.pareto)
+        listed = {policy.number for policy in spread(run, min(_MOST_ROWS, room // 2))}
+        front = [group for group in whole if any(policy.number in listed for policy in group)]
+        rest = outcomes([policy for policy in run.policies if not policy.pareto])
+        stride = len(rest) // (min(_MOST_OTHERS, room - len(front)) + 1) + 1
+        others = rest[::stride]
+        shown = cls(front, others, len(whole) + len(rest) - len(front) - len(others))
+        choice = recommendation(run)
+        for policy in (run.baseline, choice and choice.policy):
+            if policy and shown.place(policy) is None:
+                others.append([policy])
+        return shown
+
+    @property
+    def groups(self) -> list[list[Policy]]:
+        return self.front + self.others
+
+    @property
+    def policies(self) -> list[Policy]:
+        return [group[0] for group in self.groups]
+
+    def place(self, policy: Policy | None) -> int | None:
+        """Which of the groups a policy is in."""
+        found = (i for i, group in enumerate(self.groups) for each in group if each is policy)
+        return next(found, None)

@@ -1,0 +1,66 @@
+"""Results as small tables in a notebook."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+
+from evoimprecise.results.figures import figure
+from evoimprecise.results.outcomes import representatives
+from evoimprecise.results.policy import Policy
+from evoimprecise.study.definition import Definition
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.variables import Variable, spelling
+from evoimprecise.uncertainty.fitness import Fitness, Interval
+
+_MOST_ROWS = 10
+
+
+def front_table(definition: Definition, pareto: Sequence[Policy], evaluated: int) -> str:
+    """The Pareto outcomes of least regret."""
+    front = representatives(pareto)
+    caption = f"{definition.name}: {len(pareto):,} Pareto designs of {evaluated:,}"
+    regrets = any(policy.regret is not None for policy in front)
+    if regrets:
+        front.sort(key=lambda policy: (policy.regret is None, policy.regret))
+        caption += ", least regret first"
+    if len(front) > _MOST_ROWS:
+        caption += f"; {_MOST_ROWS} are shown"
+    declared: list[tuple[str, Variable | Objective]]
+    declared = [*definition.variables.items(), *definition.objectives.items()]
+    rows = [["#", *(_heading(name, each) for name, each in declared)]]
+    for policy in front[:_MOST_ROWS]:
+        values = [policy.design[name] for name in definition.variables]
+        settings = ["-" if value is None else spelling(value, 7) for value in values]
+        bounds = [_ends(policy.reported[name].mean) for name in definition.objectives]
+        rows.append([str(policy.number), *settings, *bounds])
+    return _table(caption, rows)
+
+
+def fitness_table(
+    caption: str, fitnesses: Mapping[str, Fitness], declared: Mapping[str, Objective]
+) -> str:
+    noisy = any(fitness.std_error for fitness in fitnesses.values())
+    rows = [["objective", "mean bounds", "extremes", "standard error"]]
+    for name, fitness in fitnesses.items():
+        heading = _heading(name, declared.get(name, Objective()))
+        error = figure(fitness.std_error, 2)
+        rows.append([heading, _ends(fitness.mean), _ends(fitness.support), error])
+    return _table(caption, rows if noisy else [row[:-1] for row in rows])
+
+
+def _heading(name: str, declared: Variable | Objective) -> str:
+    return (declared.label or name) + (f" ({declared.unit})" if declared.unit else "")
+
+
+def _ends(interval: Interval) -> str:
+    return " to ".join(dict.fromkeys(map(figure, interval)))
+
+
+def _table(caption: str, rows: Sequence[Sequence[str]]) -> str:
+    head = "".join(f"<th>{escape(cell)}</th>" for cell in rows[0])
+    cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows[1:])
+    body = "".join(f"<tr>{row}</tr>" for row in cells)
+    # The classes keep a notebook from reading "$" as mathematics.
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(caption)}</caption>'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    )
