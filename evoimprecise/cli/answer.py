@@ -7,6 +7,7 @@ from evoimprecise.decision import findings, safety, summary
 from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.opening import expected
+from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.decision.summary import Group
 from evoimprecise.decision.wording import between, meaning, spelled
@@ -73,7 +74,8 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     if choice:
         line()
         policy(run, choice.policy, "* Recommended by minimax regret")
-        for text in filter(None, [summary.closest(run, choice.policy), advice(run)]):
+        closest = summary.closest(run, alternatives(run, choice.policy))
+        for text in filter(None, [closest, advice(run)]):
             paragraph(text)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from evoimprecise.decision.pairs import Saving, alternatives, savings, twins
+from evoimprecise.decision.pairs import Saving, savings, twins
 from evoimprecise.decision.rounding import roughly
 from evoimprecise.decision.wording import (
     called,
@@ -132,9 +132,8 @@ def same_outcome(run: Run, policy: Policy, *, labelled: bool = False) -> str:
     return f"{count} give this same outcome{f' ({listed(free)})' if free else ''}."
 
 
-def closest(run: Run, policy: Policy, *, labelled: bool = False) -> str:
-    """What the evidence cannot tell from a policy; empty if it tells all apart."""
-    rivals = alternatives(run, policy)
+def closest(run: Run, rivals: Sequence[Policy], *, labelled: bool = False) -> str:
+    """A policy's alternatives in a sentence; empty if it has none."""
     if not rivals:
         return ""
     others = counted(len(rivals), "other Pareto design" if run.criteria.paired else "other design")

@@ -82,7 +82,7 @@ def _answer(run: Run, policy: Policy) -> dict[str, Any]:
         "gains": opening.gains(run, policy),
         "assurances": opening.assurances(run, policy),
         "same": summary.same_outcome(run, policy, labelled=True),
-        "closest": summary.closest(run, policy, labelled=True),
+        "closest": summary.closest(run, rivals, labelled=True),
         "rivals": _rows(run, [[each] for each in examples]),
         "savings": summary.against_today(run, policy),
         "margins": safety.margin_sentences(run, policy),
