@@ -1,0 +1,66 @@
+from math import inf
+
+import numpy as np
+import pytest
+
+import evoimprecise as evo
+from evoimprecise.decision import opening
+from evoimprecise.decision.rounding import roughly
+from evoimprecise.decision.wording import spans
+
+
+@pytest.mark.parametrize(
+    ("interval", "error", "text"),
+    [
+        ((256_118, 280_985), 0, "between 256,000 and 281,000"),
+        ((256_118, 256_185), 1200, "between 256,000 and 257,000"),
+        ((0.001947, 0.002031), 0, "between 0.00194 and 0.00204"),
+        ((12.7, 5001), 0, "between 10 and 5,100"),
+        ((-3.21, 47.2), 0, "between -4 and 50"),
+        ((0.1 + 0.2, 0.1 * 7), 0, "between 0.3 and 0.7"),
+        ((1234.56, 1234.56), 0, "1,235"),
+        ((1234.56, 1234.56), 20, "about 1,230"),
+        ((1234.56, inf), 0, "at least 1,230"),
+        ((-inf, inf), 0, "unbounded"),
+        ((0, 0), 0, "0"),
+    ],
+)
+def test_bounds_keep_the_digits_that_they_support(interval, error, text):
+    assert roughly(interval, error=error) == text
+
+
+def test_rounded_bounds_are_still_bounds():
+    random = np.random.default_rng(0)
+    for ends in random.normal(size=(300, 2)) * 10.0 ** random.integers(-12, 15, (300, 1)):
+        low, high = sorted(ends.tolist())
+        _, least, _, most = roughly((low, high)).replace(",", "").split()
+        assert float(least) <= low < high <= float(most)
+        assert float(most) - float(least) <= 1.4 * (high - low)
+
+
+def test_a_column_has_the_digits_that_tell_its_rows_apart():
+    assert spans([(1.00001, 2), (1.00002, 2), (1.00002, 2)])[:2] == ["[1.00001, 2]", "[1.00002, 2]"]
+    assert spans([(1.23456, 2), (1.3, 2)]) == ["[1.235, 2]", "[1.3, 2]"]
+
+
+def test_the_opening_tells_gains_from_losses_and_doubts(exact_run):
+    table = {
+        "old": {"cost": (100, 200), "wear": (1, 2), "noise": (5, 6)},
+        "new": {"cost": (50, 60), "wear": (2, 4), "noise": (4, 8)},
+    }
+    objectives = {"cost": {"label": "running cost", "unit": "EUR"}, "wear": {}, "noise": {}}
+    run = exact_run(table, comparison="paired", objectives=objectives, baseline={"design": "old"})
+    _, cost, wear, noise = opening.gains(run, run.policy(2))
+    assert cost == "Expect it to save between 50 and 140 EUR in running cost."
+    assert wear == "Expect it to add between 1 and 2 in wear."
+    assert "either way" in noise and "between -2 and 1" in noise
+    cost, wear, noise = opening.assurances(run, run.policy(2))
+    assert "better than today's across all" in cost and "worse than today's across all" in wear
+    assert "does not show it better" in noise
+    assert opening.gains(run, run.policy(1))[0].startswith("Keep today's")
+
+
+def test_a_fixed_variable_keeps_its_label(part, edit, cli):
+    edit("study.toml", 'step = 1, unit = "y"', 'step = 1, unit = "y", label = "Age at renewal"')
+    assert cli("optimize part --set age=4 --out run --no-report").status == 0
+    assert "Age at renewal: <strong>4 y" in evo.write_report(evo.load_run("run")).read_text()
