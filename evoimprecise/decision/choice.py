@@ -1,4 +1,7 @@
-"""One design from a run's Pareto set, with the reason."""
+"""One design from a run's Pareto set, with the reason.
+
+report/web/choose.js repeats minimax regret for the page; the two must change together.
+"""
 
 import weakref
 from collections.abc import Mapping, Sequence

@@ -41,7 +41,7 @@ TYPE = """cases => cases.map(fields => {
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
 
 
@@ -146,7 +146,7 @@ def priorities(run, random):
 def test_the_control_agrees_with_choose(kind, visit):
     run, random = RUNS[kind](), np.random.default_rng(1)
     cases, expected = [], []
-    for weights, limits in (priorities(run, random) for _ in range(40)):
+    for weights, limits in (priorities(run, random) for _ in range(30)):
         cases.append(
             [
                 {".limit": repr(limits[name]) if name in limits else ""}

@@ -1,8 +1,10 @@
 """The designs that the page knows: one for each outcome."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from evoimprecise.decision.choice import recommendation, spread
+from evoimprecise.decision.choice import spread
+from evoimprecise.report.marks import kind
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
@@ -29,20 +31,24 @@ class Shown:
         rest = outcomes([policy for policy in run.policies if not policy.pareto])
         stride = len(rest) // (min(_MOST_OTHERS, room - len(front)) + 1) + 1
         others = rest[::stride]
-        shown = cls(front, others, len(whole) + len(rest) - len(front) - len(others))
-        choice = recommendation(run)
-        for policy in (run.baseline, choice and choice.policy):
-            if policy and shown.place(policy) is None:
-                others.append([policy])
-        return shown
+        left_out = len(whole) + len(rest) - len(front) - len(others)
+        known = {policy.number for group in front + others for policy in group}
+        if run.baseline and run.baseline.number not in known:
+            others.append([run.baseline])
+            left_out -= 1
+        return cls(front, others, left_out)
 
-    @property
+    @cached_property
     def groups(self) -> list[list[Policy]]:
         return self.front + self.others
 
-    @property
+    @cached_property
     def policies(self) -> list[Policy]:
         return [group[0] for group in self.groups]
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        return [kind(policy) for policy in self.policies]
 
     def place(self, policy: Policy | None) -> int | None:
         """Which of the groups a policy is in."""

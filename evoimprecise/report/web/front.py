@@ -81,7 +81,7 @@ def _scatter(
     inside = (middle[0] >= 0) & (middle[0] <= chart.width)
     inside &= (middle[1] >= 0) & (middle[1] <= chart.height)
     boxes = np.column_stack([*middle, np.ptp(across, axis=0), np.ptp(down, axis=0)]).round(1)
-    kinds = np.array([marks.kind(policy) for policy in policies])
+    kinds = np.array(shown.kinds)
     for kind, colour in _COLOURS.items():
         rows, front = np.flatnonzero(inside & (kinds == kind)), kind == "Pareto set"
         if not len(rows):
