@@ -23,6 +23,12 @@ from evoimprecise.storage.run_folder import REPORT
 
 _MOST_BYTES = 4_900_000
 _MOST_ALTERNATIVES = 6
+_TEMPLATES = Environment(
+    loader=PackageLoader("evoimprecise.report", "web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+)
 
 
 def write_report(run: Run, file: str | Path | None = None) -> Path:
@@ -32,14 +38,8 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
     path = Path(file or Path(run.folder or "") / REPORT)
     if path.suffix.lower() not in {".html", ".htm"}:
         raise InputError(f"{path}: the report is a web page; end the name in .html.")
-    environment = Environment(
-        loader=PackageLoader("evoimprecise.report", "web"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
     shown = Shown.of(run)
-    page = environment.get_template("page.html").render(_content(run, shown))
+    page = _TEMPLATES.get_template("page.html").render(_content(run, shown))
     # The scripts' numbers get the room that the rest of the page leaves.
     room = _MOST_BYTES - len(page.encode(errors="replace"))
     data = htmlsafe_json_dumps(page_data(run, shown, room), separators=(",", ":"))

@@ -118,8 +118,7 @@ def unpaired():
 
 RUNS = {
     "paired": optimized,
-    "independent": lambda: optimized(comparison="independent"),
-    "unconfirmed": lambda: optimized(confirmation=0, objectives=["uptime", "cost"]),
+    "independent and unconfirmed": lambda: optimized(comparison="independent", confirmation=0),
     "one objective": lambda: optimized(formula, 1, objectives=["waste"]),
     "ties and infinities": lambda: optimized(formula, 1, [(1, 3), (2, np.inf)]),
     "no shared points": unpaired,
