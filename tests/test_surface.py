@@ -8,14 +8,22 @@ from evoimprecise.cli import program
 
 RELEASED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
 # What the package itself reads from the objects that users hold.
-INTERNAL = {"Study.case", "Run.criteria", "Run.record", "Problem.ledger", "Policy.trials"}
-INTERNAL |= {
+INTERNAL = {
+    "Study.case",
+    "Run.criteria",
+    "Run.record",
+    "Run.reranked",
+    "Evaluation.declared",
+    "Problem.ledger",
+    "Policy.trials",
+    "Policy.failure",
+    "Policy(10: failure='')",
+    "Variable.switch",
     "Policy(9: trials=...)",
     "Objective.is_probability",
     "Variable.position",
     "Settings.paired",
 }
-INTERNAL |= {"Policy.failure", "Policy(10: failure='')", "Variable.switch"}
 # Users are given these, and never build them.
 RETURNED = {"Run", "Possibility"}
 COMMANDS = {

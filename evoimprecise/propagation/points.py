@@ -97,8 +97,10 @@ class Plan:
     def notes(self) -> list[str]:
         notes = []
         if not self.listed:
+            count = self.evidence.box_count
+            many = f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
             notes.append(
-                f"The evidence has {self.evidence.box_count:,} boxes, too many to list; "
+                f"The evidence has {many} boxes, too many to list; "
                 f"{len(self.boxes):,} were sampled by mass."
             )
         if self.settings.bounds == "sample" and self.evidence.names:

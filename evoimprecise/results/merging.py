@@ -23,12 +23,16 @@ def setup_of(run: Run) -> dict[str, Any]:
         "model code": run.record.model,
         "evidence": definition.evidence.plain(),
         "parameters": {name: (p.nominal, p.range) for name, p in definition.parameters.items()},
-        "variables": list(definition.variables.items()),
-        "objectives": (run.objectives, list(definition.objectives.items())),
+        "variables": _unlabelled(definition.variables),
+        "objectives": (run.objectives, _unlabelled(definition.objectives)),
         **json.loads(definition.model_dump_json(include={"constants", "system", "constraints"})),
         "baseline": definition.baseline,
         **{k: v for k, v in run.settings if k not in ("on_error", "time_limit")},
     }
+
+
+def _unlabelled(declared: dict[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, each.model_dump(exclude={"label"})) for name, each in declared.items()]
 
 
 def merge_runs(runs: Sequence[Run]) -> Run:
