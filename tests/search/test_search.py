@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -126,11 +125,9 @@ def test_the_budget_is_kept_and_a_larger_one_continues_it(algorithm):
 def test_the_default_search_nears_the_whole_grid():
     nozzle = evo.load_study("nozzle").with_settings(confirmation=0, samples=0)
     grid = evo.optimize(nozzle, algorithm="exhaustive")
-    runs = [evo.optimize(nozzle, budget=600, search_seed=seed) for seed in range(3)]
-    assert {run.simulated for run in runs} == {0}
-    assert np.median([hypervolume(run.pareto) for run in runs]) >= 0.995 * hypervolume(
-        grid.policies
-    )
+    run = evo.optimize(nozzle, budget=600)  # experiments/search_quality.py has ten seeds
+    assert run.simulated == 0
+    assert hypervolume(run.pareto) >= 0.995 * hypervolume(grid.policies)
     first = [p.design for p in grid.policies if p.ranks["unavailability"] == 1]
     assert min(design["II"] for design in first) >= 6.75
     assert {design["N_mo"] for design in first} <= {7, 8}

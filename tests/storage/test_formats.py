@@ -62,3 +62,19 @@ def test_a_format_1_cache_gains_the_values_that_a_new_run_needs(cli):
     assert {str(p.design): (p.ranks, p.pareto) for p in independent.policies} == {
         str(p.design): (p.ranks, p.pareto) for p in stored.policies
     }
+
+
+def test_files_of_format_2_still_open(cli):
+    shutil.copytree(FIXTURES / "v2", "v2")
+    run = evo.load_run("v2/run.h5")
+    assert (run.evaluated, len(run.pareto), len(run.failed)) == (7, 5, 1)
+    assert run.baseline.design == {"planned": True, "age": 5}
+    choice = evo.choose(run)
+    assert choice.design == {"planned": True, "age": 4}
+    assert choice.policy.reported["cost"].mean == pytest.approx((0.6738, 0.8599), abs=1e-4)
+    assert choice.policy.regret == pytest.approx(0.0974, abs=1e-4)
+    assert run.worth["scale"] == pytest.approx(0.08, abs=0.01)
+    assert cli("report v2/run.h5 --out page.html").status == 0
+    assert "Age at replacement" in Path("page.html").read_text(encoding="utf-8")
+    again = evo.optimize(evo.load_study("v2/study"), cache="v2/cache")
+    assert (again.simulated, again.policies) == (0, run.policies)
