@@ -31,6 +31,15 @@ settings = { histories = 400, samples = 4 }
 EXPERTS = "parameter,expert,low,high\nscale,A,9,10\nscale,B,9.5,11\n"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file runs on one worker, and so do all the plant's, whose engine is slow to compile."""
+    for item in items:
+        folder = item.path.parent.name
+        group = folder if folder == "plant" else f"{folder}/{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def home(tmp_path_factory):
     """The tests never touch the user's cache, but share compiled kernels, across workers too."""

@@ -201,6 +201,8 @@ def _design(
             _close(books, stop, path, plant[2], last)
         if not going:
             return hits
+        if cycle == MOST_CYCLES // 100 and books[CLOCK] < plant[1] / 200:
+            break  # at this pace it would take twice the limit
     raise InputError("a history has over a million stops; shorten the horizon.")
 
 

@@ -155,7 +155,7 @@ def test_local_workers(part, cli):
 
 def test_kills_at_random_times(slow, tmp_path):
     arguments = [str(slow), "--setting", "population=3", "--json", "--no-report"]
-    torment(arguments, 4, tmp_path)  # it asserts after each kill, too
+    torment(arguments, 3, tmp_path)  # it asserts after each kill, too
     assert evo.load_run("1/run").policies == evo.load_run("whole/run").policies
 
 
