@@ -106,7 +106,7 @@ def _scatter(
             cx, cy, w, h = boxes[row].tolist()
             ring = f'<path d="{_outline(cx, cy, w, h)}"/><circle cx="{cx}" cy="{cy}" r="5"/>'
             chart.parts.append(f'<g class="ring {look}">{ring}</g>')
-            chart.legend[name] = colour
+            chart.legend[name if policies[row] is policy else f"same as {name}"] = colour
     return chart.picture(caption, traced=True)
 
 

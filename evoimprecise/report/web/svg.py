@@ -111,6 +111,8 @@ class Chart:
         right, bottom = self.left + self.width, _TOP + self.height
         frame = [f'<path class="axis" d="M{self.left} {_TOP}V{bottom}H{right}"/>']
         ticks = self.x.ticks()
+        if not self.x.levels and _LETTER * sum(len(text) + 1 for _, text in ticks) > self.width:
+            ticks = ticks[::2]
         for value, text in ticks:
             across = round(self.left + self.width * float(self.x.share(value)), 1)
             if self.x.levels:
