@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evoimprecise.decision.queries import standing
 from evoimprecise.decision.wording import heading, setting
 from evoimprecise.errors import check_name
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.fitness import Array, Fitness, Interval, bounded
 
@@ -32,11 +33,7 @@ def shortened(text: str, most: int = 60) -> str:
 
 
 def kind(policy: Policy) -> str:
-    if policy.pareto:
-        return "Pareto set"
-    if policy.violation:
-        return "infeasible"
-    return "dominated" if is_safe(policy) else "unsettled"
+    return "Pareto set" if policy.pareto else standing(policy) or "dominated"
 
 
 def objective_title(run: Run, name: str) -> str:
