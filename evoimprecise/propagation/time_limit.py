@@ -28,12 +28,9 @@ def within_limit(seconds: float, design: Design, task: Task, job: str, model: Bo
     """The task's result. Starting, importing and compiling do not count towards the limit."""
     import cloudpickle
 
+    process = _process_for(job)
     try:
-        process = _idle.pop()
-    except IndexError:
-        process = _Process()
-    try:
-        result = process.run((job, cloudpickle.dumps(model), task), seconds)
+        result = process.run((cloudpickle.dumps(model), task), seconds)
     except BaseException as error:
         process.stop()
         if isinstance(error, queue.Empty):
@@ -48,8 +45,18 @@ def within_limit(seconds: float, design: Design, task: Task, job: str, model: Bo
     return result
 
 
+def _process_for(job: str) -> "_Process":
+    """Another job's process may have an old working folder, environment or modules."""
+    with suppress(IndexError):
+        while (process := _idle.pop()).job != job:
+            process.stop()
+        return process
+    return _Process(job)
+
+
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, job: str) -> None:
+        self.job = job
         self.folder = folders.for_one_call()  # for what a killed model leaves behind
         environment = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self.folder))
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
@@ -134,11 +141,11 @@ def _serve() -> None:
     waiting: queue.Queue[Any] = queue.Queue()
     arguments = (requests, waiting, lambda: _kill_with_children(os.getpid()))
     threading.Thread(target=_forward, args=arguments, daemon=True).start()
-    loaded = lru_cache(maxsize=4)(lambda job, packed: pickle.loads(packed))
+    loaded = lru_cache(maxsize=4)(pickle.loads)
     while True:
-        job, packed, task = waiting.get()
+        packed, task = waiting.get()
         try:
-            model = loaded(job, packed)
+            model = loaded(packed)
             model.load()
             counting.set()
             send("counting", True)

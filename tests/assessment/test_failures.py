@@ -60,6 +60,16 @@ def test_a_design_that_hangs_or_crashes_is_stopped_with_its_children(edit, cli):
     assert evo.load_run("run").policy(2).objectives == alone
 
 
+def test_a_timed_job_sees_the_environment_as_it_is_now(part, edit, monkeypatch):
+    edit("model.py", "x.price", "float(__import__('os').environ['PRICE'])")
+    costs = []
+    for price in ("2", "12"):
+        monkeypatch.setenv("PRICE", price)
+        result = evo.evaluate(evo.load_study(part), {"age": 2}, time_limit=60, cache="cache")
+        costs.append(result.objectives["cost"].midpoint)
+    assert costs[1] - costs[0] == pytest.approx(5)
+
+
 def test_ctrl_c_names_the_design(edit):
     before_the_draw(edit, "while x.age == 7: open('hanging', 'w').close()")
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
