@@ -5,7 +5,6 @@ RePyability is no dependency. Its row needs `pip install repyability`.
 
 import json
 import tempfile
-import time
 import tomllib
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -14,7 +13,7 @@ from typing import Any
 
 import evoimprecise as evo
 from benchmarks import plant_loop, plant_studies
-from benchmarks.measure import command, header, row
+from benchmarks.measure import command, header, row, timed
 from evoimprecise.models.code import snapshot
 from evoimprecise.models.random import history_keys
 
@@ -68,9 +67,7 @@ def _least_seconds(trials: dict[str, Trial]) -> dict[str, float]:
     least = dict.fromkeys(trials, float("inf"))
     for _ in range(_ROUNDS):
         for name, trial in trials.items():
-            started = time.perf_counter()
-            trial()
-            least[name] = min(least[name], time.perf_counter() - started)
+            least[name] = min(least[name], timed(trial))
     return least
 
 

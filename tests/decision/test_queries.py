@@ -1,11 +1,4 @@
-# The example of docs/decisions.md, before scaling: downtime is 10 + 10 x, and cost 1000 x.
-TABLE = {
-    "A": {"down": (10, 11), "cost": (900, 1000)},
-    "B": {"down": (15, 16), "cost": (500, 600)},
-    "C": {"down": (17, 18), "cost": (150, 200)},
-    "D": {"down": (18.2, 20), "cost": (0, 100)},
-    "dominated": {"down": (30, 40), "cost": (2000, 3000)},
-}
+from tests.examples import TABLE
 
 
 def test_show_filters_sorts_and_compares(exact_run, cli):

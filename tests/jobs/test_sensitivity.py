@@ -1,15 +1,7 @@
 from pytest import approx
 
 import evoimprecise as evo
-
-
-def formula(function, parameters, **settings):
-    return evo.Study(
-        lambda x, random: {"y": function(x)},
-        parameters=parameters,
-        objectives={"y": {}},
-        settings={"histories": 1, **settings},
-    )
+from tests.examples import formula
 
 
 def test_sensitivity_of_a_sum():

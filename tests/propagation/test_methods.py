@@ -9,15 +9,7 @@ from pytest import approx
 import evoimprecise as evo
 from evoimprecise.models.random import history_keys
 from experiments import exponential_part, weibull_part
-
-
-def formula(function, parameters, **settings):
-    return evo.Study(
-        lambda x, random: {"y": function(x)},
-        parameters=parameters,
-        objectives={"y": {}},
-        settings={"histories": 1, **settings},
-    )
+from tests.examples import formula
 
 
 def evaluate(study, **options):
