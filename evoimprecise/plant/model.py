@@ -21,17 +21,23 @@ PERIODS = 20
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
-    outputs, _ = _run(x, random, periods=0)
+    outputs, _, _ = _run(x, random, periods=0)
     return dict(zip(OUTPUTS, outputs, strict=True))
 
 
 def accounts(x: Batch, random: Random) -> Array:
     """The mean downtime and cost of a single design and point, as (periods, 2, owners, causes)."""
-    _, books = _run(x, random, PERIODS)
+    _, books, _ = _run(x, random, PERIODS)
     return books / random.histories
 
 
-def _run(x: Batch, random: Random, periods: int) -> tuple[Array, Array]:
+def events(x: Batch, random: Random) -> float:
+    """The mean number of events in a history of a single design and point, starts included."""
+    _, _, effort = _run(x, random, periods=0)
+    return effort / random.histories
+
+
+def _run(x: Batch, random: Random, periods: int) -> tuple[Array, Array, float]:
     inputs: dict[str, Any] = dict(vars(x))
     layout = _layout(json.dumps(inputs.pop("system", {}), default=str))
     columns = Values(layout, inputs).columns
@@ -53,7 +59,7 @@ def _run(x: Batch, random: Random, periods: int) -> tuple[Array, Array]:
     keys = np.ascontiguousarray(random.keys)
     plants, floats = memory.view(PLANT), memory.view(np.float64)
     run_batch(plants, floats, bindings, by_design, by_point, keys, outputs, books)
-    return outputs, books
+    return outputs, books, float(plants[0]["effort"])
 
 
 @lru_cache(maxsize=8)

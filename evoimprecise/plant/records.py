@@ -50,7 +50,7 @@ STAY_ENDS, AGE_REACHED, TEST_DUE, DATE_DUE, TASK_ENDS = range(5)
 
 GATES = 2 * limits.MENTIONS + 1
 LISTED = 8 * limits.MENTIONS
-PASSAGES = 2**17  # of wear, remembered
+PASSAGES, DRAWS = 2**16, 2**15  # remembered: of wear, and from the laws
 SLOTS = 4096  # of the agenda: a power of two, with room for all units and spares
 
 
@@ -62,7 +62,7 @@ def _record(floats: str = "", integers: str = "", **others: Any) -> np.dtype:
 
 SPAN = _record(integers="start stop")  # of the plant's `lists`, `states` or `units`
 QUEUE = _record(integers="first last")  # of units, linked by their `behind`
-LAW = _record("size shape scale", "kind measure")
+LAW = _record("size shape scale", "kind measure", salt=np.uint64)
 STATE = _record("failure_rate running_cost", stay=LAW)
 WEAR = _record("shape_rate scale fails_at")
 PROOF_TEST = _record("interval offset staggered cost coverage threshold", "quiet", duration=LAW)
@@ -126,9 +126,10 @@ PLANT = _record(
     "horizon downtime_cost discount_rate ages_while_down crews crew_cost "
     "now clock "  # the clock by which units age stands still if they rest with the plant
     "instant "  # times closer than this are the same
-    "idle_crews billed downtime cost",
+    "idle_crews billed downtime cost "
+    "effort",  # the starts of units and the events, in all histories so far
     "component_count state_count spare_count gate_count unit_count leaves "
-    "opportunistic corrective keeps_books down resting stop_used failures events "
+    "opportunistic corrective keeps_books keeps_draws down resting stop_used failures events "
     "touched_count parked_count uncovered_count",
     queue=QUEUE,
     components=(COMPONENT, limits.COMPONENTS),
@@ -145,4 +146,5 @@ PLANT = _record(
     uncovered=(np.uint32, limits.COMPONENTS),
     accounts=(np.float64, (2, SHARED + 1, len(CAUSES))),
     passages=(_record("level time", key=np.uint64), PASSAGES),
+    draws=(_record("value", key=np.uint64), DRAWS),
 )

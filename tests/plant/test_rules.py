@@ -186,3 +186,23 @@ def test_results_do_not_depend_on_the_batch(simulate):
     assert len(np.unique(whole)) > 30
     for d, p, h in np.ndindex(3, 3, 10):
         assert cost(counts[[d]], scales[[p]], keys[[3 * h]]) == whole[d, p, 3 * h]
+
+
+def test_kept_draws_are_those_of_each_law_and_shape(simulate):
+    """A repair and a preventive job share a stream, and the points differ in shape."""
+    part = {
+        "life": {"law": "weibull", "scale": 9, "shape": "shape"},
+        "repair": {"duration": {"law": "gamma", "mean": 2, "shape": "shape"}},
+        "preventive": {"age": "age", "duration": {"law": "weibull", "mean": 2, "shape": "shape"}},
+    }
+    system = {"horizon": 900, "components": {"a": part}}
+    ages, shapes, keys = np.array([4.0, 9]), np.array([1.0, 2, 1]), history_keys(0, 0, range(40))
+
+    def downtime(ages, shapes):
+        inputs = {"system": system, "age": ages[:, None, None], "shape": shapes[None, :, None]}
+        batch = evo.Batch(inputs, len(ages), len(shapes))
+        return simulate(batch, evo.Random(keys))["unavailability"]
+
+    whole = downtime(ages, shapes)
+    for d, p in np.ndindex(2, 3):
+        assert np.array_equal(downtime(ages[[d]], shapes[[p]])[0, 0], whole[d, p])

@@ -38,7 +38,7 @@ def _enter_service(plant: Record, unit: Record) -> None:
     unit.task = NONE
     tally(plant, component, ACTUAL, 1)
     plan(plant, unit.number, plant.now + unit.ends)
-    unit.task_ends = draw(component.jobs[REPAIR].duration, stream(unit.luck, DURATION))
+    unit.task_ends = draw(plant, component.jobs[REPAIR].duration, stream(unit.luck, DURATION))
 
 
 @inlined
@@ -47,13 +47,13 @@ def _start_repair(plant: Record, unit: Record) -> None:
     assign_crew(plant, unit)
     plan(plant, unit.number, plant.now + unit.task_ends)
     next_luck(unit)
-    unit.ends = draw(plant.states[states.start].stay, unit.luck)
+    unit.ends = draw(plant, plant.states[states.start].stay, unit.luck)
 
 
 @routine
 def run_corrective(plant: Record) -> None:
     """Here `ends` and `task_ends` hold the next life and repair time. Each is drawn one event
-    before it is needed, so that the processor need not wait for the logarithm."""
+    before it is needed, so that the processor need not wait for it."""
     for number in range(plant.unit_count):
         plant.units[number].job = REPAIR
         _enter_service(plant, plant.units[number])

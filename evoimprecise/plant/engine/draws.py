@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.kernels import uniform
+from evoimprecise.kernels import branch, uniform
 
-from ..records import B10, EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, MEAN, RATE, WEIBULL, Record
+from ..records import B10, DRAWS, EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, MEAN, RATE, WEIBULL, Record
 from .routine import routine
 
 _STRIDE = np.uint64(0xD1342543DE82EF95)  # odd, and unrelated to the step between draws
+_INVERSE = np.uint64(pow(int(_STRIDE), -1, 2**64))
 
 
 @routine
@@ -22,7 +23,7 @@ def stream(key: int, number: int) -> Any:
 @routine
 def set_scale(law: Record) -> None:
     """Turn the size that the study gave into the law's scale, or a lognormal's median."""
-    law.scale = law.size
+    law.scale, law.salt = law.size, branch(np.float64(law.shape).view(np.uint64), law.kind)
     if law.measure == RATE:
         law.scale = 1 / abs(law.size)
     elif law.measure == B10:
@@ -61,16 +62,23 @@ def gamma(key: int, shape: float) -> float:
 
 
 @routine
-def draw(law: Record, key: int) -> float:
-    if law.kind == EXPONENTIAL:
-        return law.scale * exponential(key, 0)
+def draw(plant: Record, law: Record, key: int) -> float:
+    """All designs and points make the same draws but for their scale. So recent ones are kept,
+    those of successive streams side by side in memory."""
     if law.kind == FIXED or law.scale == math.inf:
         return law.scale
-    return law.scale * _standard(law, key)
+    if not plant.keeps_draws:
+        return law.scale * _standard(law, key)
+    known = plant.draws[(key * _INVERSE + law.salt) % np.uint64(DRAWS)]
+    if known.key != key ^ law.salt:
+        known.key, known.value = key ^ law.salt, _standard(law, key)
+    return law.scale * known.value
 
 
 @routine
 def _standard(law: Record, key: int) -> float:
+    if law.kind == EXPONENTIAL:
+        return exponential(key, 0)
     if law.kind == WEIBULL:
         return exponential(key, 0) ** (1 / law.shape)
     if law.kind == LOGNORMAL:

@@ -14,6 +14,9 @@ from .routine import inlined, routine
 from .spares import close_stock
 from .start import begin_history, draw_first_lives, prepare
 
+# Histories run in blocks so small that their draws are still at hand for the next design or point.
+_BLOCK_EFFORT = 500
+
 
 @routine
 def _bill_all(plant: Record) -> None:
@@ -42,11 +45,17 @@ def _close_accounts(plant: Record, books: Array) -> None:
 
 
 @inlined
-def _run_histories(plant: Record, keys: Array, outputs: Array, books: Array) -> None:
-    """Histories in which nothing happens are all alike, so the first stands for the rest."""
+def _run_histories(plant: Record, keys: Array, outputs: Array, books: Array, effort: float) -> int:
+    """Returns how many were run before the plant's effort reached the one given.
+
+    Histories in which nothing happens are all alike, so the first stands for the rest.
+    """
     periods, present_horizon = max(len(books), 1), annuity(plant, 0.0, plant.horizon)
     uneventful = -1
     for h in range(len(keys)):
+        if plant.effort >= effort:
+            return h
+        plant.effort += plant.unit_count + 1
         if draw_first_lives(plant, keys[h]) >= plant.horizon and uneventful >= 0:
             for output in range(len(outputs)):
                 outputs[output, h] = outputs[output, uneventful]
@@ -62,8 +71,10 @@ def _run_histories(plant: Record, keys: Array, outputs: Array, books: Array) -> 
                 _close_accounts(plant, books[period])
         outputs[0, h], outputs[1, h] = plant.downtime / plant.horizon, plant.cost
         outputs[2, h], outputs[3, h] = plant.cost / present_horizon, plant.failures
+        plant.effort += plant.events
         if plant.events == 0 and not plant.keeps_books:
             uneventful = h
+    return len(keys)
 
 
 @kernel(allocates=False)
@@ -81,9 +92,16 @@ def run_batch(
     the inputs. If `books` has any periods, the accounts of each are added to it."""
     plant = plants[0]
     plant.keeps_books = len(books) > 0
-    for d in range(len(by_design)):
-        for p in range(len(by_point)):
-            for b in range(len(bindings)):
-                floats[bindings[b, 0]] = by_design[d, bindings[b, 1]] + by_point[p, bindings[b, 1]]
-            prepare(plant)
-            _run_histories(plant, keys, outputs[:, d, p], books)
+    plant.keeps_draws = len(by_design) * len(by_point) > 1
+    start = 0
+    while start < len(keys):
+        stop, effort = len(keys), plant.effort + _BLOCK_EFFORT  # the first run sizes the block
+        for d in range(len(by_design)):
+            for p in range(len(by_point)):
+                for position, column in bindings:
+                    floats[position] = by_design[d, column] + by_point[p, column]
+                prepare(plant)
+                own = outputs[:, d, p, start:]
+                stop = start + _run_histories(plant, keys[start:stop], own, books, effort)
+                effort = math.inf
+        start = stop

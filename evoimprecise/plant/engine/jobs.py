@@ -54,7 +54,7 @@ def start_job(plant: Record, unit: Record) -> None:
     assign_crew(plant, unit)
     touch(plant, unit)
     duration = plant.components[unit.component].jobs[unit.job].duration
-    unit.task_ends = plant.now + draw(duration, stream(unit.luck, DURATION))
+    unit.task_ends = plant.now + draw(plant, duration, stream(unit.luck, DURATION))
     if unit.opportune:  # a stop that it causes is no new opportunity
         plant.stop_used = True
 

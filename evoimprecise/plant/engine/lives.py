@@ -50,7 +50,7 @@ def draw_stay(plant: Record, unit: Record, age: float) -> None:
     if age > unit.entered:
         stay = life_left(state.stay, age - unit.entered, key)
     else:
-        stay = draw(state.stay, key)
+        stay = draw(plant, state.stay, key)
     shock = exponential(key, SHOCK) / state.failure_rate if state.failure_rate else math.inf
     unit.sudden = shock < stay or component.states.start + unit.state + 1 == component.states.stop
     unit.ends = age + min(stay, shock)

@@ -76,4 +76,4 @@ def start_test(plant: Record, unit: Record) -> None:
     bill_tests(plant, unit, plant.now + plant.instant)
     if not test.quiet:
         unit.task = TEST
-        unit.task_ends = plant.now + draw(test.duration, branch(unit.key, int(unit.test)))
+        unit.task_ends = plant.now + draw(plant, test.duration, branch(unit.key, int(unit.test)))

@@ -78,7 +78,7 @@ def claim(plant: Record, spare: Record, unit: Record, key: int) -> None:
     if spare.surplus:
         spare.surplus -= 1
     else:
-        _order(spare, plant.now + draw(spare.lead_time, key))
+        _order(spare, plant.now + draw(plant, spare.lead_time, key))
     if on_shelf(plant, spare):
         _shelve(plant, spare, plant.now, -1.0)
         await_crew(plant, unit)
