@@ -21,4 +21,5 @@ def progress_bar(shown: bool, delay: float, **style: Any) -> tqdm:
         return tqdm(delay=delay, leave=False, **style)
     line = "{desc}: {n_fmt} of {total_fmt} after {elapsed}"
     pace = {"delay": _LOG_SECONDS, "mininterval": _LOG_SECONDS, "miniters": 1}
-    return tqdm(file=_Lines(), bar_format=line, **pace, **style)
+    # At any other position, a line would come with the codes that move a terminal's cursor.
+    return tqdm(file=_Lines(), bar_format=line, position=0, leave=False, **pace, **style)

@@ -36,6 +36,7 @@ for _command in (
 def start() -> None:
     """The program's entry. Collecting cycles among the libraries' objects would cost a second."""
     gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin on our cores
     _keep_standard_output()
     try:
         main()

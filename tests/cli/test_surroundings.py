@@ -112,8 +112,8 @@ def test_code_beside_a_virtual_environment_is_the_users():
 
 def test_every_long_phase_shows_progress_in_a_log(part, cli, monkeypatch):
     monkeypatch.setattr(progress, "_LOG_SECONDS", 1e-9)
-    log = cli(f"{OPTIMIZE} --no-report --no-cache").err
-    assert "\r" not in log
+    log = cli(f"{OPTIMIZE} --no-report --no-cache --bounds sample").err
+    assert "\r" not in log and "\x1b" not in log
     assert all(phase in log for phase in ("searching", "confirming", "worth", "pinching"))
 
 
