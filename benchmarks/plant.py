@@ -119,9 +119,7 @@ def _optimisations() -> None:
         "Three pumps, crews and spares": plant_studies.PUMPS,
         "A wearing liner": plant_studies.WEAR,
         "Shutdown valves": plant_studies.SAFETY,
-        "50 components, 10 variables, 10 parameters in 16 boxes, 30 histories": plant_studies.line(
-            10
-        ),
+        "50 components, 10 variables, 10 parameters": plant_studies.line(10),
     }
     header("optimize, with its report", "designs", "seconds", "peak MB")
     with tempfile.TemporaryDirectory() as folder:

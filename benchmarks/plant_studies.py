@@ -81,13 +81,10 @@ def three_pumps() -> dict[str, Any]:
 
 
 def line(stages: int) -> str:
-    """Stages of five unlike components in series, with 10 parameters and 10 variables.
-
-    Its two experts make 1,024 boxes, of which 16 are sampled.
-    """
+    """Stages of five unlike components in series, with 10 variables, and 10 parameters on which
+    two experts make 1,024 boxes."""
     works = " and ".join(f"(a{n} or b{n}) and 2 of (c{n}, d{n}, e{n})" for n in range(stages))
     text = f"{_HEAD}objectives = {{ unavailability = {{}}, cost = {{}} }}\n"
-    text += "settings = { histories = 30, samples = 4, listed_boxes = 16, sampled_boxes = 16 }\n"
     text += "variables.crews = { low = 1, high = 4, integer = true }\n"
     text += "variables.kits = { low = 0, high = 12, integer = true }\n"
     for k in range(8):

@@ -129,9 +129,10 @@ class Assessor:
             if beyond:
                 more = " Its bounds may be too narrow; --bounds search looks further."
                 share = f" for {len(beyond):,} of the designs" if len(self.estimates) > 1 else ""
+                or_else = ", or noise hid a parameter's direction" if len(self.plan.probes) else ""
                 notes.append(
                     f"An interior point beat a box's corners in {statistic.output}{share}, by more "
-                    "than the Monte Carlo error: the model is not monotone."
+                    f"than the Monte Carlo error: the model is not monotone{or_else}."
                     + (more if self.bench.settings.bounds == "corners" else "")
                 )
         return list(dict.fromkeys(notes))

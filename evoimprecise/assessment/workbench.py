@@ -28,6 +28,7 @@ class Workbench:
     progress: bool
     journal: Path | None = None
     time_limit: float | None = None  # for one design at these settings
+    notes: tuple[str, ...] = ()  # on settings that were chosen for the user
     trust: Trust = field(default_factory=Trust)
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 

@@ -34,17 +34,21 @@ def optimize(
     objectives: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any
 ) -> None:
     """Search for the Pareto set, and recommend a policy."""
+    from evoimprecise.assessment.workbench import Workbench
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision import findings
     from evoimprecise.decision.choice import spread
-    from evoimprecise.jobs.optimize import default_folder
+    from evoimprecise.jobs.identity import default_folder
+    from evoimprecise.jobs.optimize import optimized
+    from evoimprecise.jobs.scaling import scaled
     from evoimprecise.report.documents import run_document
     from evoimprecise.results.outcomes import outcomes
 
     flags["baseline"] = options.whole_design(flags, "baseline")
     with job(flags) as (study, resources):
-        out = out or default_folder(study, objectives)
-        run = evoimprecise.optimize(study, objectives=objectives, out=out, **resources)
+        bench = scaled(Workbench.of(study.case, **resources))
+        out = out or default_folder(bench, objectives)
+        run = optimized(bench, objectives, out)
     if as_json:
         report = None if no_report else _report(run)
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})

@@ -58,7 +58,7 @@ def settings_used(run: Run) -> dict[str, object]:
     sampled = evidence.box_count > settings.listed_boxes
     rows = definition.all_opinions
     parts = {
-        "samples bounds": uncertain,
+        "samples bounds corners": uncertain,
         "sampling": uncertain and settings.samples > 0,
         "listed_boxes sampled_boxes": sampled,
         "cuts": bool(

@@ -9,7 +9,7 @@ from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.errors import at
 from evoimprecise.models.code import FileCode
 from evoimprecise.models.inputs import Batch
-from evoimprecise.models.random import Random, history_keys
+from evoimprecise.models.random import Random
 from evoimprecise.plant import records
 from evoimprecise.plant.diagram import diagram
 from evoimprecise.plant.doubts import doubts
@@ -17,8 +17,10 @@ from evoimprecise.plant.layout import Layout
 from evoimprecise.plant.system import read_system
 from evoimprecise.plant.values import Values
 from evoimprecise.plant.words import describe
+from evoimprecise.propagation.histories import Histories
 from evoimprecise.results.breakdown import Account, Breakdown
 from evoimprecise.study.case import Case
+from evoimprecise.study.definition import Definition
 from evoimprecise.study.model import PLANT
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
@@ -40,22 +42,10 @@ def break_down(bench: Workbench, design: Design) -> Breakdown | None:
     """A design's block diagram, and its downtime and cost at the nominal parameters."""
     if bench.case.model.bundled != PLANT:
         return None
-    assert isinstance(bench.code, FileCode)
-    definition, settings = bench.definition, bench.settings
-    inputs: dict[str, Any] = {
-        name: np.float64(value) for name, value in definition.nominal().items()
-    }
-    used = {name: value for name, value in design.items() if value is not None}
-    inputs |= {k: np.full((1, 1, 1), v) for k, v in (definition.space.stand_ins | used).items()}
-    inputs |= definition.constants
-    histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
-    random = Random(history_keys(settings.seed, 0, range(histories)))
-
-    layout = Layout(read_system(definition.system))
-    values = Values(layout, inputs)
-    with replace(bench.code, name="accounts").running() as accounts:
-        books = accounts(Batch({**inputs, "system": definition.system}, 1, 1), random)
-
+    histories = min(bench.settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
+    layout = Layout(read_system(bench.definition.system))
+    values = Values(layout, _inputs(bench.definition, design))
+    books = at_nominal(bench, "accounts", design, Histories(histories, bench.settings.seed))
     horizon = float(np.ravel(values.of(layout.system.horizon))[0])
     owners = dict(enumerate(layout.system.components)) | {records.SHARED: ""}
     return Breakdown(
@@ -67,6 +57,21 @@ def break_down(bench: Workbench, design: Design) -> Breakdown | None:
         _account(books[:, records.DOWNTIME] / horizon, owners),
         _account(books[:, records.COST], owners),
     )
+
+
+def at_nominal(bench: Workbench, function: str, design: Design, histories: Histories) -> Any:
+    """What a function of the plant's model gives for one design at the nominal parameters."""
+    assert isinstance(bench.code, FileCode)
+    inputs = _inputs(bench.definition, design) | {"system": bench.definition.system}
+    with replace(bench.code, name=function).running() as call:
+        return call(Batch(inputs, 1, 1), Random(histories.keys(0, histories.count)))
+
+
+def _inputs(definition: Definition, design: Design) -> dict[str, Any]:
+    inputs: dict[str, Any] = {k: np.float64(value) for k, value in definition.nominal().items()}
+    used = {name: value for name, value in design.items() if value is not None}
+    inputs |= {k: np.full((1, 1, 1), v) for k, v in (definition.space.stand_ins | used).items()}
+    return inputs | definition.constants
 
 
 def _account(books: Array, owners: dict[int, str]) -> Account:

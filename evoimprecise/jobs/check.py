@@ -2,21 +2,20 @@
 
 import math
 import time
-from itertools import islice
 from typing import Any
-
-import numpy as np
 
 from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.decision.edges import decades, log_hint
 from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.jobs.over_time import binned_assessor
+from evoimprecise.jobs.scaling import scaled
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import Plan
 from evoimprecise.propagation.runners import thread_count
+from evoimprecise.propagation.shared import points_run
 from evoimprecise.propagation.simulator import Simulator
-from evoimprecise.search.sizing import planned_designs
+from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.study import limits
 from evoimprecise.study.case import Case
 from evoimprecise.study.definition import Definition
@@ -30,20 +29,19 @@ _FIXED_SECONDS = 2  # starting, and the report
 def check(case: Case) -> dict[str, Any]:
     """Try the model on a few designs, and size the search from how long that takes."""
     plant, doubts = review_plant(case)
-    bench, definition = Workbench.of(case), case.definition
-    assessor = Assessor(bench)
+    bench = scaled(Workbench.of(case))
+    assessor, definition = Assessor(bench), bench.definition
     plan, settings = assessor.plan, definition.settings
     designs, space = planned_designs(definition, plan), definition.space.size
-    trial = _trial_designs(
-        definition, min(designs, 256 if settings.algorithm == "exhaustive" else 32)
-    )
+    together = 256 if settings.algorithm == "exhaustive" else 32
+    trial = trial_designs(definition, min(designs, together), settings.seed)
     points = plan.common
     histories = designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
-    notes, seconds = plan.notes(), 0.0
+    notes, seconds = [*bench.notes, *plan.notes()], 0.0
     if trial:
         history = _seconds_per_history(assessor, trial, points)
-        runs = designs * plan.size + _points_after_search(definition, plan, designs)
+        runs = designs * points_run(plan) + _points_after_search(definition, plan, designs)
         seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
         if case.over_time:
             binned = binned_assessor(bench)[0].model
@@ -76,8 +74,8 @@ def check(case: Case) -> dict[str, Any]:
 def _points_after_search(definition: Definition, plan: Plan, designs: int) -> float:
     """About how many points, each with the search's histories, confirmation and analysis add."""
     settings, parameters = definition.settings, len(plan.boxes.names)
-    finalists = min(designs, 8 + 0.15 * designs)
-    confirming = settings.confirmation * finalists * plan.size
+    finalists = min(designs, 8 + min(0.15 * designs, settings.archive_size or designs))
+    confirming = settings.confirmation * finalists * points_run(plan)
     noisy = settings.histories > 1 and settings.confirmation
     if noisy:  # a round or two for the leader's rivals, and the points near a limit
         confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
@@ -89,16 +87,6 @@ def _points_after_search(definition: Definition, plan: Plan, designs: int) -> fl
     pinching = parameters * (corners / 2 + min(len(plan.samples), 200))
     local = 2 * parameters * max(min(50, plan.size, 100_000 / settings.histories), 1)
     return confirming + worth + pinching + local
-
-
-def _trial_designs(definition: Definition, count: int) -> list[Design]:
-    """Designs that meet the rules: the first of the grid, where faults are common, and others."""
-    generator = np.random.default_rng(definition.settings.seed)
-    drawn = [definition.space.random(generator) for _ in range(1000)]
-    listable = definition.space.size <= limits.DESIGNS
-    first = islice(definition.space.designs(), 1) if listable else ()
-    allowed = (each for each in (*first, *drawn) if not definition.rule_violation(each))
-    return list(islice(allowed, count))
 
 
 def _seconds_per_history(assessor: Assessor, designs: list[Design], points: Any) -> float:

@@ -1,11 +1,8 @@
 """The main job: search, rank, confirm, explain and store."""
 
-import platform
-import re
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,27 +10,25 @@ from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Cache, Workbench
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.findings import least_violating
-from evoimprecise.errors import InputError, log
-from evoimprecise.jobs.breakdown import break_down, review_plant
+from evoimprecise.errors import InputError
+from evoimprecise.jobs.breakdown import break_down
+from evoimprecise.jobs.identity import began_unpaired, blank_run, completed, under_former_digest
 from evoimprecise.jobs.over_time import trace
+from evoimprecise.jobs.scaling import scaled
 from evoimprecise.jobs.sensitivity import analyse
 from evoimprecise.jobs.worth import worth
 from evoimprecise.progress import progress_bar
 from evoimprecise.reading.study import Study
-from evoimprecise.results.merging import differences, setup_of
-from evoimprecise.results.run import Record, Run
+from evoimprecise.results.run import Run
 from evoimprecise.results.standings import judged
 from evoimprecise.search.confirmation import confirmed
 from evoimprecise.search.driver import search
 from evoimprecise.search.ledger import Ledger
 from evoimprecise.search.sizing import planned_designs
-from evoimprecise.storage.archive import JOURNAL, load_run, read_outline, save_run
-from evoimprecise.storage.files import digest
-from evoimprecise.storage.run_folder import claimed, holds_unpaired, keep_superseded
-from evoimprecise.study.case import Case
+from evoimprecise.storage.archive import JOURNAL, save_run
+from evoimprecise.storage.run_folder import claimed, keep_superseded
 from evoimprecise.uncertainty.tails import tail_notes
 
-_PACKAGES = ("evoimprecise", "numpy", "scipy", "numba", "pymoo", "h5py")
 _EXPLAINING_SAMPLES = 200
 
 
@@ -58,22 +53,19 @@ def optimize(
     case = study.case.with_settings(**settings)
     if baseline is not None:
         case = case.with_baseline(baseline)
-    folder = None if out is None else Path(out)
-    unpaired = folder is not None and _may_be_unpaired(case) and holds_unpaired(folder)
-    if unpaired:
-        log.warning(
-            "%s began in format 1, so its designs are compared as independent, as they were; "
-            "give another --out for the paired comparison.",
-            folder,
-        )
-    bench = Workbench.of(_completed(case, unpaired), cache, client, progress)
-    bench = replace(bench, journal=folder and folder / JOURNAL)
-    paired = not unpaired
+    bench = scaled(Workbench.of(case, cache, client, progress))
+    return optimized(bench, objectives, None if out is None else Path(out))
+
+
+def optimized(bench: Workbench, objectives: Sequence[str] | None, folder: Path | None) -> Run:
+    """The job itself. It starts again if stored results that it used prove stale."""
+    paired = folder is None or not began_unpaired(bench, folder)
+    bench = replace(completed(bench, paired), journal=folder and folder / JOURNAL)
     ledger = Ledger(bench, objectives, paired=paired)
     total = planned_designs(ledger.definition, ledger.assessor.plan)
-    blank = replace(_blank(ledger), folder=folder)
-    if folder and unpaired:
-        blank = _under_its_former_digest(blank, ledger, folder)
+    blank = replace(blank_run(ledger), folder=folder)
+    if folder and not paired:
+        blank = under_former_digest(blank, ledger, folder)
 
     def job() -> Run:
         ledger = Ledger(bench, objectives, paired=paired)
@@ -88,40 +80,6 @@ def optimize(
                 keep_superseded(run, folder)
             save_run(run, folder)
     return run
-
-
-def _under_its_former_digest(blank: Run, ledger: Ledger, folder: Path) -> Run:
-    """Release 0.1.0 digested models otherwise. Its run is this one if its results come again."""
-    earlier = load_run(folder)
-    if differences(earlier, blank, ["budget", "generations"]) != ["model code"]:
-        return blank
-    if earlier.record.model != ledger.bench.code.former_digest:
-        if not callable(ledger.bench.case.model.function):
-            return blank
-        stored = earlier.policies[:1] + earlier.pareto[:2]
-        again = Assessor(replace(ledger.bench, journal=None)).fitness([p.design for p in stored])
-        if again != [policy.objectives for policy in stored]:
-            return blank
-    return replace(blank, record=replace(blank.record, model=earlier.record.model))
-
-
-def _may_be_unpaired(case: Case) -> bool:
-    """Whether release 0.1.0 could have been asked for this."""
-    return case.definition.settings.comparison != "paired" and case.definition.baseline is None
-
-
-def _completed(case: Case, unpaired: bool) -> Case:
-    settings = case.definition.settings.changed(comparison="independent" if unpaired else None)
-    return case.redefined(settings=settings.completed())
-
-
-def _blank(ledger: Ledger) -> Run:
-    """The run before any design is evaluated."""
-    versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
-    bench = ledger.bench
-    record = Record(bench.code.digest, ledger.assessor.key, bench.case.origin, versions)
-    _, doubts = review_plant(bench.case)
-    return Run([], ledger.criteria, replace(record, notes=doubts))
 
 
 def _searched(run: Run, ledger: Ledger, total: int) -> Run:
@@ -165,25 +123,3 @@ def _explained(run: Run, bench: Workbench) -> Run:
         note = f"The analysis of the recommended design is incomplete: {error}"
         run = replace(run, record=replace(run.record, notes=[*run.record.notes, note]))
     return run
-
-
-def default_folder(study: Study, objectives: Sequence[str]) -> Path:
-    """A folder that only this very run would choose."""
-
-    def blank(unpaired: bool) -> Run:
-        bench = Workbench.of(_completed(study.case, unpaired))
-        return _blank(Ledger(bench, objectives, paired=False))
-
-    name = re.sub(r"\W+", "_", study.name)[:40]
-    folder = Path("runs") / f"{name}-{digest(setup_of(blank(False)))[:8]}"
-    if _may_be_unpaired(study.case) and not folder.exists():
-        code = Workbench.of(study.case).code
-        # Release 0.1.0 had another digest, so its folder for this command is found by content.
-        for other in sorted(Path("runs").glob(f"{name}-*")):
-            with suppress(InputError):
-                earlier = read_outline(other)
-                same_code = earlier.record.model in (code.digest, code.former_digest)
-                same_run = not differences(earlier, blank(True), ["model code"])
-                if same_code and same_run and earlier.criteria.shared is None:
-                    return other
-    return folder

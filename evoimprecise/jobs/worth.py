@@ -6,7 +6,7 @@ from evoimprecise.assessment.assessor import Assessor
 from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.decision.choice import spread
 from evoimprecise.progress import progress_bar
-from evoimprecise.propagation.points import Plan, distinct
+from evoimprecise.propagation.points import Plan, distinct, joined
 from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
 from evoimprecise.ranking import regret
 from evoimprecise.results.field import final_field
@@ -16,6 +16,7 @@ from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
 
 _MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
+_POINTS_A_CORNER = 32  # where the study limits its corners
 
 
 def worth(run: Run, bench: Workbench) -> dict[str, float]:
@@ -31,10 +32,7 @@ def worth(run: Run, bench: Workbench) -> dict[str, float]:
     answers = [_answers(evidence.marginal(name)) for name in evidence.names]
     shared, grids = _grids(bench, answers)
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
-    designs = [policy.design for policy in finalists]
-    with progress_bar(bench.progress, 1, total=len(designs), desc="worth of asking") as bar:
-        estimates = Assessor(bench, points=points).estimates_of(designs, bar.update)
-    values = regret.finite(run.criteria.searched(np.array([each.low for each in estimates])))
+    values = regret.finite(_values(run, bench, finalists, points))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
     weights = np.full(len(run.objectives), 1 / len(run.objectives))
     eligible = [policy.pareto for policy in finalists]
@@ -50,6 +48,19 @@ def worth(run: Run, bench: Workbench) -> dict[str, float]:
         shares[name] = float(max(1 - left / now, 0)) if now and changes[part].any() else 0.0
         start = part.stop
     return shares
+
+
+def _values(run: Run, bench: Workbench, finalists: list[Policy], points: Array) -> Array:
+    """As (finalists, objectives, points). The search has them at the shared points."""
+    values, known = run.criteria.values(finalists), run.criteria.pairing.points
+    both, rows = joined(known, points)
+    if len(both) > len(known):
+        designs = [policy.design for policy in finalists]
+        with progress_bar(bench.progress, 1, total=len(designs), desc="worth of asking") as bar:
+            estimates = Assessor(bench, points=both[len(known) :]).estimates_of(designs, bar.update)
+        more = run.criteria.searched(np.array([each.low for each in estimates]))
+        values = np.concatenate([values, more], axis=2)
+    return values[:, :, rows]
 
 
 def _finalists(run: Run) -> list[Policy]:
@@ -83,9 +94,10 @@ def _grids(bench: Workbench, answers: list[Boxes]) -> tuple[SharedPoints, list[A
         return [shared.points, *(np.where(columns == k, end, shared.points) for k, end in ends)]
 
     shared = shared_points(plan)
-    count = _MOST_POINTS // len(ends)
+    most = min(_POINTS_A_CORNER * (bench.settings.corners or _MOST_POINTS), _MOST_POINTS)
+    count = most // len(ends)
     if len(shared.points) > count and (
-        shared.drawn or len(distinct(np.concatenate(grids(shared)))) > _MOST_POINTS
+        shared.drawn or len(distinct(np.concatenate(grids(shared)))) > most
     ):
         shared = drawn_corners(plan, count)
     return shared, grids(shared)

@@ -9,7 +9,7 @@ import numpy as np
 
 from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import Plan, joined
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.propagation.simulator import Findings, Simulator
 from evoimprecise.study.variables import Design
@@ -25,13 +25,11 @@ def propagate(
     """Estimates that each depend on their own design alone, whatever the batch."""
     common = plan.common
     points, rows = (
-        _joined(common, shared.points) if shared else (common, np.array([len(common) - 1]))
+        joined(common, shared.points) if shared else (common, np.array([len(common) - 1]))
     )
     found, point = _watching(simulator, plan, designs, points, rows)
-    # Points that serve only the pairing stay out of the bounds, which are the published ones.
-    own = found.values[..., : len(common)], found.errors[..., : len(common)]
     estimates = []
-    for d, estimate in enumerate(_bounded(simulator, plan, designs, *own)):
+    for d, estimate in enumerate(_bounded(simulator, plan, designs, points, found)):
         extra: dict[str, Any] = {"end_errors": None}
         if shared:
             extra = {"values": found.values[d][:, rows], "batches": found.batches[d]}
@@ -72,33 +70,33 @@ def _watching(
     return found, points[watched][-1]
 
 
-def _joined(points: Array, more: Array) -> tuple[Array, Array]:
-    """`points` followed by those of `more` that they lack, and the row of each of `more`."""
-    known = {point.tobytes(): row for row, point in enumerate(points)}
-    rows = np.array([known.get(point.tobytes(), -1) for point in more])
-    new = rows < 0
-    rows[new] = len(points) + np.arange(new.sum())
-    return np.concatenate([points, more[new]]), rows
-
-
 def _bounded(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], values: Array, errors: Array
+    simulator: Simulator, plan: Plan, designs: Sequence[Design], run: Array, findings: Findings
 ) -> list[Estimate]:
-    """The bounds, from the results at the common points and at any that a design needs itself."""
+    """The bounds, from the results at the common points and at any that a design needs itself.
+
+    The points already `run` start with the common ones. The rest serve only the pairing, and stay
+    out of the bounds, which are the published ones.
+    """
+    common = len(plan.common)
+    values, errors = findings.values, findings.errors
     alike = defaultdict(list)
     for d in range(len(designs)):
         alike[directions(simulator, plan, values[d], errors[d])].append(d)
     estimates: dict[int, Estimate] = {}
     for signs, group in alike.items():
         own = [designs[d] for d in group]
-        points, found, found_errors = plan.common, values[group], errors[group]
-        error = found_errors.mean(axis=2)
+        points, found, found_errors = run, values[group], errors[group]
+        error = found_errors[..., :common].mean(axis=2)
+        rows = np.arange(common)
         if signs:
-            extremes = plan.extremes(signs)
-            more, more_errors = _run(simulator, plan, own, extremes)
-            points = np.concatenate([points, extremes])
+            beyond, extremes = joined(run[common:], plan.extremes(signs))
+            points = np.concatenate([run[:common], beyond])
+            more, more_errors = _run(simulator, plan, own, points[len(run) :])
             found = np.concatenate([found, more], axis=2)
             found_errors = np.concatenate([found_errors, more_errors], axis=2)
+            rows = np.concatenate([rows, common + extremes])
+        points, found, found_errors = points[rows], found[..., rows], found_errors[..., rows]
         places = _places(plan.boxes, points, found)
         low, high = (np.take_along_axis(found, place, axis=2) for place in places)
         end_errors = np.stack([np.take_along_axis(found_errors, place, 2) for place in places], 1)

@@ -5,13 +5,11 @@ from itertools import product as cartesian
 
 import numpy as np
 
+from evoimprecise.study import limits
 from evoimprecise.study.settings import Settings
 from evoimprecise.uncertainty.boxes import Boxes, combine, product
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array
-
-# Up to this many vertices, or two for each box, are all run.
-_ALL_VERTICES = 2000
 
 
 def uniforms(settings: Settings, purpose: int, dimensions: int, count: int) -> Array:
@@ -34,6 +32,15 @@ def inside(boxes: Boxes, position: Array) -> Array:
 
 def distinct(points: Array) -> Array:
     return np.unique(points, axis=0) if points.shape[1] else points[:1]
+
+
+def joined(points: Array, more: Array) -> tuple[Array, Array]:
+    """`points` followed by those of `more` that they lack, and the row of each of `more`."""
+    known = {point.tobytes(): row for row, point in enumerate(points)}
+    rows = np.array([known.get(point.tobytes(), -1) for point in more])
+    new = rows < 0
+    rows[new] = len(points) + np.arange(new.sum())
+    return np.concatenate([points, more[new]]), rows
 
 
 class Plan:
@@ -113,7 +120,7 @@ class Plan:
         return notes
 
     def _all_vertices(self) -> Array | None:
-        limit = max(_ALL_VERTICES, 2 * len(self.boxes))
+        limit = max(self.settings.corners or limits.CORNERS, 2 * len(self.boxes))
         groups = self.evidence.groups if self.listed else [self.boxes]
         if any(2 ** int((g.low < g.high).sum(axis=1).max()) > limit for g in groups):
             return None

@@ -61,7 +61,7 @@ def lacks_corners(plan: Plan) -> bool:
 def shared_points(plan: Plan) -> SharedPoints:
     """At most about 2,300 points, whatever the evidence and the samples."""
     if lacks_corners(plan):
-        corners = drawn_corners(plan, _DRAWN_CORNERS)
+        corners = drawn_corners(plan, min(plan.settings.corners or _DRAWN_CORNERS, _DRAWN_CORNERS))
         inside = np.unique(np.concatenate(list(corners.boxes.members(plan.samples))))
         samples = plan.samples[inside[:_MOST_SAMPLES]]
         return SharedPoints(corners.boxes, np.concatenate([corners.points, samples]), True)
@@ -72,12 +72,18 @@ def shared_points(plan: Plan) -> SharedPoints:
     return SharedPoints(plan.boxes, points, False)
 
 
+def points_run(plan: Plan) -> int:
+    """About how many points a search runs for each design."""
+    return plan.size + (len(shared_points(plan).points) if lacks_corners(plan) else 0)
+
+
 def drawn_corners(plan: Plan, count: int) -> SharedPoints:
-    """About `count` corners, 16 or more to a box, of all boxes or of some picked by mass.
+    """About `count` corners, of all boxes or of some picked by mass.
 
     They come in opposite pairs with random signs, which vary the parameters against each other.
+    A box has 16 or more, or as few as 4 if that would leave under 8 boxes.
     """
-    boxes, most = plan.boxes, max(count // 16, 1)
+    boxes, most = plan.boxes, max(count // 16, min(count // 4, 8), 1)
     if len(boxes) > most:
         boxes = draw_boxes(plan.evidence.groups, plan.settings, 6, most)
     pairs = max(min(count // len(boxes), _MOST_IN_A_BOX) // 2, 1)

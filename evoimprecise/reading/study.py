@@ -157,7 +157,8 @@ def _assembled(definition: Definition, parts: _Parts) -> Case:
         definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
     _ = definition.evidence  # the sources must combine
     definition.nominal()  # every parameter needs a value
-    case = Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy)
+    chosen = frozenset(definition.settings.model_fields_set)
+    case = Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy, chosen=chosen)
     if definition.baseline is None:
         return case
     return case.redefined(baseline=None).with_baseline(definition.baseline)

@@ -1,12 +1,16 @@
 """How many designs a search will evaluate."""
 
 import math
+from itertools import islice
+
+import numpy as np
 
 from evoimprecise.errors import InputError
 from evoimprecise.propagation.points import Plan
 from evoimprecise.propagation.shared import shared_points
 from evoimprecise.study import limits
 from evoimprecise.study.definition import Definition
+from evoimprecise.study.variables import Design
 
 
 def planned_designs(definition: Definition, plan: Plan) -> int:
@@ -37,3 +41,13 @@ def planned_designs(definition: Definition, plan: Plan) -> int:
         "lower the budget or listed_boxes",
     )
     return designs
+
+
+def trial_designs(definition: Definition, count: int, seed: int) -> list[Design]:
+    """Designs that meet the rules: the first of the grid, where faults are common, and others."""
+    generator = np.random.default_rng(seed)
+    drawn = [definition.space.random(generator) for _ in range(1000)]
+    listable = definition.space.size <= limits.DESIGNS
+    first = islice(definition.space.designs(), 1) if listable else ()
+    allowed = (each for each in (*first, *drawn) if not definition.rule_violation(each))
+    return list(islice(allowed, count))

@@ -20,6 +20,7 @@ class Case:
     fuzzy_opinions: tuple[Opinion, ...] = ()
     file: Path | None = None
     origin: dict[str, Any] = field(default_factory=dict)  # how it was loaded and changed
+    chosen: frozenset[str] = frozenset()  # the settings that were given, and so are no defaults
 
     @property
     def title(self) -> str:
@@ -30,7 +31,9 @@ class Case:
         return replace(self, definition=self.definition.changed(**changes))
 
     def with_settings(self, **settings: Any) -> "Case":
-        return self.redefined(settings=self.definition.settings.changed(**settings))
+        changed = self.redefined(settings=self.definition.settings.changed(**settings))
+        given = {name for name, value in settings.items() if value is not None}
+        return replace(changed, chosen=self.chosen | given)
 
     def with_baseline(self, values: Mapping[str, Any]) -> "Case":
         """With today's policy. Variables left out keep their values in the study's own."""

@@ -48,6 +48,7 @@ class Settings(Spec):
     seed: Seed = 0
     listed_boxes: Annotated[Count, _size(1, limits.BOXES)] = 5000
     sampled_boxes: Annotated[Count, _size(1, limits.BOXES)] = 500
+    corners: Annotated[Count, _size(4, limits.CORNERS)] | None = None
     cuts: Annotated[Count, _size(2, 1001)] = 21
 
     threshold: Annotated[Number, AfterValidator(check_threshold)] = 0.3
@@ -111,4 +112,5 @@ class Settings(Spec):
     def for_fitness(self) -> dict[str, Any]:
         """The settings that decide a fitness."""
         sizes = ("histories", "samples", "listed_boxes", "sampled_boxes", "cuts")
-        return {key: getattr(self, key) for key in (*sizes, "bounds", "sampling", "seed")}
+        keys = (*sizes, "bounds", "sampling", "seed", *(["corners"] if self.corners else []))
+        return {key: getattr(self, key) for key in keys}

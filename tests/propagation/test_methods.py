@@ -73,6 +73,19 @@ def test_directions_give_exact_bounds_for_each_objective():
     assert result.objectives["mix"].mean == approx((-3, 3))
 
 
+def test_a_limit_on_corners_runs_few_points_for_the_same_bounds():
+    parameters = {f"p{k}": {"intervals": [(k, 2 * k + 1)]} for k in range(8)}
+    calls = []
+
+    def alternating(x):
+        calls.append(1)
+        return sum((-1) ** k * x[f"p{k}"] for k in range(8))
+
+    found = evaluate(formula(alternating, parameters), corners=16, samples=0)
+    assert found.objectives["y"].mean == (-24, 12)
+    assert len(calls) < 30  # of 256 vertices
+
+
 def test_sixteen_million_boxes_are_sampled():
     parameters = {f"p{i}": {"intervals": [(k, k + 1) for k in range(4)]} for i in range(12)}
     result = evaluate(formula(lambda x: sum(x[f"p{i}"] for i in range(12)), parameters))

@@ -1,0 +1,75 @@
+"""Smaller default samples for a plant whose search would otherwise take hours.
+
+The choice goes by a count of events and never by the clock. It is the same for every seed, budget
+and algorithm, so that runs can still be resumed, extended and merged.
+"""
+
+from dataclasses import replace
+from statistics import median
+from typing import Any
+
+from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.errors import InputError
+from evoimprecise.jobs.breakdown import at_nominal
+from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.shared import points_run
+from evoimprecise.search.sizing import trial_designs
+from evoimprecise.study.model import PLANT
+from evoimprecise.study.settings import Settings
+
+_MOST_EVENTS = 4e9  # in a search of the usual size: about two minutes on two cores
+_USUAL_DESIGNS = 600
+_TRIAL_DESIGNS, _TRIAL_HISTORIES = 5, 16
+
+# What costs the answer least goes first.
+_STEPS: list[dict[str, int]] = [
+    {"samples": 4},
+    {"corners": 256, "listed_boxes": 64, "sampled_boxes": 64, "archive_size": 40},
+    {"corners": 64, "listed_boxes": 16, "sampled_boxes": 16},
+    {"histories": 400},
+    {"corners": 32, "listed_boxes": 8, "sampled_boxes": 8},
+    {"histories": 200},
+    {"histories": 100},
+]
+_BOXES = {"listed_boxes", "sampled_boxes"}
+
+
+def scaled(bench: Workbench) -> Workbench:
+    """Settings that the study gives are kept. So are the boxes, if a limit is judged in them."""
+    if bench.case.model.bundled != PLANT:
+        return bench
+    definition, kept = bench.definition, set(bench.case.chosen)
+    if kept & _BOXES or any(each.objective for each in definition.constraints):
+        kept |= _BOXES
+    events = _events(bench) * min(definition.space.size, _USUAL_DESIGNS)
+
+    def load(settings: Settings) -> float:
+        plan = Plan(definition.evidence, settings.changed(seed=0))
+        return events * points_run(plan) * settings.histories
+
+    settings = bench.settings
+    for step in _STEPS:
+        if load(settings) <= _MOST_EVENTS:
+            break
+        settings = settings.changed(**{k: size for k, size in step.items() if k not in kept})
+    lowered: dict[str, Any] = {k: v for k, v in settings if v != getattr(bench.settings, k)}
+    if not lowered:
+        return bench
+    sizes = ", ".join(f"{name} = {size}" for name, size in lowered.items())
+    note = (
+        f"This plant is large, so the search uses {sizes}. To use more, give them under "
+        "[settings]. evaluate bounds one design at the full sizes."
+    )
+    return replace(bench, case=bench.case.with_settings(**lowered), notes=(note,))
+
+
+def _events(bench: Workbench) -> float:
+    """In a history of a typical design."""
+    counts = []
+    for design in trial_designs(bench.definition, _TRIAL_DESIGNS, seed=0):
+        try:
+            counts.append(at_nominal(bench, "events", design, Histories(_TRIAL_HISTORIES, 0)))
+        except InputError:
+            continue  # the search says what is wrong, or skips the design
+    return median(counts or [0])
