@@ -20,10 +20,10 @@ def kernel(function: Callable[..., Any] | None = None, /, *, allocates: bool = T
 
     The machine code is kept on disk for a study's model file, where edits are tracked.
     `@kernel(allocates=False)` forbids making arrays, and so spares counting references to them,
-    which can take half the time of a kernel that makes many small calls.
+    which can take half the time of a kernel that makes many small calls. It is also inlined.
     """
     if function is None:
         return partial(kernel, allocates=allocates)
     tracked = "__study_folder__" in function.__globals__
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
-    return numba.njit(cache=tracked, **options)(function)
+    return numba.njit(cache=tracked, forceinline=not allocates, **options)(function)

@@ -102,3 +102,17 @@ def step_at(path: Array, h: int, time: float, guess: int, last: int) -> Any:
     while step < last and path[step + one, TIME + h] <= time:
         step += one
     return step
+
+
+@kernel(allocates=False)
+def last_within(path: Array, offset: int, level: float, steps: Array, size: int) -> None:
+    """Each history's last step with TIME or PEAK at most `level`. Counting beats a search."""
+    for h in range(size):
+        steps[h] = 0.0
+    for step in range(1, len(path)):
+        values, within = path[step, offset:], 0
+        for h in range(size):
+            steps[h] += 1.0 if values[h] <= level else 0.0
+            within += values[h] <= level
+        if not within:
+            break

@@ -10,7 +10,19 @@ from typing import Any
 
 import erosion
 import numpy as np
-from erosion import BLOCK, LOSS, LOST, PEAK, TIME, WORK, advance, begin, is_short, step_at
+from erosion import (
+    BLOCK,
+    LOSS,
+    LOST,
+    PEAK,
+    TIME,
+    WORK,
+    advance,
+    begin,
+    is_short,
+    last_within,
+    step_at,
+)
 
 from evoimprecise import Batch, InputError, Random
 from evoimprecise.kernels import kernel
@@ -34,8 +46,9 @@ DESIGN = np.dtype(
 # and the II and T_E that its stops were read for.
 SLOT = np.dtype([("cleared", int), ("steps", int), ("II", float), ("T_E", float), ("hit", int)])
 Cycles = namedtuple("Cycles", "slots draws walks paths inspected stops")
-# Offsets in a cycle's stops, and in a design's books. At an inspection, RUN holds the peak loss.
-RUN, DAYS, REPAIR, WAGE, BILL, STEP, STOP_SIZE = range(0, 7 * BLOCK, BLOCK)
+# Offsets in a cycle's stops, and in a design's books. WORST is the peak loss by the inspection, and
+# BELOW the last step under the threshold.
+RUN, DAYS, REPAIR, WAGE, BILL, STEP, WORST, BELOW, STOP_SIZE = range(0, 9 * BLOCK, BLOCK)
 CLOCK, DOWN, COST, LEFT, BOOK_SIZE = range(0, 5 * BLOCK, BLOCK)
 
 
@@ -114,11 +127,13 @@ def _inspect(
 ) -> None:
     """Each history's stop, were it to run until the inspection."""
     _, _, income, days, wage, _, _ = plant
+    last_within(path[: steps + 1], TIME, interval, stop[STEP:], size)
     for h in range(size):
-        step = step_at(path, h, interval, int(stop[STEP + h]), steps)
-        stop[RUN + h], stop[REPAIR + h] = path[step, PEAK + h], path[step, WORK + h]
-        stop[DAYS + h], stop[WAGE + h], stop[STEP + h] = days, wage, step
+        step = np.uint32(stop[STEP + h])
+        stop[WORST + h], stop[REPAIR + h] = path[step, PEAK + h], path[step, WORK + h]
         stop[BILL + h] = income * _lost(path, step, h, interval)
+    for h in range(size):
+        stop[RUN + h], stop[DAYS + h], stop[WAGE + h] = interval, days, wage
 
 
 @kernel(allocates=False)
@@ -127,21 +142,23 @@ def _lost(path: Array, step: int, h: int, time: float) -> float:
 
 
 @kernel(allocates=False)
-def _watch(path: Array, design: Any, plant: Array, inspected: Array, stop: Array, size: int) -> int:
-    """Each history's stop under a threshold. Returns how many reach it before the inspection."""
+def _watch(
+    path: Array, steps: int, threshold: float, plant: Array, inspected: Array, stop: Array, size: int
+) -> int:
+    """How many histories reach the threshold before the inspection. If any do, fills `stop`."""
     _, _, income, _, _, days, price = plant
-    _copy(inspected, stop, STOP_SIZE)
     hits = 0
     for h in range(size):
-        stop[RUN + h] = design.II
-        if inspected[RUN + h] >= design.T_E:
-            step = int(inspected[STEP + h])
-            while path[step - 1, PEAK + h] >= design.T_E:
-                step -= 1
-            stop[RUN + h], stop[STEP + h] = path[step, TIME + h], step
-            stop[DAYS + h], stop[REPAIR + h], stop[WAGE + h] = days, 0.0, 0.0
-            stop[BILL + h] = price + income * path[step, LOST + h]
-            hits += 1
+        hits += inspected[WORST + h] >= threshold
+    if hits:
+        _copy(inspected, stop, WORST)
+        last_within(path[:steps], PEAK, threshold, stop[BELOW:], size)
+        for h in range(size):
+            if inspected[WORST + h] >= threshold:
+                step = np.uint32(stop[BELOW + h] + 1)
+                stop[RUN + h], stop[STEP + h] = path[step, TIME + h], step
+                stop[DAYS + h], stop[REPAIR + h], stop[WAGE + h] = days, 0.0, 0.0
+                stop[BILL + h] = price + income * path[step, LOST + h]
     return hits
 
 
@@ -185,17 +202,19 @@ def _design(
     spare, hits = len(cycles.slots) - 1, 0
     for cycle in range(MOST_CYCLES):
         k = min(cycle, spare)
-        slot, path, stop = cycles.slots[k], cycles.paths[k], cycles.stops[k]
+        slot, path = cycles.slots[k], cycles.paths[k]
+        inspected, watched = cycles.inspected[k], cycles.stops[k]
         if k == spare:
             slot.cleared, slot.steps, slot.II = 0, -1, 0.0
         if slot.II != design.II:
             _walk(cycles, k, cycle, design, states, plant[0], keys)
-            _inspect(path, slot.steps, design.II, plant, cycles.inspected[k], len(keys))
+            _inspect(path, slot.steps, design.II, plant, inspected, len(keys))
             slot.II, slot.T_E = design.II, 0.0
         if slot.T_E != design.T_E:
-            slot.hit = _watch(path, design, plant, cycles.inspected[k], stop, len(keys))
+            slot.hit = _watch(path, slot.steps, design.T_E, plant, inspected, watched, len(keys))
             slot.T_E = design.T_E
         hits += slot.hit
+        stop = watched if slot.hit else inspected
         going, ending = _book(books, stop, design.N_mo, plant, len(keys))
         if ending:
             _close(books, stop, path, plant[2], last)
