@@ -9,6 +9,8 @@ from evoimprecise.study import limits
 from evoimprecise.study.settings import check_threshold
 from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness, Interval
 
+_LOSERS_AT_ONCE, _ENDS_AT_ONCE, _VALUES_AT_ONCE = 64, 2048, 100_000
+
 
 def compare(first: Fitness, second: Fitness) -> Interval:
     """Bounds on the probability that `first` is less than `second`, taken as independent.
@@ -45,16 +47,34 @@ def beaters(fitnesses: Sequence[Fitness], threshold: float) -> tuple[list[int], 
     spoiling = math.sqrt(1 - needed) + MASS_ROUNDING / 10
     high_at_most, low_at_least = _end(high, high_mass, sure), _end(low, low_mass, sure, -1)
     high_spoiled, low_spoiled = _end(high, high_mass, spoiling, -1), _end(low, low_mass, spoiling)
-    rows, wins = [], np.zeros(len(low), dtype=np.int64)
-    for loser in range(len(low)):
-        row = high_at_most < low_at_least[loser]
-        (unsure,) = np.nonzero((high_spoiled < low_spoiled[loser]) & ~row)
+    rows, wins = [0] * len(low), np.zeros(len(low), dtype=np.int64)
+    order = np.argsort(low_spoiled, kind="stable")  # neighbours are unsure of the same rivals
+    step = min(max(_ENDS_AT_ONCE // low.shape[1], 1), _LOSERS_AT_ONCE)
+    for losers in np.split(order, range(step, len(order), step)):
+        beaten = high_at_most < low_at_least[losers, None]
+        possible = high_spoiled < low_spoiled[losers].max()
+        (unsure,) = np.nonzero(possible & (high_at_most >= low_at_least[losers].min()))
         if len(unsure):
-            above = low_mass_from[loser][low[loser].searchsorted(high[unsure], side="right")]
-            row[unsure] = np.einsum("ij,ij->i", above, high_mass[unsure]) >= needed
-        wins += row
-        rows.append(as_bits(row))
+            won = _mass_won(high[unsure], high_mass[unsure], low[losers], low_mass_from[losers])
+            beaten[:, unsure] = won >= needed
+        wins += beaten.view(np.uint8).sum(axis=0, dtype=np.uint8)
+        for loser, row in zip(losers.tolist(), beaten, strict=True):
+            rows[loser] = as_bits(row)
     return rows, wins
+
+
+def _mass_won(high: Array, high_mass: Array, low: Array, low_mass_from: Array) -> Array:
+    """The mass of focal pairs with a rival's `high` below a loser's `low`, as (losers, rivals)."""
+    cuts = np.concatenate([[-np.inf], np.sort(low, axis=None)])
+    pairs = zip(low, low_mass_from, strict=True)
+    above = np.stack([mass[ends.searchsorted(cuts, side="right")] for ends, mass in pairs], axis=1)
+    won = np.empty((len(high), 1, len(low)))
+    step = max(_VALUES_AT_ONCE // low.size, 1)
+    for start in range(0, len(high), step):
+        part = slice(start, start + step)
+        places = cuts.searchsorted(high[part], side="right") - 1
+        won[part] = high_mass[part, None] @ above.take(places, axis=0)
+    return won[:, 0].T
 
 
 def as_bits(row: Array) -> int:
