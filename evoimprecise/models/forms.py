@@ -57,10 +57,13 @@ class BoundModel:
                 name: np.empty((*shape, *bins, len(keys))) for name, bins in self._bins.items()
             }
             kept: Draws = {}
-            for d, p in np.ndindex(shape):
-                with self._blamed(designs[d], points[p]):
-                    values = {**self.exact, **self._filled(designs[d]), **self._named(points[p])}
-                    for name, result in self._single(function, values, keys, kept).items():
+            named = [self._named(point) for point in points]
+            for d, design in enumerate(designs):
+                fixed = {**self.exact, **self._filled(design)}
+                for p, point in enumerate(points):
+                    with self._blamed(design, point):
+                        results = self._single(function, fixed | named[p], keys, kept)
+                    for name, result in results.items():
                         outputs[name][d, p] = result
             return outputs
 

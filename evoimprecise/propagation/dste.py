@@ -96,7 +96,8 @@ def _bounded(
             found = np.concatenate([found, more], axis=2)
             found_errors = np.concatenate([found_errors, more_errors], axis=2)
             rows = np.concatenate([rows, common + extremes])
-        points, found, found_errors = points[rows], found[..., rows], found_errors[..., rows]
+        points = points[rows]
+        found, found_errors = found.take(rows, axis=2), found_errors.take(rows, axis=2)
         places = _places(plan.boxes, points, found)
         low, high = (np.take_along_axis(found, place, axis=2) for place in places)
         end_errors = np.stack([np.take_along_axis(found_errors, place, 2) for place in places], 1)

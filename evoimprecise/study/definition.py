@@ -116,6 +116,10 @@ class Definition(Spec):
 
     def nominal(self) -> dict[str, float]:
         """Each parameter's nominal value, by default its estimate or its evidence's centre."""
+        return dict(self._nominal)
+
+    @cached_property
+    def _nominal(self) -> dict[str, float]:
         values = {}
         for name, parameter in self.parameters.items():
             if parameter.nominal is not None:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,9 +67,7 @@ class Boxes:
         """For each box, the indices of the points inside it, or of those on its vertices."""
         everything = np.packbits(np.ones(len(points), dtype=bool))
         tables = []  # for each parameter: the points within each of its intervals, and each box's
-        for ends, x in zip(np.stack([self.low.T, self.high.T], axis=2), points.T, strict=True):
-            pairs = np.ascontiguousarray(ends, dtype=float).view(complex).ravel()
-            intervals, own = np.unique(pairs, return_inverse=True)
+        for (intervals, own), x in zip(self._intervals, points.T.copy(), strict=True):
             bits = [
                 np.packbits((x == a) | (x == b) if corners_only else (a <= x) & (x <= b))
                 for a, b in zip(intervals.real, intervals.imag, strict=True)
@@ -81,6 +80,12 @@ class Boxes:
                 inside &= table[own[part]]
             for row in inside:
                 yield np.unpackbits(row).view(bool).nonzero()[0]
+
+    @cached_property
+    def _intervals(self) -> list[tuple[Array, Array]]:
+        """For each parameter: its distinct intervals, as complex numbers, and each box's."""
+        ends = np.ascontiguousarray(np.stack([self.low.T, self.high.T], axis=2), dtype=float)
+        return [np.unique(own.view(complex).ravel(), return_inverse=True) for own in ends]
 
 
 def combine(groups: Sequence[Boxes], choice: Array, mass: Array) -> Boxes:

@@ -51,7 +51,7 @@ class Evidence:
         """Each source as focal boxes."""
         return [s.focal() if isinstance(s, SharedAlpha) else s for s in self.sources]
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(name for source in self.sources for name in source.names)
 

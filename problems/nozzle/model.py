@@ -143,7 +143,13 @@ def _lost(path: Array, step: int, h: int, time: float) -> float:
 
 @kernel(allocates=False)
 def _watch(
-    path: Array, steps: int, threshold: float, plant: Array, inspected: Array, stop: Array, size: int
+    path: Array,
+    steps: int,
+    threshold: float,
+    plant: Array,
+    inspected: Array,
+    stop: Array,
+    size: int,
 ) -> int:
     """How many histories reach the threshold before the inspection. If any do, fills `stop`."""
     _, _, income, _, _, days, price = plant
