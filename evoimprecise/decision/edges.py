@@ -32,9 +32,10 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
         if value is None or variable.categorical or len({p.design[name] for p in same}) > 1:
             continue
         if side := _side(run, name, value):
+            where = f"{variable.label} ({name} = " if variable.label else f"{name} ("
             notes.append(
-                f"The chosen design lies on the {side} edge of the search range in {name} "
-                f"({setting(value)}); a better one may lie beyond it."
+                f"The chosen design lies on the {side} edge of the search range in "
+                f"{where}{setting(value)}); a better one may lie beyond it."
             )
         small = value < _OF_RANGE * variable.bounds[1]
         if run.settings.algorithm != "exhaustive" and decades(variable) >= (3 if small else 5):

@@ -19,6 +19,9 @@ def outcomes(policies: Sequence[Policy]) -> list[list[Policy]]:
         equal[policy.trials[0].outcome if policy.trials else id(policy)].append(policy)
     groups: list[list[Policy]] = []
     for members in equal.values():
+        if len(members) == 1:
+            groups.append(members)
+            continue
         own: list[list[Policy]] = []
         for policy in sorted(members, key=_precedence):
             group = next((each for each in own if _agree(each[0], policy)), None)
@@ -43,6 +46,8 @@ def _precedence(policy: Policy) -> tuple[object, ...]:
 def _agree(first: Policy, second: Policy) -> bool:
     for name, own in second.confirmed.items():
         other = first.confirmed[name]
+        if own.mean == other.mean:
+            continue
         error = ERRORS * max(own.std_error, other.std_error)
         if any(abs(a - b) > error for a, b in zip(own.mean, other.mean, strict=True)):
             return False

@@ -66,7 +66,9 @@ class Policy:
 
 def verdict(policy: Policy) -> str:
     """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
-    verdicts = {each.verdict for trial in policy.trials[-1:] for each in trial.margins}
+    if not (policy.trials and policy.trials[-1].margins):
+        return "met"
+    verdicts = {each.verdict for each in policy.trials[-1].margins}
     return next((word for word in ("missed", "unsettled") if word in verdicts), "met")
 
 

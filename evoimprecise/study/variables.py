@@ -225,11 +225,13 @@ def coordinates(variables: Mapping[str, Variable], designs: Sequence[Design]) ->
     return np.reshape(rows, (len(designs), len(variables)))
 
 
+_KEYS = json.JSONEncoder(sort_keys=True)
+
+
 def design_key(design: Mapping[str, Value]) -> str:
     """The same text for equal designs."""
-    return json.dumps(
-        {k: v if v is None or isinstance(v, str) else float(v) for k, v in design.items()},
-        sort_keys=True,
+    return _KEYS.encode(
+        {k: v if v is None or isinstance(v, str) else float(v) for k, v in design.items()}
     )
 
 
