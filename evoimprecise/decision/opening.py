@@ -50,6 +50,8 @@ def assurances(run: Run, policy: Policy) -> list[str]:
     declared = run.criteria.definition.objectives
     saved = {} if summary.is_today(run, policy) else savings(run, policy)
     lines = [_sure(called(k, declared[k]), e) for k, e in saved.items() if any(e.amount.support)]
+    if lines and _is_sampled(run):
+        lines.append("The evidence is too large to try in full, so this rests on a sample of it.")
     for limit, margin in safety.margins(run, policy):
         room = figure(margin.room, 2)
         lines.append(f"It is shown to keep the limit {limit}, with {room} to spare.")
@@ -61,6 +63,11 @@ def assurances(run: Run, policy: Policy) -> list[str]:
             f"better by {most} in {called(name, declared[name])}. That is its regret."
         )
     return lines
+
+
+def _is_sampled(run: Run) -> bool:
+    boxes = run.criteria.definition.evidence.box_count
+    return run.criteria.pairing.drawn or boxes > run.settings.listed_boxes
 
 
 def _sure(name: str, saving: Saving) -> str:

@@ -21,6 +21,7 @@ from evoimprecise.report.marks import (
     around,
     best_so_far,
     kind,
+    legend,
     mean_bounds,
     objective_title,
     opacity_of,
@@ -156,7 +157,7 @@ def _draw(run: Run, ax: Axes, x: Array, y: Array, zoom_y: bool) -> None:
         shown & (kinds == each) for each in ("infeasible", "dominated", "unsettled")
     )
     _marks(ax, x, y, infeasible, GREY, 0.5, marker="x", markersize=3, label="infeasible")
-    _marks(ax, x, y, dominated, GREY, 0.5, marker=".", markersize=3, label="dominated")
+    _marks(ax, x, y, dominated, GREY, 0.5, marker=".", markersize=3, label=legend(run, "dominated"))
     _marks(ax, x, y, unsettled, ORANGE, 0.7, marker="^", markersize=3, label="unsettled")
     _marks(ax, x, y, best, BLUE, 1, marker="o", markersize=3, label="Pareto set")
     if choice := recommendation(run):

@@ -36,6 +36,11 @@ def kind(policy: Policy) -> str:
     return "Pareto set" if policy.pareto else standing(policy) or "dominated"
 
 
+def legend(run: Run, kind: str) -> str:
+    thinned = kind == "dominated" and run.settings.archive_size
+    return "dominated or thinned out" if thinned else kind
+
+
 def objective_title(run: Run, name: str) -> str:
     return heading(name, run.criteria.definition.objectives[name])
 

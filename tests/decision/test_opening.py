@@ -60,6 +60,14 @@ def test_the_opening_tells_gains_from_losses_and_doubts(exact_run):
     assert opening.gains(run, run.policy(1))[0].startswith("Keep today's")
 
 
+@pytest.mark.parametrize("listed_boxes", [1, 2])
+def test_the_opening_says_when_it_rests_on_sampled_boxes(part, listed_boxes):
+    study = evo.load_study(part).with_settings(listed_boxes=listed_boxes, sampled_boxes=4)
+    run = evo.optimize(study, baseline={"age": 12}, cache=False)
+    last = opening.assurances(run, evo.choose(run).policy)[-1]
+    assert ("rests on a sample" in last) == (listed_boxes == 1)
+
+
 def test_a_fixed_variable_keeps_its_label(part, edit, cli):
     edit("study.toml", 'step = 1, unit = "y"', 'step = 1, unit = "y", label = "Age at renewal"')
     assert cli("optimize part --set age=4 --out run --no-report").status == 0

@@ -86,7 +86,7 @@ def _scatter(
         rows, front = np.flatnonzero(inside & (kinds == kind)), kind == "Pareto set"
         if not len(rows):
             continue
-        chart.legend[kind] = colour
+        chart.legend[marks.legend(run, kind)] = colour
         own, radius = boxes[rows].tolist(), 2.4 if front or len(rows) < 100 else 1.5
         if front:
             opacity = 0.7 * marks.opacity_of(len(rows))
