@@ -52,7 +52,9 @@ def scaled(bench: Workbench) -> Workbench:
     for step in _STEPS:
         if load(settings) <= _MOST_EVENTS:
             break
-        settings = settings.changed(**{k: size for k, size in step.items() if k not in kept})
+        few_boxes = definition.evidence.box_count <= step.get("listed_boxes", 0)
+        idle = kept | _BOXES if few_boxes else kept
+        settings = settings.changed(**{k: size for k, size in step.items() if k not in idle})
     lowered: dict[str, Any] = {k: v for k, v in settings if v != getattr(bench.settings, k)}
     if not lowered:
         return bench

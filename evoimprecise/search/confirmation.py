@@ -39,9 +39,16 @@ def confirmed(run: Run, bench: Workbench) -> Run:
         run = _judged(run, _simulated(run, bench, racing, histories, anchors=racing))
         run = _with_limits_settled(run, bench, first)
         histories *= 2
-    while pair := _unequal_to_baseline(run):
-        fewer, more = pair
-        run = _judged(run, _simulated(run, bench, [fewer], more.trials[-1].histories, [more]))
+    proved: set[tuple[int, int]] = set()
+    while True:
+        if pair := _unequal_to_baseline(run):
+            fewer, more = pair
+            run = _judged(run, _simulated(run, bench, [fewer], more.trials[-1].histories, [more]))
+        elif leader := _judged_at_few_corners(run, proved):
+            proved.add((leader.number, leader.trials[-1].histories))
+            run = _judged(run, [_proved(run, bench, leader, doubts.most_histories(run))])
+        else:
+            break
         run = _with_limits_settled(run, bench, first)
     if feasible != [not policy.violation for policy in run.policies]:
         return replace(run, policies=standings.with_ranks(run.criteria, run.policies))
@@ -63,13 +70,25 @@ def _with_limits_settled(run: Run, bench: Workbench, histories: int) -> Run:
         policy = run.policy(prospect.policy.number)
         if verdict(policy) == "unsettled" and not policy.failure:
             most = cap if prospect.gain > 0 else cap // _LESSER_SHARE
-            try:
-                policy = Proof(bench, run.criteria, policy).settled(most)
-            except ModelError as error:
-                if bench.settings.on_error == "stop":
-                    raise
-                policy = replace(policy, failure=str(error))
-            run = _judged(run, [policy])
+            run = _judged(run, [_proved(run, bench, policy, most)])
+
+
+def _proved(run: Run, bench: Workbench, policy: Policy, most: int) -> Policy:
+    try:
+        return Proof(bench, run.criteria, policy).settled(most)
+    except ModelError as error:
+        if bench.settings.on_error == "stop":
+            raise
+        return replace(policy, failure=str(error))
+
+
+def _judged_at_few_corners(run: Run, proved: set[tuple[int, int]]) -> Policy | None:
+    """The recommendation, if `corners` may have hidden where it breaks a limit."""
+    choice = recommendation(run)
+    if choice is None or not (run.criteria.limits and run.settings.corners):
+        return None
+    policy = choice.policy
+    return None if (policy.number, policy.trials[-1].histories) in proved else policy
 
 
 def _finalists(run: Run) -> list[Policy]:

@@ -12,18 +12,22 @@ from evoimprecise.ranking.paired import difference
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.margins import Limit
 from evoimprecise.results.policy import Policy, verdict
+from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
 class Proof:
-    """A confirmed design's value, error and histories at each point behind its bounds."""
+    """A confirmed design's value, error and histories at each point behind its bounds.
+
+    The setting `corners` does not hold here, so the bounds may come out wider than the search's.
+    """
 
     def __init__(self, bench: Workbench, criteria: Criteria, policy: Policy) -> None:
         self.bench = bench
         self.limits = criteria.limits
         self.confirmed = policy
         count = policy.trials[-1].histories
-        assessor = Assessor(bench)
+        assessor = Assessor(bench.with_settings(corners=bench.settings.corners and limits.CORNERS))
         plan = assessor.plan
         self.points = plan.common
         if len(plan.probes):
@@ -36,7 +40,8 @@ class Proof:
 
     def settled(self, cap: int) -> Policy:
         """The policy after doubling rounds, up to `cap` histories or until there is no hope."""
-        policy, count = self.confirmed, self.confirmed.trials[-1].histories
+        count = self.confirmed.trials[-1].histories
+        policy = self._revised() if self.bench.settings.corners else self.confirmed
         while count < cap and verdict(policy) == "unsettled":
             if any(margin.chance(cap) <= HOPELESS for margin in policy.trials[-1].margins):
                 break

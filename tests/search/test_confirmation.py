@@ -141,3 +141,24 @@ def test_a_saving_has_the_paired_error_and_the_histories_of_both_bounds():
         )
         ratios += [saving.std_error / np.sqrt(2 / histories)] if chosen != today else []
     assert np.mean(ratios) == approx(1, abs=0.15)  # each is good to 14%
+
+
+def test_a_limit_is_proved_at_the_corners_that_the_search_skips():
+    def model(x, random):
+        """No probe shows the effect of b and c, which is worst where they differ."""
+        return {"cost": 1 / x.age, "risk": x.age * (x.a + 1 - x.b * x.c)}
+
+    study = evo.Study(
+        model,
+        variables={"age": {"low": 1, "high": 12, "integer": True}},
+        parameters={name: {"intervals": [(-1, 1)]} for name in "abc"},
+        objectives={"cost": {}, "risk": {}},
+        constraints=[{"objective": "risk", "at_most": 12.5}],
+        settings={"histories": 1, "samples": 0, "corners": 4},
+    )
+    run = evo.optimize(study, objectives=["cost"], cache=False)
+    assert (
+        max(policy.objectives["risk"].mean[1] / policy.design["age"] for policy in run.policies) < 3
+    )
+    choice = evo.choose(run)
+    assert choice.design == {"age": 4} and choice.policy.reported["risk"].mean[1] == 12
