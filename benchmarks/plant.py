@@ -14,6 +14,7 @@ from typing import Any
 import evoimprecise as evo
 from benchmarks import plant_loop, plant_studies
 from benchmarks.measure import command, header, row, timed
+from evoimprecise.decision.wording import span
 from evoimprecise.models.code import snapshot
 from evoimprecise.models.random import history_keys
 
@@ -124,11 +125,22 @@ def _optimisations() -> None:
     header("optimize, with its report", "designs", "seconds", "peak MB")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "study.toml"
-        for name, text in studies.items():
+        for number, (name, text) in enumerate(studies.items()):
             file.write_text(text, encoding="utf-8")
-            cost = command(f"optimize {file} --no-cache --json", repeats=1)
+            out = Path(folder) / str(number)
+            cost = command(f"optimize {file} --no-cache --json --out {out}", repeats=1)
             designs = json.loads(cost.output)["evaluated"]
             row(name, designs, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
+        _at_full_sizes(evo.load_study(file), evo.load_run(out))
+
+
+def _at_full_sizes(study: evo.Study, run: evo.Run) -> None:
+    """What the large plant's smaller samples cost in accuracy."""
+    policy = evo.choose(run).policy
+    full = evo.evaluate(study, policy.design, cache=False).objectives
+    header("its recommendation", *(title for name in full for title in (name, "s.e.")))
+    for title, found in (("in the run", policy.reported), ("by evaluate", full)):
+        row(title, *(f"{span(own.mean)} | {own.std_error:.2g}" for own in found.values()))
 
 
 if __name__ == "__main__":

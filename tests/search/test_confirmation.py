@@ -157,8 +157,6 @@ def test_a_limit_is_proved_at_the_corners_that_the_search_skips():
         settings={"histories": 1, "samples": 0, "corners": 4},
     )
     run = evo.optimize(study, objectives=["cost"], cache=False)
-    assert (
-        max(policy.objectives["risk"].mean[1] / policy.design["age"] for policy in run.policies) < 3
-    )
+    assert all(p.objectives["risk"].mean[1] < 3 * p.design["age"] for p in run.policies)
     choice = evo.choose(run)
     assert choice.design == {"age": 4} and choice.policy.reported["risk"].mean[1] == 12
