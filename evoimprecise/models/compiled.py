@@ -92,8 +92,9 @@ class Compiled:
 
 
 def _loops_over_tuples(inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any) -> None:
-    for d, p in np.ndindex(inputs.shape):
-        for h in range(len(keys)):
+    # One history takes much the same branches at each design and point, which the processor learns.
+    for h in range(len(keys)):
+        for d, p in np.ndindex(inputs.shape):
             outputs, i = history(inputs[d, p], new_stream(keys[h])), 0
             for value in literal_unroll(outputs):
                 _store(table, (starts[i], sizes[i], d, p, h), value)
@@ -103,8 +104,8 @@ def _loops_over_tuples(inputs: Any, keys: Any, table: Any, starts: Any, sizes: A
 def _loops_over_dicts(
     inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any, names: Any
 ) -> None:
-    for d, p in np.ndindex(inputs.shape):
-        for h in range(len(keys)):
+    for h in range(len(keys)):
+        for d, p in np.ndindex(inputs.shape):
             outputs = history(inputs[d, p], new_stream(keys[h]))
             for i in range(len(names)):
                 _store(table, (starts[i], sizes[i], d, p, h), outputs[names[i]])
