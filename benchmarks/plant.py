@@ -14,9 +14,9 @@ from typing import Any
 import evoimprecise as evo
 from benchmarks import plant_loop, plant_studies
 from benchmarks.measure import command, header, row, timed
-from evoimprecise.decision.wording import span
 from evoimprecise.models.code import snapshot
 from evoimprecise.models.random import history_keys
+from evoimprecise.results.wording import span
 
 _ROUNDS = 15
 

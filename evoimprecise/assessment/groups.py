@@ -9,7 +9,7 @@ from evoimprecise.errors import ModelError, log
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.histories import Histories
-from evoimprecise.propagation.runners import Task, thread_count
+from evoimprecise.propagation.runners import Task, idle_cores_note
 from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.propagation.time_limit import within_limit
 from evoimprecise.study.variables import Design
@@ -47,15 +47,11 @@ class Groups:
     def took(self, seconds: float, designs: int, left: int) -> None:
         self._size = min(int(designs * _COMMIT_SECONDS / max(seconds, 1e-6)), 8 * self.size())
         self._seconds += seconds
-        idle = not self.simulator.model.batched and not self.bench.client and thread_count() > 1
+        note = "" if self.bench.client else idle_cores_note(self.simulator.model)
         long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2
-        if idle and long and self.bench.progress and self.bench.name not in _advised:
+        if note and long and self.bench.progress and self.bench.name not in _advised:
             _advised.add(self.bench.name)
-            log.info(
-                "this model runs on one of %d cores. --workers %d uses them all, and so does "
-                'form = "compiled", which is also far quicker.',
-                *[thread_count()] * 2,
-            )
+            log.info(note)
 
     def run(self, designs: Sequence[Design], skipping: bool) -> list[Estimate | ModelError]:
         if self.time_limit:

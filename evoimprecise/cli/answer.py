@@ -10,9 +10,9 @@ from evoimprecise.decision.opening import expected
 from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.decision.summary import Group
-from evoimprecise.decision.wording import between, meaning, spelled
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import between, meaning, spelled
 
 # A further column: its heading, and its cell for a policy.
 Column = tuple[str, Callable[[Policy], str]]

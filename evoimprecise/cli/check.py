@@ -59,7 +59,7 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 
 def _print_evidence(title: str, definition: "Definition") -> None:
     from evoimprecise.cli import printing
-    from evoimprecise.decision.wording import titled
+    from evoimprecise.results.wording import titled
 
     rows = [
         [f"  {titled(each.parameter, each.unit)}", each.expert, each.says, each.source]

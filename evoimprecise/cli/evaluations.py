@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from evoimprecise.cli import printing
-from evoimprecise.decision.wording import counted, figure, span, spelled, titled
 from evoimprecise.jobs.evaluate import Evaluation
 from evoimprecise.jobs.prognose import Prognosis
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity, Timeline
+from evoimprecise.results.wording import counted, figure, span, spelled, titled
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import QUANTILES, Fitness, Interval
 

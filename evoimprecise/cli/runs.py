@@ -74,8 +74,8 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
     from evoimprecise.cli import printing
     from evoimprecise.decision.pairs import duel
     from evoimprecise.decision.summary import policy_rows
-    from evoimprecise.decision.wording import figure, span
     from evoimprecise.report.documents import policy_documents, run_document
+    from evoimprecise.results.wording import figure, span
 
     pair = [run.policy(a), run.policy(b)]
     verdicts = duel(run, *pair)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.wording import listed, spelled
 from evoimprecise.ranking.paired import Dominance
 from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.results.standings import barred
+from evoimprecise.results.wording import listed, spelled
 
 _WORTHWHILE = 0.05
 

@@ -13,7 +13,6 @@ from typing import get_args
 import numpy as np
 
 from evoimprecise.decision.reasons import reason
-from evoimprecise.decision.wording import figure
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.ranking.regret import regret
 from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
@@ -23,6 +22,7 @@ from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, is_safe
 from evoimprecise.results.run import Run
 from evoimprecise.results.standings import undominated
+from evoimprecise.results.wording import figure
 from evoimprecise.study.variables import Design, design_order, to_number
 from evoimprecise.uncertainty.fitness import Array
 

@@ -8,11 +8,11 @@ import numpy as np
 from evoimprecise.decision import doubts, safety
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.edges import edge_notes
-from evoimprecise.decision.wording import counted, figure, listed, rounded_up
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
 from evoimprecise.results.field import final_field
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import counted, figure, listed, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import bounded

@@ -5,9 +5,9 @@ import math
 from evoimprecise.decision import safety, summary
 from evoimprecise.decision.pairs import Saving, savings
 from evoimprecise.decision.rounding import roughly
-from evoimprecise.decision.wording import called, described, figure
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import called, described, figure
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import Fitness
 

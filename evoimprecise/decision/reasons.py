@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evoimprecise.decision.wording import counted, figure, listed
 from evoimprecise.ranking.scores import Rule
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import counted, figure, listed
 from evoimprecise.uncertainty.fitness import Array
 
 

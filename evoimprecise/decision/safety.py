@@ -4,11 +4,11 @@ import math
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.doubts import most_histories, prospects
-from evoimprecise.decision.wording import figure, rounded_up, span, spelled
 from evoimprecise.propagation.points import Plan
 from evoimprecise.results.margins import UNSEEN, Limit, Margin
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import figure, rounded_up, span, spelled
 from evoimprecise.study import limits
 
 _NAMED = 6

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 
 from evoimprecise.decision.pairs import Saving, savings, twins
 from evoimprecise.decision.rounding import roughly
-from evoimprecise.decision.wording import (
+from evoimprecise.results.policy import Policy, verdict
+from evoimprecise.results.run import Run
+from evoimprecise.results.standings import barred
+from evoimprecise.results.wording import (
     called,
     choices,
     counted,
@@ -18,9 +21,6 @@ from evoimprecise.decision.wording import (
     spelled,
     titled,
 )
-from evoimprecise.results.policy import Policy, verdict
-from evoimprecise.results.run import Run
-from evoimprecise.results.standings import barred
 
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]

@@ -12,7 +12,7 @@ from evoimprecise.jobs.over_time import binned_assessor
 from evoimprecise.jobs.scaling import scaled
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import Plan
-from evoimprecise.propagation.runners import thread_count
+from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.search.sizing import planned_designs, trial_designs
@@ -49,11 +49,8 @@ def check(case: Case) -> dict[str, Any]:
     else:
         notes.append("No design that was tried meets the rules, so the model has not been run.")
     notes += [log_hint(k) for k, each in definition.variables.items() if decades(each) >= 4]
-    if seconds > _LONG_SECONDS and not assessor.model.batched and thread_count() > 1:
-        notes.append(
-            f"This model runs on one of {thread_count()} cores. --workers {thread_count()} uses "
-            'them all, and so does form = "compiled", which is also far quicker.'
-        )
+    if seconds > _LONG_SECONDS and (note := idle_cores_note(assessor.model)):
+        notes.append(note)
     if settings.bounds == "search":
         notes.append("The search inside boxes adds points and time that are not counted here.")
     return {

@@ -16,6 +16,17 @@ def thread_count() -> int:
     return max(int(wanted), 1) if wanted.isdecimal() else cores or 1
 
 
+def idle_cores_note(model: BoundModel) -> str:
+    """How to use the other cores; empty if the model does, or there are none."""
+    cores = thread_count()
+    if model.batched or cores == 1:
+        return ""
+    return (
+        f"This model runs on one of {cores} cores. --workers {cores} uses them all, and so does "
+        'form = "compiled", which is also far quicker.'
+    )
+
+
 class LocalRunner:
     """Batch and compiled models run on threads. The others are not assumed to be safe on them."""
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from evoimprecise.decision.wording import described, figure, titled
 from evoimprecise.plant.records import CAUSES
 from evoimprecise.report.marks import shortened
 from evoimprecise.results.breakdown import Account, Breakdown
+from evoimprecise.results.wording import described, figure, titled
 from evoimprecise.study.definition import Definition
 
 _MOST_COMPONENTS = 12

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from evoimprecise.decision.choice import recommendation, spread
 from evoimprecise.decision.pairs import chance
-from evoimprecise.decision.wording import titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.report import style
@@ -17,6 +16,7 @@ from evoimprecise.report.style import plain
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import titled
 from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import Fitness, bounded
 

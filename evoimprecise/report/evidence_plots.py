@@ -5,7 +5,6 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from evoimprecise.decision.wording import titled
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.report import style
 from evoimprecise.report.marks import BLUE, GREY, VERMILION
@@ -13,6 +12,7 @@ from evoimprecise.report.plot import Plot
 from evoimprecise.report.sources import Source, evidence_caption, sources
 from evoimprecise.report.style import plain
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import titled
 from evoimprecise.uncertainty.records import Fit
 
 _MOST_PARAMETERS = 24

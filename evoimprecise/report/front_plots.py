@@ -9,7 +9,6 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.wording import figure
 from evoimprecise.errors import InputError
 from evoimprecise.report import style
 from evoimprecise.report.marks import (
@@ -31,6 +30,7 @@ from evoimprecise.report.marks import (
 from evoimprecise.report.style import plain
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import figure
 from evoimprecise.uncertainty.fitness import Array
 
 _MANY = 300  # more marks than this become a bitmap inside a vector file

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from evoimprecise.decision.choice import spread
-from evoimprecise.decision.wording import spelled
 from evoimprecise.report import design_plots, front_plots, parameter_plots
 from evoimprecise.report.decision_plots import decision_gallery, worth
 from evoimprecise.report.evidence_plots import evidence_gallery
@@ -12,6 +11,7 @@ from evoimprecise.report.plant_plots import plant_gallery
 from evoimprecise.report.plot import Plot
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import spelled
 
 _MOST_OF_A_KIND = 6
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from evoimprecise.decision.queries import standing
-from evoimprecise.decision.wording import heading, setting
 from evoimprecise.errors import check_name
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import heading, setting
 from evoimprecise.uncertainty.fitness import Array, Fitness, Interval, bounded
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

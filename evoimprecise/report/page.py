@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
-from evoimprecise.decision import findings, opening, repeating, safety, summary, wording
+from evoimprecise.decision import findings, opening, repeating, safety, summary
 from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import alternatives
@@ -16,6 +16,7 @@ from evoimprecise.errors import InputError
 from evoimprecise.report.web.data import page_data
 from evoimprecise.report.web.designs import Shown
 from evoimprecise.report.web.gallery import gallery
+from evoimprecise.results import wording
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically

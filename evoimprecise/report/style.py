@@ -5,10 +5,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from evoimprecise.decision.wording import figure
 from evoimprecise.errors import check_name
 from evoimprecise.report.marks import shortened
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import figure
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from evoimprecise.results.figures import figure
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.wording import figure, heading, setting
 from evoimprecise.study.definition import Definition
 from evoimprecise.study.objectives import Objective
-from evoimprecise.study.variables import Variable, spelling
+from evoimprecise.study.variables import Variable
 from evoimprecise.uncertainty.fitness import Fitness, Interval
 
 _MOST_ROWS = 10
@@ -26,10 +26,9 @@ def front_table(definition: Definition, pareto: Sequence[Policy], evaluated: int
         caption += f"; {_MOST_ROWS} are shown"
     declared: list[tuple[str, Variable | Objective]]
     declared = [*definition.variables.items(), *definition.objectives.items()]
-    rows = [["#", *(_heading(name, each) for name, each in declared)]]
+    rows = [["#", *(heading(name, each) for name, each in declared)]]
     for policy in front[:_MOST_ROWS]:
-        values = [policy.design[name] for name in definition.variables]
-        settings = ["-" if value is None else spelling(value, 7) for value in values]
+        settings = [setting(policy.design[name]) for name in definition.variables]
         bounds = [_ends(policy.reported[name].mean) for name in definition.objectives]
         rows.append([str(policy.number), *settings, *bounds])
     return _table(caption, rows)
@@ -41,14 +40,10 @@ def fitness_table(
     noisy = any(fitness.std_error for fitness in fitnesses.values())
     rows = [["objective", "mean bounds", "extremes", "standard error"]]
     for name, fitness in fitnesses.items():
-        heading = _heading(name, declared.get(name, Objective()))
+        title = heading(name, declared.get(name, Objective()))
         error = figure(fitness.std_error, 2)
-        rows.append([heading, _ends(fitness.mean), _ends(fitness.support), error])
+        rows.append([title, _ends(fitness.mean), _ends(fitness.support), error])
     return _table(caption, rows if noisy else [row[:-1] for row in rows])
-
-
-def _heading(name: str, declared: Variable | Objective) -> str:
-    return (declared.label or name) + (f" ({declared.unit})" if declared.unit else "")
 
 
 def _ends(interval: Interval) -> str:

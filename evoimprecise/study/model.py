@@ -18,9 +18,9 @@ class Model(Spec):
 
     In the `form` "numpy" it simulates all histories of one design at one parameter point, in
     "history" one history, in "compiled" one history in loops that numba compiles, and in "batch"
-    many designs and points at once. `files` lists what
-    else the model reads beside its file. `bundled` takes the file from a bundled problem, or is
-    "plant" for the plant that the study's `system` describes.
+    many designs and points at once. `files` lists what else the model reads beside its file.
+    `bundled` takes the file from a bundled problem, or is "plant" for the plant that the study's
+    `system` describes.
     """
 
     function: Any = "simulate"

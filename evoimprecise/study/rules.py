@@ -36,8 +36,8 @@ _STRUCTURE: tuple[type, ...] = (
     ast.UnaryOp,
     ast.Name,
     ast.Load,
+    ast.Not,
 )
-_STRUCTURE += (ast.Not,)
 _LITERALS = {"true": True, "false": False, "inf": math.inf}
 _HELP = "write comparisons of names, numbers and 'words' with + - * / % **, joined by and, or, not"
 

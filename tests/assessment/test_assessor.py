@@ -1,4 +1,6 @@
 import os
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -32,3 +34,15 @@ def test_unrelated_files_and_labels_keep_the_cache(part, edit, cli):
     (part / "out.json").write_text("{}")
     edit("study.toml", "EUR", "GBP")
     assert cli(EVALUATE).json["simulated"] == 0
+
+
+@pytest.mark.parametrize(("threads", "times"), [(3, 1), (1, 0)])
+def test_a_long_job_on_one_core_says_once_how_to_use_the_others(
+    threads, times, part, cli, monkeypatch
+):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
+    clock = SimpleNamespace(perf_counter=count(step=60).__next__)  # all takes a minute
+    for module in ("assessment.assessor", "jobs.check"):
+        monkeypatch.setattr(f"evoimprecise.{module}.time", clock)
+    for line in ("check part", "optimize part --no-cache --no-report"):
+        assert cli(line).err.count(f"--workers {threads} uses them all") == times

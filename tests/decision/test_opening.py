@@ -6,7 +6,7 @@ import pytest
 import evoimprecise as evo
 from evoimprecise.decision import opening
 from evoimprecise.decision.rounding import roughly
-from evoimprecise.decision.wording import spans
+from evoimprecise.results.wording import spans
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ import numpy as np
 
 from evoimprecise.decision import repeating, summary
 from evoimprecise.decision.choice import recommendation, within_limits
-from evoimprecise.decision.wording import described, heading, span
 from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.marks import kind
 from evoimprecise.report.web.designs import Shown
@@ -18,6 +17,7 @@ from evoimprecise.results.field import Field, final_field
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import described, heading, span
 from evoimprecise.study.variables import design_order
 
 _MOST_CANDIDATES = 5000

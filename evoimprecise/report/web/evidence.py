@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evoimprecise.decision.wording import titled
 from evoimprecise.report.marks import BLACK, BLUE, GREY, VERMILION
 from evoimprecise.report.sources import Source, evidence_caption, sources
 from evoimprecise.report.web.svg import Axis, Chart, Picture, stairs
+from evoimprecise.results.wording import titled
 from evoimprecise.study.definition import Definition
 from evoimprecise.uncertainty.records import Fit
 

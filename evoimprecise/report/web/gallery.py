@@ -6,7 +6,6 @@ import numpy as np
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import savings
-from evoimprecise.decision.wording import called, described, titled
 from evoimprecise.report import marks
 from evoimprecise.report.marks import BLACK, BLUE, GREY, PALETTE, VERMILION
 from evoimprecise.report.web.designs import Shown
@@ -16,6 +15,7 @@ from evoimprecise.report.web.plant import plant_pictures
 from evoimprecise.report.web.svg import Axis, Chart, Picture, stairs
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import called, described, titled
 from evoimprecise.uncertainty.fitness import Fitness, bounded
 
 _MOST_OBJECTIVES, _MOST_PARAMETERS, _MOST_STEPS = 6, 12, 500

@@ -8,8 +8,8 @@ import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
-from evoimprecise.decision.wording import figure
 from evoimprecise.report.marks import shortened
+from evoimprecise.results.wording import figure
 from evoimprecise.uncertainty.fitness import Array
 
 _WIDTH, _LETTER = 440, 7.4

@@ -4,10 +4,16 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from evoimprecise.results.figures import figure
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """261,120 or 0.001933."""
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:,.{digits}g}" if math.isfinite(value) else str(value)
 
 
 def rounded_up(count: float) -> int:
