@@ -22,7 +22,7 @@ from evoimprecise.models import machine_code
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.inputs import Batch
 from evoimprecise.models.random import Random
-from evoimprecise.models.stream import link_scipy, new_stream
+from evoimprecise.models.stream import link_scipy, new_stream, no_draws
 from evoimprecise.uncertainty.fitness import Array
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": True}
@@ -66,9 +66,9 @@ class Compiled:
         ends = np.cumsum(sizes)
         table = np.empty((ends[-1], *x.batch_shape, random.histories))
         try:
-            keys = np.ascontiguousarray(random.keys)
+            draws = np.ascontiguousarray(random.keys), *no_draws()
             self.loops(
-                _records(x), keys, table, ends - sizes, sizes, *(() if self.outputs else (names,))
+                _records(x), draws, table, ends - sizes, sizes, *(() if self.outputs else (names,))
             )
         except KeyError as error:
             if self.loops.signatures:
@@ -91,22 +91,24 @@ class Compiled:
         return f"numba cannot compile the model{place}: {unknown('input', name, vars(x))}"
 
 
-def _loops_over_tuples(inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any) -> None:
-    # One history takes much the same branches at each design and point, which the processor learns.
+def _loops_over_tuples(inputs: Any, draws: Any, table: Any, starts: Any, sizes: Any) -> None:
+    # A history makes the same draws, and takes much the same branches, at each design and point.
+    keys, tags, values = draws
     for h in range(len(keys)):
         for d, p in np.ndindex(inputs.shape):
-            outputs, i = history(inputs[d, p], new_stream(keys[h])), 0
+            outputs, i = history(inputs[d, p], new_stream(keys[h], tags.ctypes, values.ctypes)), 0
             for value in literal_unroll(outputs):
                 _store(table, (starts[i], sizes[i], d, p, h), value)
                 i += 1  # noqa: SIM113 (numba cannot enumerate a mixed tuple)
 
 
 def _loops_over_dicts(
-    inputs: Any, keys: Any, table: Any, starts: Any, sizes: Any, names: Any
+    inputs: Any, draws: Any, table: Any, starts: Any, sizes: Any, names: Any
 ) -> None:
+    keys, tags, values = draws
     for h in range(len(keys)):
         for d, p in np.ndindex(inputs.shape):
-            outputs = history(inputs[d, p], new_stream(keys[h]))
+            outputs = history(inputs[d, p], new_stream(keys[h], tags.ctypes, values.ctypes))
             for i in range(len(names)):
                 _store(table, (starts[i], sizes[i], d, p, h), outputs[names[i]])
 

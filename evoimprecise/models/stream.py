@@ -11,6 +11,7 @@ from numba.experimental import structref
 from numba.extending import get_cython_function_address, overload_method, register_jitable
 
 from evoimprecise.models.jit import branch, uniform
+from evoimprecise.uncertainty.fitness import Array
 
 
 @structref.register
@@ -19,7 +20,16 @@ class StreamType(types.StructRef):
 
 
 _allocate: Any = structref.new
-STREAM = StreamType([("key", types.uint64), ("drawn", types.uint64)])
+_KEPT = 4096
+# `tags` and `values` point into a table of recent draws, as arrays would need reference counts.
+STREAM = StreamType(
+    [
+        ("key", types.uint64),
+        ("drawn", types.uint64),
+        ("tags", types.CPointer(types.uint64)),
+        ("values", types.CPointer(types.float64)),
+    ]
+)
 _NDTRI: Any = types.ExternalFunction("evoimprecise_ndtri", types.float64(types.float64, types.intc))
 _GAMMAINCINV: Any = types.ExternalFunction(
     "evoimprecise_gammaincinv", types.float64(types.float64, types.float64, types.intc)
@@ -36,10 +46,16 @@ def link_scipy() -> None:
         add_symbol(f"evoimprecise_{name}", address)
 
 
+def no_draws() -> tuple[Array, Array]:
+    """An empty table of draws. It must outlive the streams that point into it."""
+    return np.zeros(_KEPT, np.uint64), np.empty(_KEPT)
+
+
 @register_jitable
-def new_stream(key: Any) -> Any:
+def new_stream(key: Any, tags: Any, values: Any) -> Any:
     stream = _allocate(STREAM)
     stream.key, stream.drawn = key, np.uint64(0)
+    stream.tags, stream.values = tags, values
     return stream
 
 
@@ -47,6 +63,18 @@ def new_stream(key: Any) -> Any:
 def _next(stream: Any) -> Any:
     stream.drawn += np.uint64(1)
     return uniform(stream.key, stream.drawn - np.uint64(1))
+
+
+@register_jitable(inline="always")
+def _next_exponential(stream: Any) -> Any:
+    """Every design and point draws the same ones, so recent ones are looked up."""
+    tag = stream.key + stream.drawn
+    place = tag % np.uint64(_KEPT)
+    if stream.tags[place] == tag:
+        stream.drawn += np.uint64(1)
+    else:
+        stream.tags[place], stream.values[place] = tag, -math.log(1 - _next(stream))
+    return stream.values[place]
 
 
 def _method(function: Callable[..., Any]) -> None:
@@ -61,7 +89,7 @@ def _method(function: Callable[..., Any]) -> None:
 
 @_method
 def _stream(self: Any, number: Any) -> Any:
-    return new_stream(branch(self.key, number))
+    return new_stream(branch(self.key, number), self.tags, self.values)
 
 
 @_method
@@ -71,12 +99,12 @@ def _uniform(self: Any, low: Any = 0.0, high: Any = 1.0) -> Any:
 
 @_method
 def _exponential(self: Any, mean: Any = 1.0) -> Any:
-    return mean * -math.log(1 - _next(self))
+    return mean * _next_exponential(self)
 
 
 @_method
 def _weibull(self: Any, scale: Any, shape: Any) -> Any:
-    return scale * (-math.log(1 - _next(self))) ** (1 / shape)
+    return scale * _next_exponential(self) ** (1 / shape)
 
 
 @_method

@@ -30,6 +30,27 @@ def test_the_draws_are_those_of_the_numpy_form():
     assert [ours[law].midpoint for law in LAWS] == approx([theirs[k].midpoint for k in LAWS], 1e-9)
 
 
+def many_lives(x, random):
+    total = 0.0
+    for _ in range(x.lives):
+        total += random.exponential(2.0) + random.uniform() * random.weibull(x.scale, 2.0)
+    return {"total": total}
+
+
+def test_designs_that_share_draws_get_the_right_ones_however_many_they_make():
+    def totals(form):
+        study = evo.Study(
+            evo.Model(function=many_lives, form=form),
+            variables={"lives": {"values": [1, 50, 51, 1500]}},
+            parameters={"scale": {"intervals": [(1, 3)]}},
+            objectives={"total": {}},
+            settings={"histories": 5, "samples": 2, "algorithm": "exhaustive", "confirmation": 0},
+        )
+        return np.array([p.objectives["total"].mean for p in evo.optimize(study).policies])
+
+    assert totals("compiled") == approx(totals("numpy"), rel=1e-12)
+
+
 def two_parts(x, random):
     pump, valve = random.stream(0), random.stream(1)
     for _ in range(x.draws):
