@@ -11,11 +11,10 @@ def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
     low, high = interval
     if not math.isfinite(low) and not math.isfinite(high):
         return "infinite" if low == high else "unbounded"
-    # One or two digits of the width, but none below the first digit of the error.
-    grain = max((high - low) / 5, error if math.isfinite(error) else 0)
-    least, most = _rounded(low, grain, ROUND_FLOOR), _rounded(high, grain, ROUND_CEILING)
+    least = _rounded(low, _grain(low, high - low, error), ROUND_FLOOR)
+    most = _rounded(high, _grain(high, high - low, error), ROUND_CEILING)
     if low == high:
-        text = f"{'about ' if error else ''}{_rounded(low, grain, ROUND_HALF_EVEN)}"
+        text = f"{'about ' if error else ''}{_rounded(low, _grain(low, 0, error), ROUND_HALF_EVEN)}"
     elif math.isinf(high):
         text = f"at least {least}"
     elif math.isinf(low):
@@ -23,6 +22,13 @@ def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
     else:
         text = least if least == most else f"between {least} and {most}"
     return f"{text} {unit}".strip()
+
+
+def _grain(end: float, width: float, error: float) -> float:
+    """One or two digits of the width and two of the end, but none below the error's first."""
+    if math.isinf(width):
+        return math.inf
+    return max(min(width / 5, abs(end) / 10), error if math.isfinite(error) else 0)
 
 
 def _rounded(value: float, grain: float, way: str) -> str:

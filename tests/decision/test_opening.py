@@ -15,8 +15,9 @@ from evoimprecise.results.wording import spans
         ((256_118, 280_985), 0, "between 256,000 and 281,000"),
         ((256_118, 256_185), 1200, "between 256,000 and 257,000"),
         ((0.001947, 0.002031), 0, "between 0.00194 and 0.00204"),
-        ((12.7, 5001), 0, "between 10 and 5,100"),
-        ((-3.21, 47.2), 0, "between -4 and 50"),
+        ((12.7, 5001), 0, "between 12 and 5,100"),
+        ((-3.21, 47.2), 0, "between -3.3 and 48"),
+        ((-1870, 50_500), 163, "between -1,900 and 51,000"),
         ((0.1 + 0.2, 0.1 * 7), 0, "between 0.3 and 0.7"),
         ((1234.56, 1234.56), 0, "1,235"),
         ((1234.56, 1234.56), 20, "about 1,230"),
@@ -36,6 +37,7 @@ def test_rounded_bounds_are_still_bounds():
         _, least, _, most = roughly((low, high)).replace(",", "").split()
         assert float(least) <= low < high <= float(most)
         assert float(most) - float(least) <= 1.4 * (high - low)
+        assert [float(least), float(most)] == pytest.approx([low, high], rel=0.1)
 
 
 def test_a_column_has_the_digits_that_tell_its_rows_apart():

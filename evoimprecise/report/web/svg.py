@@ -13,7 +13,7 @@ from evoimprecise.results.wording import figure
 from evoimprecise.uncertainty.fitness import Array
 
 _WIDTH, _LETTER = 440, 7.4
-_TOP, _RIGHT, _BELOW = 10, 22, 42
+_TOP, _RIGHT, _BELOW = 10, 28, 42
 
 
 @dataclass(frozen=True)
