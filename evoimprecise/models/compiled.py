@@ -66,10 +66,9 @@ class Compiled:
         ends = np.cumsum(sizes)
         table = np.empty((ends[-1], *x.batch_shape, random.histories))
         try:
-            draws = np.ascontiguousarray(random.keys), *no_draws()
-            self.loops(
-                _records(x), draws, table, ends - sizes, sizes, *(() if self.outputs else (names,))
-            )
+            keys = np.ascontiguousarray(random.keys)
+            arguments = (_records(x), keys, no_draws(), table, ends - sizes, sizes)
+            self.loops(*arguments, *(() if self.outputs else (names,)))
         except KeyError as error:
             if self.loops.signatures:
                 raise
@@ -91,24 +90,24 @@ class Compiled:
         return f"numba cannot compile the model{place}: {unknown('input', name, vars(x))}"
 
 
-def _loops_over_tuples(inputs: Any, draws: Any, table: Any, starts: Any, sizes: Any) -> None:
+def _loops_over_tuples(
+    inputs: Any, keys: Any, draws: Any, table: Any, starts: Any, sizes: Any
+) -> None:
     # A history makes the same draws, and takes much the same branches, at each design and point.
-    keys, tags, values = draws
     for h in range(len(keys)):
         for d, p in np.ndindex(inputs.shape):
-            outputs, i = history(inputs[d, p], new_stream(keys[h], tags.ctypes, values.ctypes)), 0
+            outputs, i = history(inputs[d, p], new_stream(keys[h], draws)), 0
             for value in literal_unroll(outputs):
                 _store(table, (starts[i], sizes[i], d, p, h), value)
                 i += 1  # noqa: SIM113 (numba cannot enumerate a mixed tuple)
 
 
 def _loops_over_dicts(
-    inputs: Any, draws: Any, table: Any, starts: Any, sizes: Any, names: Any
+    inputs: Any, keys: Any, draws: Any, table: Any, starts: Any, sizes: Any, names: Any
 ) -> None:
-    keys, tags, values = draws
     for h in range(len(keys)):
         for d, p in np.ndindex(inputs.shape):
-            outputs = history(inputs[d, p], new_stream(keys[h], tags.ctypes, values.ctypes))
+            outputs = history(inputs[d, p], new_stream(keys[h], draws))
             for i in range(len(names)):
                 _store(table, (starts[i], sizes[i], d, p, h), outputs[names[i]])
 

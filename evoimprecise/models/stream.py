@@ -52,7 +52,13 @@ def no_draws() -> tuple[Array, Array]:
 
 
 @register_jitable
-def new_stream(key: Any, tags: Any, values: Any) -> Any:
+def new_stream(key: Any, draws: Any) -> Any:
+    tags, values = draws
+    return _pointing_into(key, tags.ctypes, values.ctypes)
+
+
+@register_jitable
+def _pointing_into(key: Any, tags: Any, values: Any) -> Any:
     stream = _allocate(STREAM)
     stream.key, stream.drawn = key, np.uint64(0)
     stream.tags, stream.values = tags, values
@@ -89,7 +95,7 @@ def _method(function: Callable[..., Any]) -> None:
 
 @_method
 def _stream(self: Any, number: Any) -> Any:
-    return new_stream(branch(self.key, number), self.tags, self.values)
+    return _pointing_into(branch(self.key, number), self.tags, self.values)
 
 
 @_method
