@@ -52,6 +52,11 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
 def _content(run: Run, shown: Shown) -> dict[str, Any]:
     definition, choice = run.criteria.definition, recommendation(run)
     row = shown.place(choice.policy) if choice else None
+    nominal = {
+        name: f"{wording.setting(each.nominal)} {each.unit}".strip()
+        for name, each in definition.parameters.items()
+        if each.nominal is not None
+    }
     return {
         "run": run,
         "study": definition,
@@ -69,6 +74,7 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "front_size": front_size(run),
         "left_out": shown.left_out,
         "basis": summary.bounds_basis(run),
+        "exact": nominal | definition.constants,
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
         "settings": repeating.settings_used(run),
         "command": repeating.command(run),
