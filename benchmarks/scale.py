@@ -24,17 +24,18 @@ print(time.perf_counter() - started)
 """
 PAIRED = """
 import sys, time, numpy as np, evoimprecise as evo
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.ranking.paired import pareto_set
-from evoimprecise.search.ledger import Ledger
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.study.variables import all_designs
-case = evo.load_study("nozzle").case
+resolved = evo.load_study("nozzle").resolved
 finer = evo.Variable(low=0.5, high=8.475, step=float(sys.argv[1]))
-case = case.redefined(variables=case.definition.variables | {"II": finer})
-ledger = Ledger(Workbench.of(case, cache=False), None)
-values = ledger.criteria.values(ledger.assess(list(all_designs(case.definition.variables))))
+resolved = resolved.redefined(variables=resolved.definition.variables | {"II": finer})
+evaluated = EvaluatedDesigns(RunContext.of(resolved, cache=False), None)
+designs = list(all_designs(resolved.definition.variables))
+values = evaluated.criteria.values(evaluated.assess(designs))
 started = time.perf_counter()
-pareto_set(values, ledger.criteria.shared, 0.3)
+pareto_set(values, evaluated.criteria.shared, 0.3)
 print(len(values), time.perf_counter() - started)
 """
 

@@ -8,8 +8,8 @@ from typing import Any
 import evoimprecise as evo
 from benchmarks import baselines
 from benchmarks.measure import alternating, command, header, row, timed
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.study.variables import all_designs
 
 Timing = Callable[[], float]
@@ -17,11 +17,11 @@ Timing = Callable[[], float]
 
 def kernel(study: evo.Study, designs: list[Any], **settings: Any) -> Timing:
     """Seconds for each history, on all cores, with the reduction to means and errors included."""
-    assessor = Assessor(Workbench.of(study.with_settings(**settings).case))
-    points = assessor.plan.samples
-    histories = len(designs) * len(points) * assessor.histories.count
-    assessor.simulator.statistics(designs[:1], points)  # compiles
-    return lambda: timed(partial(assessor.simulator.statistics, designs, points)) / histories
+    estimator = Estimator(RunContext.of(study.with_settings(**settings).resolved))
+    points = estimator.plan.samples
+    histories = len(designs) * len(points) * estimator.histories.count
+    estimator.simulator.statistics(designs[:1], points)  # compiles
+    return lambda: timed(partial(estimator.simulator.statistics, designs, points)) / histories
 
 
 def loop(function: Callable[..., object], designs: list[Any], histories: int) -> Timing:

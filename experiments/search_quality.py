@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.indicators.hv import HV
 
 import evoimprecise as evo
-from evoimprecise.results.standings import with_front
+from evoimprecise.results.ranks import with_front
 from experiments.output import figure, table
 
 BUDGET, SEEDS = 600, range(10)

@@ -9,17 +9,19 @@ from evoimprecise.cli import program
 RELEASED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
 # What the package itself reads from the objects that users hold.
 INTERNAL = {
-    "Study.case",
+    "Study.resolved",
     "Run.criteria",
     "Run.record",
     "Run.reranked",
     "Evaluation.declared",
-    "Problem.ledger",
-    "Policy.trials",
+    "Problem.evaluated",
+    "Policy.replications",
+    "Policy.searched",
+    "Policy.latest",
     "Policy.failure",
     "Policy(10: failure='')",
     "Variable.switch",
-    "Policy(9: trials=...)",
+    "Policy(9: replications=...)",
     "Objective.is_probability",
     "Variable.position",
     "Settings.paired",

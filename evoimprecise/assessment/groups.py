@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import ModelError, log
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.estimate import Estimate
@@ -26,20 +26,20 @@ class Groups:
     """`method` runs `points` for each design, where the study's own bounds run `usual`."""
 
     def __init__(
-        self, bench: Workbench, simulator: Simulator, method: Method, points: int, usual: int
+        self, context: RunContext, simulator: Simulator, method: Method, points: int, usual: int
     ) -> None:
-        self.bench = bench
+        self.context = context
         self.simulator = simulator
         self.method = method
         self.room = max(_GROUP_VALUES // (points * simulator.columns), 1)
-        self.time_limit = bench.time_limit and bench.time_limit * max(points / usual, 1)
+        self.time_limit = context.time_limit and context.time_limit * max(points / usual, 1)
         self._size = 256 if simulator.model.batched else 1
         self._seconds = 0.0
 
     def size(self) -> int:
         """Groups grow while they are quick: kernels share work, and a kill loses little."""
         # Workers idle at the end of each group, so they get several designs each.
-        least = 4 * self.simulator.runner.width if self.bench.client else 1
+        least = 4 * self.simulator.runner.width if self.context.client else 1
         if self.time_limit:
             return least
         return min(max(self._size, least, 32 if self.simulator.model.batched else 1), self.room)
@@ -47,10 +47,10 @@ class Groups:
     def took(self, seconds: float, designs: int, left: int) -> None:
         self._size = min(int(designs * _COMMIT_SECONDS / max(seconds, 1e-6)), 8 * self.size())
         self._seconds += seconds
-        note = "" if self.bench.client else idle_cores_note(self.simulator.model)
+        note = "" if self.context.client else idle_cores_note(self.simulator.model)
         long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2
-        if note and long and self.bench.progress and self.bench.name not in _advised:
-            _advised.add(self.bench.name)
+        if note and long and self.context.progress and self.context.name not in _advised:
+            _advised.add(self.context.name)
             log.info(note)
 
     def run(self, designs: Sequence[Design], skipping: bool) -> list[Estimate | ModelError]:
@@ -70,7 +70,7 @@ class Groups:
     def alone(self, tasks: Sequence[tuple[Design, Task]], skipping: bool) -> list[Any]:
         """The results of tasks that each concern one design, within the time limit."""
         limited = [
-            partial(within_limit, self.time_limit, design, task, self.bench.name)
+            partial(within_limit, self.time_limit, design, task, self.context.name)
             if self.time_limit
             else task
             for design, task in tasks

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.upkeep import cache_folder
@@ -12,15 +12,15 @@ from evoimprecise.storage.upkeep import cache_folder
 class Stores:
     """`former` are keys under which release 0.1.0 may have stored the same."""
 
-    def __init__(self, bench: Workbench, key: str, former: Sequence[str]) -> None:
-        about = json.dumps({"study": bench.definition.name, **bench.settings.for_fitness()})
-        cache = cache_folder(bench.cache)
-        self.bench = bench
+    def __init__(self, context: RunContext, key: str, former: Sequence[str]) -> None:
+        about = json.dumps({"study": context.definition.name, **context.settings.for_fitness()})
+        cache = cache_folder(context.cache)
+        self.context = context
         self.key = key
-        self.journal = Shards(bench.journal / key, about) if bench.journal else None
+        self.journal = Shards(context.journal / key, about) if context.journal else None
         self.cache = Shards(cache / key, about) if cache else None
         folders = [
-            folder / other for other in former for folder in (bench.journal, cache) if folder
+            folder / other for other in former for folder in (context.journal, cache) if folder
         ]
         own = [store for store in (self.journal, self.cache) if store is not None]
         self._all = [*own, *(Shards(folder) for folder in folders if folder.is_dir())]
@@ -30,7 +30,7 @@ class Stores:
         self, designs: Iterable[str], paired: bool, agrees: Callable[[str, Estimate], bool]
     ) -> dict[str, Estimate]:
         """The stored estimates, unless a witness shows that they are stale."""
-        trust, missing = self.bench.trust, set(designs)
+        trust, missing = self.context.trust, set(designs)
         if trust.broken:
             self._set_aside()
         found: dict[str, Estimate] = {}
@@ -57,8 +57,8 @@ class Stores:
             )
 
     def _set_aside(self) -> None:
-        if self.key not in self.bench.trust.cleared:
-            self.bench.trust.cleared.add(self.key)
+        if self.key not in self.context.trust.cleared:
+            self.context.trust.cleared.add(self.key)
             self._journalled.clear()
             for store in self._all:
                 store.set_aside()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from evoimprecise.cli.printing import line, paragraph, table
-from evoimprecise.decision import findings, safety, summary
+from evoimprecise.decision import feasibility, findings, summary
 from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.opening import expected
@@ -29,7 +29,7 @@ def policy(run: Run, chosen: Policy, title: str) -> None:
         line(f"  {meaning(name, objective)}: {bounds}")
     if same := summary.same_outcome(run, chosen):
         paragraph(same)
-    for text in safety.margin_sentences(run, chosen):
+    for text in feasibility.margin_sentences(run, chosen):
         paragraph(text)
 
 

@@ -10,7 +10,7 @@ import click
 from evoimprecise.cli import options, study_options
 
 if TYPE_CHECKING:
-    from evoimprecise.study.definition import Definition
+    from evoimprecise.study.definition import StudyDefinition
 
 
 @click.command()
@@ -22,8 +22,8 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 
     with redirect_stdout(sys.stderr):
         study = study_options.load(**flags)
-        size = try_out(study.case.focused(objectives) if objectives else study.case)
-    definition = study.case.definition
+        size = try_out(study.resolved.focused(objectives) if objectives else study.resolved)
+    definition = study.resolved.definition
     size["evidence"] = [asdict(each) for each in definition.statements()]
     size["notes"] = list(dict.fromkeys([*definition.evidence_notes(), *size["notes"]]))
     if as_json:
@@ -52,12 +52,12 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
             printing.line()
             printing.paragraph(text)
         _print_evidence("The evidence, as it was understood:", definition)
-        if study.case.fuzzy_opinions:
-            _print_evidence("For the fuzzy method:", study.case.for_fuzzy_method().definition)
+        if study.resolved.fuzzy_opinions:
+            _print_evidence("For the fuzzy method:", study.resolved.for_fuzzy_method().definition)
     printing.notes(size["notes"])
 
 
-def _print_evidence(title: str, definition: "Definition") -> None:
+def _print_evidence(title: str, definition: "StudyDefinition") -> None:
     from evoimprecise.cli import printing
     from evoimprecise.results.wording import titled
 

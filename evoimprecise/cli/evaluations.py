@@ -91,7 +91,7 @@ def prognosis(
         document = {key: getattr(result, key) for key in keys}
         printing.document(document | {"notes": result.fuzzy.notes})
     else:
-        unit = study.case.prognosis.unit if study.case.prognosis else ""
+        unit = study.resolved.prognosis.unit if study.resolved.prognosis else ""
         titles = ("joint aggregation", f"Ferson, alpha {alpha:g}", "double loop, central 95%")
         rows = [["", "reliability", titled(f"time to failure, {quantile:g} quantile", unit)]]
         for title, key in zip(titles, result.ttf, strict=True):

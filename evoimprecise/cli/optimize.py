@@ -34,21 +34,21 @@ def optimize(
     objectives: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any
 ) -> None:
     """Search for the Pareto set, and recommend a policy."""
-    from evoimprecise.assessment.workbench import Workbench
+    from evoimprecise.assessment.context import RunContext
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision import findings
     from evoimprecise.decision.choice import spread
     from evoimprecise.jobs.identity import default_folder
-    from evoimprecise.jobs.optimize import optimized
-    from evoimprecise.jobs.scaling import scaled
+    from evoimprecise.jobs.optimize import run_optimization
+    from evoimprecise.jobs.scaling import scale_samples
     from evoimprecise.report.documents import run_document
     from evoimprecise.results.outcomes import outcomes
 
     flags["baseline"] = options.whole_design(flags, "baseline")
     with job(flags) as (study, resources):
-        bench = scaled(Workbench.of(study.case, **resources))
-        out = out or default_folder(bench, objectives)
-        run = optimized(bench, objectives, out)
+        context = scale_samples(RunContext.of(study.resolved, **resources))
+        out = out or default_folder(context, objectives)
+        run = run_optimization(context, objectives, out)
     if as_json:
         report = None if no_report else _report(run)
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})

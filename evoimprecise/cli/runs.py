@@ -84,7 +84,9 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
         printing.document(run_document(run, run.pareto) | extras)
         return
     if run.criteria.shared and not all(policy.confirmed for policy in pair):
-        pair = [replace(p, confirmed={}, regret=None, trials=p.trials[:1]) for p in pair]
+        pair = [
+            replace(p, confirmed={}, regret=None, replications=p.replications[:1]) for p in pair
+        ]
     printing.table(policy_rows(run, [[policy] for policy in pair]))
     printing.line()
     for name, verdict in verdicts.items():

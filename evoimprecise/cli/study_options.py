@@ -48,15 +48,15 @@ def load(
         loaded = loaded.with_evidence(evidence, encoding=encoding, sheet=sheet)
     if baseline:  # before --set, which may fix a variable at another value than today's
         fixed = {name: value for name, value in values.items() if name in loaded.variables}
-        defaults = {} if loaded.case.definition.baseline else fixed
-        loaded.case = loaded.case.with_baseline(typed_design(loaded, defaults | baseline))
+        defaults = {} if loaded.resolved.definition.baseline else fixed
+        loaded.resolved = loaded.resolved.with_baseline(typed_design(loaded, defaults | baseline))
     given = {name: value for name, value in settings.items() if value is not None}
     return loaded.with_values(values).with_settings(**more_settings | given)
 
 
 def typed_design(study: "Study", given: dict[str, str]) -> dict[str, Any]:
     """A design's values read as --set reads them, units and all."""
-    from evoimprecise.reading.values import for_variable
+    from evoimprecise.reading.typed_values import for_variable
 
     design: dict[str, Any] = dict(given)
     for name in given.keys() & study.variables.keys():

@@ -4,9 +4,9 @@ import numpy as np
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.ranking.paired import Dominance
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import Policy, is_shown_feasible
+from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
-from evoimprecise.results.standings import barred
 from evoimprecise.results.wording import listed, spelled
 
 _WORTHWHILE = 0.05
@@ -40,7 +40,7 @@ def _binding_limit(run: Run) -> str:
     choice, criteria = recommendation(run), run.criteria
     if choice is None or run.sensitivity is None or not run.sensitivity.pinching:
         return ""
-    refused = [p for p in run.policies if not is_safe(p) and not barred(criteria, p)]
+    refused = [p for p in run.policies if not is_shown_feasible(p) and not barred(criteria, p)]
     refused = [policy for policy in refused if _could_pass(run, policy)]
     values = criteria.values([choice.policy, *refused])
     better = Dominance(values, criteria.pairing, run.settings.threshold).above(0)

@@ -17,11 +17,11 @@ from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.ranking.regret import regret
 from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
 from evoimprecise.ranking.ties import rank
-from evoimprecise.results.field import final_field
 from evoimprecise.results.outcomes import representatives
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import Policy, is_shown_feasible
+from evoimprecise.results.ranks import undominated
+from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.standings import undominated
 from evoimprecise.results.wording import figure
 from evoimprecise.study.variables import Design, design_order, to_number
 from evoimprecise.uncertainty.fitness import Array
@@ -88,7 +88,7 @@ def choose(
 def recommendation(run: Run) -> Choice | None:
     """The default choice, worked out once for each run. None if no design is shown feasible."""
     if id(run) not in _recommendations:
-        _recommendations[id(run)] = choose(run) if any(map(is_safe, run.pareto)) else None
+        _recommendations[id(run)] = choose(run) if any(map(is_shown_feasible, run.pareto)) else None
         weakref.finalize(run, _recommendations.pop, id(run))
     return _recommendations[id(run)]
 
@@ -117,15 +117,15 @@ def _regrets(
     run: Run, front: Sequence[Policy], weights: Array, limits: Mapping[str, float]
 ) -> Array:
     """Nobody regrets a design that their limits rule out."""
-    field = final_field(run.criteria, run.policies, weights)
-    places = {policy.number: i for i, group in enumerate(field.groups) for policy in group}
+    table = final_regret_table(run.criteria, run.policies, weights)
+    places = {policy.number: i for i, group in enumerate(table.groups) for policy in group}
     own = [places[policy.number] for policy in front]
-    kept = np.ones(len(field.groups), dtype=bool)
+    kept = np.ones(len(table.groups), dtype=bool)
     for name, limit in limits.items():
-        kept &= _meet(run, field.policies, name, to_number(limit))
+        kept &= _meet(run, table.policies, name, to_number(limit))
     kept[own] = True
-    excess = field.excess[own] - field.excess[kept].min(axis=0)
-    return regret(excess, run.criteria.pairing, field.factor)
+    excess = table.excess[own] - table.excess[kept].min(axis=0)
+    return regret(excess, run.criteria.pairing, table.factor)
 
 
 def _unbeaten(run: Run, front: Sequence[Policy], objective: int, left: Array) -> Array:
@@ -158,8 +158,8 @@ def _meet(run: Run, policies: Sequence[Policy], name: str, limit: float) -> Arra
 
 def within_limits(run: Run, limits: Mapping[str, float]) -> Array:
     """Which Pareto designs may be chosen."""
-    if run.criteria.shared or any(policy.trials for policy in run.pareto):
-        allowed = np.array([is_safe(policy) for policy in run.pareto])
+    if run.criteria.shared or any(policy.replications for policy in run.pareto):
+        allowed = np.array([is_shown_feasible(policy) for policy in run.pareto])
     else:  # format 1 has no margins: a design that missed when confirmed is chosen only if all did
         definition = run.criteria.definition
         allowed = np.array([not definition.belief_violation(p.reported) for p in run.pareto])

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evoimprecise.decision import doubts, safety
+from evoimprecise.decision import feasibility, selection
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.edges import edge_notes
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
-from evoimprecise.results.field import final_field
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import counted, figure, listed, rounded_up
 from evoimprecise.study import limits
@@ -74,7 +74,7 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
             f"The model failed on {counted(len(failed), 'design')}, which the answer leaves out. "
             f"At {label(design)}: {error.splitlines()[0]}"
         )
-    unsettled = safety.unsettled_notes(run)
+    unsettled = feasibility.unsettled_notes(run)
     if not run.pareto:
         if not unsettled and (run.policies or run.complete):
             constraints = "; ".join(map(str, run.criteria.definition.constraints))
@@ -90,7 +90,7 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
             "recommended. With --comparison paired, the next best designs take their place.",
         ]
     policy = chosen or choice.policy
-    return found + safety.unseen_notes(run, policy) + edge_notes(run, policy)
+    return found + feasibility.unseen_notes(run, policy) + edge_notes(run, policy)
 
 
 def _rank_notes(run: Run) -> list[str]:
@@ -110,12 +110,12 @@ def _rank_notes(run: Run) -> list[str]:
 
 def _rival_notes(run: Run) -> list[str]:
     """Whether noise could still change the recommendation."""
-    field = final_field(run.criteria, run.policies)
-    leader = doubts.leader_of(run, field)
-    rivals = doubts.rivals(run, field, leader) if leader is not None and run.complete else []
+    table = final_regret_table(run.criteria, run.policies)
+    leader = selection.leader_of(run, table)
+    rivals = selection.rivals(run, table, leader) if leader is not None and run.complete else []
     if not rivals:
         return []
-    numbers = listed(f"#{field.policies[outcome].number}" for outcome in rivals)
+    numbers = listed(f"#{table.policies[outcome].number}" for outcome in rivals)
     return [
         f"Monte Carlo noise, not the experts' imprecision, may decide the recommendation: "
         f"{numbers} could have clearly less regret. More --histories would settle it."

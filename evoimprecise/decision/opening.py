@@ -2,7 +2,7 @@
 
 import math
 
-from evoimprecise.decision import safety, summary
+from evoimprecise.decision import feasibility, summary
 from evoimprecise.decision.pairs import Saving, savings
 from evoimprecise.decision.rounding import roughly
 from evoimprecise.results.policy import Policy
@@ -52,7 +52,7 @@ def assurances(run: Run, policy: Policy) -> list[str]:
     lines = [_sure(called(k, declared[k]), e) for k, e in saved.items() if any(e.amount.support)]
     if lines and _is_sampled(run):
         lines.append("The evidence is too large to try in full, so this rests on a sample of it.")
-    for limit, margin in safety.margins(run, policy):
+    for limit, margin in feasibility.margins(run, policy):
         room = figure(margin.room, 2)
         lines.append(f"It is shown to keep the limit {limit}, with {room} to spare.")
     if len(run.objectives) == 1 and policy.regret:

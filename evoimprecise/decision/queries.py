@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from evoimprecise.errors import check_name
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.run import Run
 from evoimprecise.study import rules
 from evoimprecise.study.variables import design_order
@@ -41,4 +41,4 @@ def standing(policy: Policy) -> str:
         return "Pareto"
     if policy.violation:
         return "infeasible"
-    return "" if is_safe(policy) else "unsettled"
+    return "" if is_shown_feasible(policy) else "unsettled"

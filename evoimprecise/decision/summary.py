@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from evoimprecise.decision.pairs import Saving, savings, twins
 from evoimprecise.decision.rounding import roughly
 from evoimprecise.results.policy import Policy, verdict
+from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
-from evoimprecise.results.standings import barred
 from evoimprecise.results.wording import (
     called,
     choices,
@@ -68,7 +68,7 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
     if len(fresh) == 1 and any(policy.regret is not None for policy in policies):
         regrets = ("-" if p.regret is None else figure(p.regret, 3) for p in policies)
         columns.append([regret_title(run), *regrets])
-    histories = [policy.trials[-1].histories for policy in policies if policy.trials]
+    histories = [policy.latest.histories for policy in policies if policy.replications]
     if len(set(histories)) > 1 and run.settings.histories > 1:
         columns.append(["histories", *(f"{count:,}" for count in histories)])
     return [list(row) for row in zip(*columns, strict=True)]
@@ -89,14 +89,14 @@ def bounds_basis(run: Run) -> str:
     histories = run.settings.histories
     source = f"{histories:,} histories"
     if confirmed := [policy for policy in run.pareto if policy.confirmed]:
-        counts = {p.trials[-1].histories for p in confirmed if p.trials}
+        counts = {p.latest.histories for p in confirmed if p.replications}
         counts = counts or {histories * run.settings.confirmation}
         source = f"{min(counts):,}{' or more' if len(counts) > 1 else ''} fresh histories"
         if not run.criteria.paired:
             source += f" where confirmed, and ranks from the search's {histories:,}"
         elif len(confirmed) < len(run.pareto):
             source += f" where confirmed, and otherwise from the search's {histories:,}"
-        trials = [policy.trials[-1] for policy in confirmed if policy.trials]
+        trials = [policy.latest for policy in confirmed if policy.replications]
         if any(m.histories > trial.histories for trial in trials for m in trial.margins):
             source += ", with more at parameter values near a limit"
     return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import at
 from evoimprecise.models.code import FileCode
 from evoimprecise.models.inputs import Batch
@@ -19,9 +19,9 @@ from evoimprecise.plant.values import Values
 from evoimprecise.plant.words import describe
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.results.breakdown import Account, Breakdown
-from evoimprecise.study.case import Case
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.model import PLANT
+from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
@@ -29,23 +29,23 @@ from evoimprecise.uncertainty.fitness import Array
 _MORE_HISTORIES, _MOST_HISTORIES = 16, 500_000
 
 
-def review_plant(case: Case) -> tuple[list[str], list[str]]:
+def review_plant(resolved: ResolvedStudy) -> tuple[list[str], list[str]]:
     """The plant in plain words, and warnings. A faulty [system] is refused; nothing is run."""
-    if case.model.bundled != PLANT:
+    if resolved.model.bundled != PLANT:
         return [], []
-    with at(case.title):
-        layout = Layout(read_system(case.definition.system))
-    return describe(layout.system), doubts(case.definition, layout)
+    with at(resolved.title):
+        layout = Layout(read_system(resolved.definition.system))
+    return describe(layout.system), doubts(resolved.definition, layout)
 
 
-def break_down(bench: Workbench, design: Design) -> Breakdown | None:
+def break_down(context: RunContext, design: Design) -> Breakdown | None:
     """A design's block diagram, and its downtime and cost at the nominal parameters."""
-    if bench.case.model.bundled != PLANT:
+    if context.resolved.model.bundled != PLANT:
         return None
-    histories = min(bench.settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
-    layout = Layout(read_system(bench.definition.system))
-    values = Values(layout, _inputs(bench.definition, design))
-    books = at_nominal(bench, "accounts", design, Histories(histories, bench.settings.seed))
+    histories = min(context.settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
+    layout = Layout(read_system(context.definition.system))
+    values = Values(layout, _inputs(context.definition, design))
+    books = at_nominal(context, "accounts", design, Histories(histories, context.settings.seed))
     horizon = float(np.ravel(values.of(layout.system.horizon))[0])
     owners = dict(enumerate(layout.system.components)) | {records.SHARED: ""}
     return Breakdown(
@@ -59,15 +59,15 @@ def break_down(bench: Workbench, design: Design) -> Breakdown | None:
     )
 
 
-def at_nominal(bench: Workbench, function: str, design: Design, histories: Histories) -> Any:
+def at_nominal(context: RunContext, function: str, design: Design, histories: Histories) -> Any:
     """What a function of the plant's model gives for one design at the nominal parameters."""
-    assert isinstance(bench.code, FileCode)
-    inputs = _inputs(bench.definition, design) | {"system": bench.definition.system}
-    with replace(bench.code, name=function).running() as call:
+    assert isinstance(context.code, FileCode)
+    inputs = _inputs(context.definition, design) | {"system": context.definition.system}
+    with replace(context.code, name=function).running() as call:
         return call(Batch(inputs, 1, 1), Random(histories.keys(0, histories.count)))
 
 
-def _inputs(definition: Definition, design: Design) -> dict[str, Any]:
+def _inputs(definition: StudyDefinition, design: Design) -> dict[str, Any]:
     inputs: dict[str, Any] = {k: np.float64(value) for k, value in definition.nominal().items()}
     used = {name: value for name, value in design.items() if value is not None}
     inputs |= {k: np.full((1, 1, 1), v) for k, v in (definition.space.stand_ins | used).items()}

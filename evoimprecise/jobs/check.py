@@ -4,21 +4,21 @@ import math
 import time
 from typing import Any
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.edges import decades, log_hint
 from evoimprecise.jobs.breakdown import review_plant
-from evoimprecise.jobs.over_time import binned_assessor
-from evoimprecise.jobs.scaling import scaled
+from evoimprecise.jobs.over_time import binned_estimator
+from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.propagation.histories import Histories
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.study import limits
-from evoimprecise.study.case import Case
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
 
 _TRIAL_SECONDS, _LONG_SECONDS = 0.3, 20
@@ -26,30 +26,30 @@ _SEARCH_SECONDS = 0.002  # the search's own work for each design
 _FIXED_SECONDS = 2  # starting, and the report
 
 
-def check(case: Case) -> dict[str, Any]:
+def check(resolved: ResolvedStudy) -> dict[str, Any]:
     """Try the model on a few designs, and size the search from how long that takes."""
-    plant, doubts = review_plant(case)
-    bench = scaled(Workbench.of(case))
-    assessor, definition = Assessor(bench), bench.definition
-    plan, settings = assessor.plan, definition.settings
+    plant, doubts = review_plant(resolved)
+    context = scale_samples(RunContext.of(resolved))
+    estimator, definition = Estimator(context), context.definition
+    plan, settings = estimator.plan, definition.settings
     designs, space = planned_designs(definition, plan), definition.space.size
     together = 256 if settings.algorithm == "exhaustive" else 32
     trial = trial_designs(definition, min(designs, together), settings.seed)
     points = plan.common
     histories = designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
-    notes, seconds = [*bench.notes, *plan.notes()], 0.0
+    notes, seconds = [*context.notes, *plan.notes()], 0.0
     if trial:
-        history = _seconds_per_history(assessor, trial, points)
+        history = _seconds_per_history(estimator, trial, points)
         runs = designs * points_run(plan) + _points_after_search(definition, plan, designs)
         seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
-        if case.over_time:
-            binned = binned_assessor(bench)[0].model
-            binned.run(trial[:1], points[:1], assessor.histories.keys(0, 2))
+        if resolved.over_time:
+            binned = binned_estimator(context)[0].model
+            binned.run(trial[:1], points[:1], estimator.histories.keys(0, 2))
     else:
         notes.append("No design that was tried meets the rules, so the model has not been run.")
     notes += [log_hint(k) for k, each in definition.variables.items() if decades(each) >= 4]
-    if seconds > _LONG_SECONDS and (note := idle_cores_note(assessor.model)):
+    if seconds > _LONG_SECONDS and (note := idle_cores_note(estimator.model)):
         notes.append(note)
     if settings.bounds == "search":
         notes.append("The search inside boxes adds points and time that are not counted here.")
@@ -68,7 +68,7 @@ def check(case: Case) -> dict[str, Any]:
     }
 
 
-def _points_after_search(definition: Definition, plan: Plan, designs: int) -> float:
+def _points_after_search(definition: StudyDefinition, plan: SamplingPlan, designs: int) -> float:
     """About how many points, each with the search's histories, confirmation and analysis add."""
     settings, parameters = definition.settings, len(plan.boxes.names)
     finalists = min(designs, 8 + min(0.15 * designs, settings.archive_size or designs))
@@ -86,12 +86,12 @@ def _points_after_search(definition: Definition, plan: Plan, designs: int) -> fl
     return confirming + worth + pinching + local
 
 
-def _seconds_per_history(assessor: Assessor, designs: list[Design], points: Any) -> float:
+def _seconds_per_history(estimator: Estimator, designs: list[Design], points: Any) -> float:
     """Time ever larger trials: first more histories, then more designs, then more points."""
-    whole = [assessor.histories.count, len(designs), len(points)]
+    whole = [estimator.histories.count, len(designs), len(points)]
     size = [min(2, whole[0]), 1, 1]
     while True:
-        simulator = Simulator(assessor.model, Histories(size[0], 0), None, False)
+        simulator = Simulator(estimator.model, Histories(size[0], 0), None, False)
         simulator.statistics(designs[:1], points[:1])  # compiles, and checks that it repeats
         started = time.perf_counter()
         simulator.statistics(designs[: size[1]], points[: size[2]])

@@ -6,11 +6,11 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Cache, Workbench
+from evoimprecise.assessment.context import Cache, RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.errors import InputError, ModelError, check_name
 from evoimprecise.propagation import double_loop, fuzzy
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.reading.study import Study
 from evoimprecise.results.notebook import fitness_table
 from evoimprecise.study.objectives import Objective
@@ -68,73 +68,75 @@ def evaluate(
     `cache` is a folder, True for the user's own, or False; `client` is a Dask client.
     """
     check_name("method", method, get_args(Method))
-    bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
-    return propagated(bench, study.case.definition.space.accept(design or {}), method, alphas)
+    context = RunContext.of(study.resolved.with_settings(**settings), cache, client, progress)
+    return propagate_design(
+        context, study.resolved.definition.space.accept(design or {}), method, alphas
+    )
 
 
-def propagated(
-    bench: Workbench, design: Design, method: Method, alphas: Sequence[float] = ()
+def propagate_design(
+    context: RunContext, design: Design, method: Method, alphas: Sequence[float] = ()
 ) -> Evaluation:
     if method == "fuzzy":
-        result = _fuzzy(bench, design, alphas)
+        result = _fuzzy(context, design, alphas)
     elif method == "double-loop":
-        result = _double_loop(bench, design)
+        result = _double_loop(context, design)
     else:
-        result = _bounds(bench, design, method)
-    case = bench.case.for_fuzzy_method() if method == "fuzzy" else bench.case
-    result.notes.extend(case.definition.evidence_notes())
-    if bench.definition.rule_violation(design):
+        result = _bounds(context, design, method)
+    resolved = context.resolved.for_fuzzy_method() if method == "fuzzy" else context.resolved
+    result.notes.extend(resolved.definition.evidence_notes())
+    if context.definition.rule_violation(design):
         result.notes.append("This design breaks a rule among the study's constraints.")
-    if method == "dste" and bench.definition.belief_violation(result.objectives):
+    if method == "dste" and context.definition.belief_violation(result.objectives):
         result.notes.append("This design misses a constraint on its objectives.")
-    return replace(result, declared=dict(bench.definition.objectives))
+    return replace(result, declared=dict(context.definition.objectives))
 
 
-def _bounds(bench: Workbench, design: Design, method: Method) -> Evaluation:
-    assessor = Assessor(bench, evidence=Evidence() if method == "nominal" else None)
-    (fitness,), (estimate,) = assessor.fitness([design]), assessor.estimates_of([design])
-    notes = assessor.notes()
-    notes += tail_notes(bench.definition.combination.tails, assessor.plan.boxes, fitness)
+def _bounds(context: RunContext, design: Design, method: Method) -> Evaluation:
+    estimator = Estimator(context, evidence=Evidence() if method == "nominal" else None)
+    (fitness,), (estimate,) = estimator.fitness([design]), estimator.estimates_of([design])
+    notes = estimator.notes()
+    notes += tail_notes(context.definition.combination.tails, estimator.plan.boxes, fitness)
     if method == "nominal":
-        for name, value in bench.definition.nominal().items():
-            evidence = bench.definition.evidence
+        for name, value in context.definition.nominal().items():
+            evidence = context.definition.evidence
             boxes = evidence.marginal(name) if name in evidence.names else None
             if boxes and not boxes.low.min() <= value <= boxes.high.max():
                 notes.append(f"The nominal {name}, {value:g}, lies outside all the evidence.")
     interior = dict(zip(fitness, estimate.interior.tolist(), strict=True))
-    points, simulated = int(estimate.points), bool(assessor.simulated)
+    points, simulated = int(estimate.points), bool(estimator.simulated)
     return Evaluation(design, method, fitness, points, notes, interior, simulated=simulated)
 
 
-def _fuzzy(bench: Workbench, design: Design, alphas: Sequence[float]) -> Evaluation:
-    if bench.settings.bounds == "search":
+def _fuzzy(context: RunContext, design: Design, alphas: Sequence[float]) -> Evaluation:
+    if context.settings.bounds == "search":
         raise InputError("the fuzzy method has no search for each history; use bounds corners.")
     for alpha in alphas:
         check_alpha(alpha)
-    evidence = bench.case.for_fuzzy_method().definition.evidence
-    assessor = Assessor(bench, evidence=evidence)
+    evidence = context.resolved.for_fuzzy_method().definition.evidence
+    estimator = Estimator(context, evidence=evidence)
     # Without a possibility distribution, every alpha gives the joint result.
     cuts = alphas if any(isinstance(source, SharedAlpha) for source in evidence.sources) else ()
-    sparse = bench.settings.changed(samples=1 if bench.settings.bounds == "sample" else 0)
-    plans = [assessor.plan, *(Plan(evidence.cut(alpha), sparse) for alpha in cuts)]
-    results, points = fuzzy.propagate(assessor.simulator, plans, design)
-    joint, *ferson = (dict(zip(bench.definition.objectives, own, strict=True)) for own in results)
+    sparse = context.settings.changed(samples=1 if context.settings.bounds == "sample" else 0)
+    plans = [estimator.plan, *(SamplingPlan(evidence.cut(alpha), sparse) for alpha in cuts)]
+    results, points = fuzzy.propagate(estimator.simulator, plans, design)
+    joint, *ferson = (dict(zip(context.definition.objectives, own, strict=True)) for own in results)
     by_alpha = dict(zip(alphas, ferson or [joint] * len(alphas), strict=True))
-    notes = assessor.plan.notes() + _censoring(joint) + _not_monotone(bench, evidence, design)
+    notes = estimator.plan.notes() + _censoring(joint) + _not_monotone(context, evidence, design)
     return Evaluation(design, "fuzzy", joint, points, notes, ferson=by_alpha)
 
 
-def _not_monotone(bench: Workbench, evidence: Evidence, design: Design) -> list[str]:
+def _not_monotone(context: RunContext, evidence: Evidence, design: Design) -> list[str]:
     """Extremes are sought chiefly at the corners; try on some histories whether that will do."""
-    histories = bench.settings.histories
+    histories = context.settings.histories
     brief = replace(
-        bench.with_settings(histories=max(histories // 10, min(histories, 100))), cache=False
+        context.with_settings(histories=max(histories // 10, min(histories, 100))), cache=False
     )
     try:
-        (estimate,) = Assessor(brief, evidence=evidence).estimates_of([design])
+        (estimate,) = Estimator(brief, evidence=evidence).estimates_of([design])
     except ModelError:  # a censored output has no finite statistic
         return []
-    beyond = zip(bench.definition.objectives, estimate.excess, estimate.std_error, strict=True)
+    beyond = zip(context.definition.objectives, estimate.excess, estimate.std_error, strict=True)
     return [
         f"An interior point beat a box's corners in {name}: the model is not monotone, and its "
         "bounds may be too narrow. More --samples look further."
@@ -143,10 +145,12 @@ def _not_monotone(bench: Workbench, evidence: Evidence, design: Design) -> list[
     ]
 
 
-def _double_loop(bench: Workbench, design: Design) -> Evaluation:
-    points = double_loop.outer_draws(bench.definition.evidence, bench.settings)
-    results = double_loop.propagate(Assessor(bench).simulator, points, design)
-    separate, merged = (dict(zip(bench.definition.objectives, own, strict=True)) for own in results)
+def _double_loop(context: RunContext, design: Design) -> Evaluation:
+    points = double_loop.outer_draws(context.definition.evidence, context.settings)
+    results = double_loop.propagate(Estimator(context).simulator, points, design)
+    separate, merged = (
+        dict(zip(context.definition.objectives, own, strict=True)) for own in results
+    )
     return Evaluation(
         design, "double-loop", separate, len(points), _censoring(merged), merged=merged
     )

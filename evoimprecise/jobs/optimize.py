@@ -6,24 +6,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Cache, Workbench
+from evoimprecise.assessment.context import Cache, RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.findings import least_violating
 from evoimprecise.errors import InputError
 from evoimprecise.jobs.breakdown import break_down
 from evoimprecise.jobs.identity import began_unpaired, blank_run, completed, under_former_digest
 from evoimprecise.jobs.over_time import trace
-from evoimprecise.jobs.scaling import scaled
+from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.jobs.sensitivity import analyse
 from evoimprecise.jobs.worth import worth
 from evoimprecise.progress import progress_bar
 from evoimprecise.reading.study import Study
+from evoimprecise.results.ranks import rank_policies
 from evoimprecise.results.run import Run
-from evoimprecise.results.standings import judged
-from evoimprecise.search.confirmation import confirmed
+from evoimprecise.search.confirmation import confirm
 from evoimprecise.search.driver import search
-from evoimprecise.search.ledger import Ledger
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
 from evoimprecise.storage.run_folder import claimed, keep_superseded
@@ -50,75 +50,81 @@ def optimize(
     folder, True for the user's own, or False; `client` is a Dask client. Any setting may be
     given, such as `comparison="independent"`, `algorithm="paper"` or `budget=600`.
     """
-    case = study.case.with_settings(**settings)
+    resolved = study.resolved.with_settings(**settings)
     if baseline is not None:
-        case = case.with_baseline(baseline)
-    bench = scaled(Workbench.of(case, cache, client, progress))
-    return optimized(bench, objectives, None if out is None else Path(out))
+        resolved = resolved.with_baseline(baseline)
+    context = scale_samples(RunContext.of(resolved, cache, client, progress))
+    return run_optimization(context, objectives, None if out is None else Path(out))
 
 
-def optimized(bench: Workbench, objectives: Sequence[str] | None, folder: Path | None) -> Run:
+def run_optimization(
+    context: RunContext, objectives: Sequence[str] | None, folder: Path | None
+) -> Run:
     """The job itself. It starts again if stored results that it used prove stale."""
-    paired = folder is None or not began_unpaired(bench, folder)
-    bench = replace(completed(bench, paired), journal=folder and folder / JOURNAL)
-    ledger = Ledger(bench, objectives, paired=paired)
-    total = planned_designs(ledger.definition, ledger.assessor.plan)
-    blank = replace(blank_run(ledger), folder=folder)
+    paired = folder is None or not began_unpaired(context, folder)
+    context = replace(completed(context, paired), journal=folder and folder / JOURNAL)
+    evaluated = EvaluatedDesigns(context, objectives, paired=paired)
+    total = planned_designs(evaluated.definition, evaluated.estimator.plan)
+    blank = replace(blank_run(evaluated), folder=folder)
     if folder and not paired:
-        blank = under_former_digest(blank, ledger, folder)
+        blank = under_former_digest(blank, evaluated, folder)
 
     def job() -> Run:
-        ledger = Ledger(bench, objectives, paired=paired)
-        run = _searched(blank, ledger, total)
-        run = confirmed(run, ledger.bench)
-        return _explained(run, ledger.bench)
+        evaluated = EvaluatedDesigns(context, objectives, paired=paired)
+        run = _searched(blank, evaluated, total)
+        run = confirm(run, evaluated.context)
+        return _explained(run, evaluated.context)
 
     with claimed(folder, blank) if folder else nullcontext():
-        run = bench.soundly(job)
+        run = context.retry_if_stale(job)
         if folder:
-            if run.simulated or bench.trust.broken:
+            if run.simulated or context.trust.broken:
                 keep_superseded(run, folder)
             save_run(run, folder)
     return run
 
 
-def _searched(run: Run, ledger: Ledger, total: int) -> Run:
+def _searched(run: Run, evaluated: EvaluatedDesigns, total: int) -> Run:
     """Evaluate the designs that the algorithm proposes, and find the Pareto set."""
-    shown = ledger.bench.progress
+    shown = evaluated.context.progress
     with progress_bar(shown, 0, total=total, desc="searching", unit="design") as bar:
-        ledger.advance = bar.update
-        candidates = search(ledger)
-    nearest = least_violating(ledger.refused.values())
+        evaluated.advance = bar.update
+        candidates = search(evaluated)
+    nearest = least_violating(evaluated.refused.values())
     record = replace(
         run.record,
         complete=True,
-        simulated=ledger.assessor.simulated,
-        notes=[*run.record.notes, *ledger.assessor.notes(), *ledger.definition.evidence_notes()],
-        failed=[(policy.design, policy.failure) for policy in ledger.failed.values()],
+        simulated=evaluated.estimator.simulated,
+        notes=[
+            *run.record.notes,
+            *evaluated.estimator.notes(),
+            *evaluated.definition.evidence_notes(),
+        ],
+        failed=[(policy.design, policy.failure) for policy in evaluated.failed.values()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
-    policies = judged(run.criteria, list(ledger.policies.values()), candidates)
-    return replace(run, policies=policies, generations=ledger.generations, record=record)
+    policies = rank_policies(run.criteria, list(evaluated.policies.values()), candidates)
+    return replace(run, policies=policies, generations=evaluated.generations, record=record)
 
 
-def _explained(run: Run, bench: Workbench) -> Run:
+def _explained(run: Run, context: RunContext) -> Run:
     """Add what a report needs to say about the recommended design without the model."""
     choice = recommendation(run)
     if choice is None:
         return run
     design = choice.design
-    if tails := bench.definition.combination.tails:
-        notes = tail_notes(tails, Assessor(bench).plan.boxes, choice.policy.objectives)
+    if tails := context.definition.combination.tails:
+        notes = tail_notes(tails, Estimator(context).plan.boxes, choice.policy.objectives)
         run = replace(run, record=replace(run.record, notes=[*run.record.notes, *notes]))
-    if bench.settings.bounds != "sample":  # the corners carry these bounds
-        bench = bench.with_settings(samples=min(bench.settings.samples, _EXPLAINING_SAMPLES))
+    if context.settings.bounds != "sample":  # the corners carry these bounds
+        context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
         if run.criteria.shared:
-            run = replace(run, worth=worth(run, bench))
-        run = replace(run, breakdown=break_down(bench, design))
-        run = replace(run, sensitivity=analyse(bench, design))
-        if bench.case.over_time:
-            run = replace(run, timeline=trace(bench, design))
+            run = replace(run, worth=worth(run, context))
+        run = replace(run, breakdown=break_down(context, design))
+        run = replace(run, sensitivity=analyse(context, design))
+        if context.resolved.over_time:
+            run = replace(run, timeline=trace(context, design))
     except InputError as error:  # the ends of a range can lie outside all that the search ran
         note = f"The analysis of the recommended design is incomplete: {error}"
         run = replace(run, record=replace(run.record, notes=[*run.record.notes, note]))

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Cache, Workbench
+from evoimprecise.assessment.context import Cache, RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.models.code import FileCode, PythonCode
 from evoimprecise.reading.study import Study
@@ -29,39 +29,41 @@ def over_time(
 ) -> Timeline:
     """Bel and Pl of the mean, in each bin, of the outputs that the study's `over_time` lists."""
     check_name("method for outputs over time", method, ("dste", "nominal"))
-    accepted = study.case.definition.space.accept(design or {})
+    accepted = study.resolved.definition.space.accept(design or {})
     evidence = Evidence() if method == "nominal" else None
-    bench = Workbench.of(study.case.with_settings(**settings), cache, client, progress)
-    return trace(bench, accepted, evidence)
+    context = RunContext.of(study.resolved.with_settings(**settings), cache, client, progress)
+    return trace(context, accepted, evidence)
 
 
-def binned_assessor(
-    bench: Workbench, evidence: Evidence | None = None
-) -> tuple[Assessor, list[float]]:
+def binned_estimator(
+    context: RunContext, evidence: Evidence | None = None
+) -> tuple[Estimator, list[float]]:
     """The assessor of the outputs over time, and the edges of their bins."""
-    spec = bench.case.over_time
+    spec = context.resolved.over_time
     if spec is None:
         raise InputError(
-            f"{bench.definition.name} has no [over_time] table; docs/models.md shows one."
+            f"{context.definition.name} has no [over_time] table; docs/models.md shows one."
         )
-    with at(f"{bench.case.title}: over_time"):
-        step, end = (_length(bench.definition.constants, value) for value in (spec.step, spec.end))
+    with at(f"{context.resolved.title}: over_time"):
+        step, end = (
+            _length(context.definition.constants, value) for value in (spec.step, spec.end)
+        )
         limits.check_limit("bins", end / step, limits.BINS, "take a larger step")
-        code = bench.code
+        code = context.code
         if callable(spec.function):
             code = PythonCode(spec.function)
         elif spec.function and isinstance(code, FileCode):
             code = replace(code, name=spec.function)
     bins = math.ceil(end / step - 1e-9)
     statistics = [Statistic(output, bins=bins) for output in spec.outputs]
-    assessor = Assessor(replace(bench, code=code), evidence=evidence, statistics=statistics)
-    return assessor, [min(k * step, end) for k in range(bins + 1)]
+    estimator = Estimator(replace(context, code=code), evidence=evidence, statistics=statistics)
+    return estimator, [min(k * step, end) for k in range(bins + 1)]
 
 
-def trace(bench: Workbench, design: Design, evidence: Evidence | None = None) -> Timeline:
-    assessor, edges = binned_assessor(bench, evidence)
-    columns = iter(assessor.estimates_of([design])[0].fitnesses(assessor.plan.boxes.mass))
-    spec = bench.case.over_time
+def trace(context: RunContext, design: Design, evidence: Evidence | None = None) -> Timeline:
+    estimator, edges = binned_estimator(context, evidence)
+    columns = iter(estimator.estimates_of([design])[0].fitnesses(estimator.plan.boxes.mass))
+    spec = context.resolved.over_time
     assert spec
     outputs = {name: [next(columns) for _ in edges[1:]] for name in spec.outputs}
     return Timeline(design, edges, outputs, spec.unit)

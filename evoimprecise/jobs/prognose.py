@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import InputError
-from evoimprecise.jobs.evaluate import Evaluation, censored_share, propagated
+from evoimprecise.jobs.evaluate import Evaluation, censored_share, propagate_design
 from evoimprecise.reading.study import Study
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import Interval
@@ -39,7 +39,7 @@ def prognose(
     **settings: Any,
 ) -> Prognosis:
     """Predict from the outputs that the study's `prognosis` table names."""
-    outputs = study.case.prognosis
+    outputs = study.resolved.prognosis
     if outputs is None:
         raise InputError(f"{study.name} has no [prognosis] table; docs/models.md shows one.")
     if not 0 < quantile < 1:
@@ -49,12 +49,12 @@ def prognose(
         "ttf": Objective(output=outputs.time_to_failure, quantile=quantile),
     }
     # All three methods start from the same evidence.
-    case = study.case.with_settings(**settings).for_fuzzy_method()
-    case = case.redefined(objectives=objectives, constraints=())
-    bench = Workbench.of(case, client=client, progress=progress)
-    accepted = study.case.definition.space.accept(design or {})
-    fuzzy = propagated(bench, accepted, "fuzzy", [alpha])
-    loops = propagated(bench, accepted, "double-loop")
+    resolved = study.resolved.with_settings(**settings).for_fuzzy_method()
+    resolved = resolved.redefined(objectives=objectives, constraints=())
+    context = RunContext.of(resolved, client=client, progress=progress)
+    accepted = study.resolved.definition.space.accept(design or {})
+    fuzzy = propagate_design(context, accepted, "fuzzy", [alpha])
+    loops = propagate_design(context, accepted, "double-loop")
     aggregated = {"joint": fuzzy.objectives, "ferson": fuzzy.ferson[alpha]}
     central = {
         name: {"double_loop": (own.quantile(0.025)[0], own.quantile(0.975)[1])}

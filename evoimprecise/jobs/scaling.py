@@ -8,11 +8,11 @@ from dataclasses import replace
 from statistics import median
 from typing import Any
 
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import InputError
 from evoimprecise.jobs.breakdown import at_nominal
 from evoimprecise.propagation.histories import Histories
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.search.sizing import trial_designs
 from evoimprecise.study.model import PLANT
@@ -35,43 +35,43 @@ _STEPS: list[dict[str, int]] = [
 _BOXES = {"listed_boxes", "sampled_boxes"}
 
 
-def scaled(bench: Workbench) -> Workbench:
+def scale_samples(context: RunContext) -> RunContext:
     """Settings that the study gives are kept. So are the boxes, if a limit is judged in them."""
-    if bench.case.model.bundled != PLANT:
-        return bench
-    definition, kept = bench.definition, set(bench.case.chosen)
+    if context.resolved.model.bundled != PLANT:
+        return context
+    definition, kept = context.definition, set(context.resolved.chosen)
     if kept & _BOXES or any(each.objective for each in definition.constraints):
         kept |= _BOXES
-    events = _events(bench) * min(definition.space.size, _USUAL_DESIGNS)
+    events = _events(context) * min(definition.space.size, _USUAL_DESIGNS)
 
     def load(settings: Settings) -> float:
-        plan = Plan(definition.evidence, settings.changed(seed=0))
+        plan = SamplingPlan(definition.evidence, settings.changed(seed=0))
         return events * points_run(plan) * settings.histories
 
-    settings = bench.settings
+    settings = context.settings
     for step in _STEPS:
         if load(settings) <= _MOST_EVENTS:
             break
         few_boxes = definition.evidence.box_count <= step.get("listed_boxes", 0)
         idle = kept | _BOXES if few_boxes else kept
         settings = settings.changed(**{k: size for k, size in step.items() if k not in idle})
-    lowered: dict[str, Any] = {k: v for k, v in settings if v != getattr(bench.settings, k)}
+    lowered: dict[str, Any] = {k: v for k, v in settings if v != getattr(context.settings, k)}
     if not lowered:
-        return bench
+        return context
     sizes = ", ".join(f"{name} = {size}" for name, size in lowered.items())
     note = (
         f"This plant is large, so the search uses {sizes}. To use more, give them under "
         "[settings]. evaluate bounds one design at the full sizes."
     )
-    return replace(bench, case=bench.case.with_settings(**lowered), notes=(note,))
+    return replace(context, resolved=context.resolved.with_settings(**lowered), notes=(note,))
 
 
-def _events(bench: Workbench) -> float:
+def _events(context: RunContext) -> float:
     """In a history of a typical design."""
     counts = []
-    for design in trial_designs(bench.definition, _TRIAL_DESIGNS, seed=0):
+    for design in trial_designs(context.definition, _TRIAL_DESIGNS, seed=0):
         try:
-            counts.append(at_nominal(bench, "events", design, Histories(_TRIAL_HISTORIES, 0)))
+            counts.append(at_nominal(context, "events", design, Histories(_TRIAL_HISTORIES, 0)))
         except InputError:
             continue  # the search says what is wrong, or skips the design
     return median(counts or [0])

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.choice import spread
 from evoimprecise.progress import progress_bar
-from evoimprecise.propagation.points import Plan, distinct, joined
+from evoimprecise.propagation.points import SamplingPlan, distinct, joined
 from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
 from evoimprecise.ranking import regret
-from evoimprecise.results.field import final_field
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
@@ -19,20 +19,20 @@ _MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
 _POINTS_A_CORNER = 32  # where the study limits its corners
 
 
-def worth(run: Run, bench: Workbench) -> dict[str, float]:
+def worth(run: Run, context: RunContext) -> dict[str, float]:
     """By parameter, the share of the least regret that knowing it removes.
 
     The answer may lie in any of its focal intervals, by their mass, and at the end of it that
     leaves most regret. A parameter that changes the choice at no answer is worth nothing.
     """
-    evidence = bench.definition.evidence
+    evidence = context.definition.evidence
     finalists = _finalists(run)
     if len(finalists) < 2 or not evidence.names:
         return dict.fromkeys(evidence.names, 0.0)
     answers = [_answers(evidence.marginal(name)) for name in evidence.names]
-    shared, grids = _grids(bench, answers)
+    shared, grids = _grids(context, answers)
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
-    values = regret.finite(_values(run, bench, finalists, points))
+    values = regret.finite(_values(run, context, finalists, points))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
     weights = np.full(len(run.objectives), 1 / len(run.objectives))
     eligible = [policy.pareto for policy in finalists]
@@ -50,14 +50,16 @@ def worth(run: Run, bench: Workbench) -> dict[str, float]:
     return shares
 
 
-def _values(run: Run, bench: Workbench, finalists: list[Policy], points: Array) -> Array:
+def _values(run: Run, context: RunContext, finalists: list[Policy], points: Array) -> Array:
     """As (finalists, objectives, points). The search has them at the shared points."""
     values, known = run.criteria.values(finalists), run.criteria.pairing.points
     both, rows = joined(known, points)
     if len(both) > len(known):
         designs = [policy.design for policy in finalists]
-        with progress_bar(bench.progress, 1, total=len(designs), desc="worth of asking") as bar:
-            estimates = Assessor(bench, points=both[len(known) :]).estimates_of(designs, bar.update)
+        with progress_bar(context.progress, 1, total=len(designs), desc="worth of asking") as bar:
+            estimates = Estimator(context, points=both[len(known) :]).estimates_of(
+                designs, bar.update
+            )
         more = run.criteria.searched(np.array([each.low for each in estimates]))
         values = np.concatenate([values, more], axis=2)
     return values[:, :, rows]
@@ -65,10 +67,10 @@ def _values(run: Run, bench: Workbench, finalists: list[Policy], points: Array) 
 
 def _finalists(run: Run) -> list[Policy]:
     """Designs along the Pareto set, and those that are best at most points."""
-    field = final_field(run.criteria, run.policies)
-    wins = np.bincount(field.excess.argmin(axis=0).ravel())
+    table = final_regret_table(run.criteria, run.policies)
+    wins = np.bincount(table.excess.argmin(axis=0).ravel())
     best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), _MOST_DESIGNS // 3)]
-    found = [*spread(run, _MOST_DESIGNS - len(best)), *(field.policies[i] for i in best)]
+    found = [*spread(run, _MOST_DESIGNS - len(best)), *(table.policies[i] for i in best)]
     return list({p.number: p for p in found if p.regret is not None}.values())
 
 
@@ -84,9 +86,11 @@ def _answers(marginal: Boxes) -> Boxes:
     return Boxes(boxes.names, boxes.low[picked], boxes.high[picked], mass)
 
 
-def _grids(bench: Workbench, answers: list[Boxes]) -> tuple[SharedPoints, list[Array]]:
+def _grids(context: RunContext, answers: list[Boxes]) -> tuple[SharedPoints, list[Array]]:
     """Corners, and then the same with each parameter in turn at each end of each answer."""
-    plan = Plan(bench.definition.evidence, bench.settings.changed(bounds="corners", samples=0))
+    plan = SamplingPlan(
+        context.definition.evidence, context.settings.changed(bounds="corners", samples=0)
+    )
     ends = [(k, end) for k, own in enumerate(answers) for end in np.ravel([own.low, own.high])]
 
     def grids(shared: SharedPoints) -> list[Array]:
@@ -94,7 +98,7 @@ def _grids(bench: Workbench, answers: list[Boxes]) -> tuple[SharedPoints, list[A
         return [shared.points, *(np.where(columns == k, end, shared.points) for k, end in ends)]
 
     shared = shared_points(plan)
-    most = min(_POINTS_A_CORNER * (bench.settings.corners or _MOST_POINTS), _MOST_POINTS)
+    most = min(_POINTS_A_CORNER * (context.settings.corners or _MOST_POINTS), _MOST_POINTS)
     count = most // len(ends)
     if len(shared.points) > count and (
         shared.drawn or len(distinct(np.concatenate(grids(shared)))) > most

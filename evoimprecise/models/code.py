@@ -17,7 +17,7 @@ from evoimprecise.models import folders, machine_code
 from evoimprecise.models.bundled import bundled, bundled_folder, former_digest
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.importer import Package
-from evoimprecise.models.sources import Sources
+from evoimprecise.models.model_files import ModelFiles
 from evoimprecise.study.model import Model
 
 Function = Callable[..., Any]
@@ -72,7 +72,7 @@ class FileCode:
         return _file_code, (package.sources, package.shown, package.keeps_machine_code, self.name)
 
 
-def _file_code(sources: Sources, shown: Path, keeps_machine_code: bool, name: str) -> FileCode:
+def _file_code(sources: ModelFiles, shown: Path, keeps_machine_code: bool, name: str) -> FileCode:
     """Compiling is slow, so a model with kernels is loaded again only if a file changed."""
     with _lock:
         package = _with_kernels.get(key := (sources.folder, sources.digest))
@@ -83,7 +83,7 @@ def _file_code(sources: Sources, shown: Path, keeps_machine_code: bool, name: st
 
 @dataclass(frozen=True)
 class _Parcel:
-    sources: Sources
+    sources: ModelFiles
     data: dict[str, bytes]
     programs: list[str]
     name: str
@@ -94,7 +94,7 @@ class _Parcel:
 
 
 def _unpacked(
-    sources: Sources, data: dict[str, bytes], programs: list[str], name: str, keeps: bool
+    sources: ModelFiles, data: dict[str, bytes], programs: list[str], name: str, keeps: bool
 ) -> FileCode:
     """Each worker runs in a copy of its own. numba goes by a lasting one, to keep its cache."""
     with _lock:
@@ -179,6 +179,6 @@ def snapshot(model: Model, cached: bool = True) -> Code:
         machine_code.refresh(model.function)
         return PythonCode(model.function, cached)
     file = model.file or bundled_folder(model.bundled or "") / "model.py"
-    sources = Sources.gather(file, model.files)
+    sources = ModelFiles.gather(file, model.files)
     ours = model.bundled is not None or sources.folder in map(Path.resolve, bundled().values())
     return _file_code(sources, sources.folder, cached or ours, model.function)

@@ -20,7 +20,7 @@ from typing import Any
 
 from evoimprecise.models import machine_code
 from evoimprecise.models.digest import is_jitted, is_users
-from evoimprecise.models.sources import Sources
+from evoimprecise.models.model_files import ModelFiles
 
 _lock = threading.RLock()
 _running = threading.local()
@@ -33,7 +33,7 @@ class Package:
     Tracebacks and numba see its files under `shown`, which stays the same from run to run.
     """
 
-    def __init__(self, sources: Sources, shown: Path, keeps_machine_code: bool) -> None:
+    def __init__(self, sources: ModelFiles, shown: Path, keeps_machine_code: bool) -> None:
         self.sources = sources
         self.shown = shown
         self.keeps_machine_code = keeps_machine_code

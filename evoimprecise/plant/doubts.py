@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import Any
 
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 
 from .layout import Layout
 from .quantities import Input, Quantity
@@ -14,7 +14,7 @@ from .words import preventive_occasions
 from .works import Gate
 
 
-def doubts(definition: Definition, layout: Layout) -> list[str]:
+def doubts(definition: StudyDefinition, layout: Layout) -> list[str]:
     system, mentioned = layout.system, layout.structure.mentioned()
     found = []
     if not _can_start(system, layout.structure):
@@ -45,7 +45,7 @@ def _can_start(system: System, member: Gate | str) -> bool:
 
 
 def _about_component(
-    name: str, component: Component, system: System, definition: Definition
+    name: str, component: Component, system: System, definition: StudyDefinition
 ) -> Iterator[str]:
     def fixed(quantity: Quantity, otherwise: float) -> Any:
         """Its value if all designs and points share one."""
@@ -73,7 +73,7 @@ def _about_component(
         )
 
 
-def _about_inputs(definition: Definition, layout: Layout) -> Iterator[str]:
+def _about_inputs(definition: StudyDefinition, layout: Layout) -> Iterator[str]:
     named = {binding.input.name for binding in layout.bindings}
     rules = " ".join(each.rule or "" for each in definition.constraints)
     in_rules = set(re.findall(r"\w+", rules))

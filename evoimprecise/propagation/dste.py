@@ -9,7 +9,7 @@ import numpy as np
 
 from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
-from evoimprecise.propagation.points import Plan, joined
+from evoimprecise.propagation.points import SamplingPlan, joined
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.propagation.simulator import Findings, Simulator
 from evoimprecise.study.variables import Design
@@ -20,7 +20,7 @@ _WATCHED = 4
 
 
 def propagate(
-    simulator: Simulator, designs: Sequence[Design], plan: Plan, shared: SharedPoints | None
+    simulator: Simulator, designs: Sequence[Design], plan: SamplingPlan, shared: SharedPoints | None
 ) -> list[Estimate]:
     """Estimates that each depend on their own design alone, whatever the batch."""
     common = plan.common
@@ -38,7 +38,7 @@ def propagate(
 
 
 def at_points(
-    simulator: Simulator, designs: Sequence[Design], plan: Plan, points: Array
+    simulator: Simulator, designs: Sequence[Design], plan: SamplingPlan, points: Array
 ) -> list[Estimate]:
     """Estimates whose boxes are these single points."""
     found, point = _watching(simulator, plan, designs, points, np.array([len(points) - 1]))
@@ -60,7 +60,7 @@ def at_points(
 
 
 def _watching(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array, rows: Array
+    simulator: Simulator, plan: SamplingPlan, designs: Sequence[Design], points: Array, rows: Array
 ) -> tuple[Findings, Array]:
     """The findings with a few of `rows` watched, and the point of their witness."""
     watched = np.zeros(len(points), dtype=bool)
@@ -71,7 +71,11 @@ def _watching(
 
 
 def _bounded(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], run: Array, findings: Findings
+    simulator: Simulator,
+    plan: SamplingPlan,
+    designs: Sequence[Design],
+    run: Array,
+    findings: Findings,
 ) -> list[Estimate]:
     """The bounds, from the results at the common points and at any that a design needs itself.
 
@@ -123,7 +127,7 @@ def _bounded(
 
 
 def directions(
-    simulator: Simulator, plan: Plan, values: Array, errors: Array
+    simulator: Simulator, plan: SamplingPlan, values: Array, errors: Array
 ) -> tuple[tuple[int, ...], ...]:
     """One design's patterns of signs, from results (columns, points) that start at the probes."""
     probes = len(plan.probes)
@@ -135,7 +139,7 @@ def directions(
 
 
 def _run(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array
+    simulator: Simulator, plan: SamplingPlan, designs: Sequence[Design], points: Array
 ) -> tuple[Array, Array]:
     values, errors = simulator.statistics(designs, points)
     _check(simulator, plan, designs, points, values)
@@ -143,7 +147,11 @@ def _run(
 
 
 def _check(
-    simulator: Simulator, plan: Plan, designs: Sequence[Design], points: Array, values: Array
+    simulator: Simulator,
+    plan: SamplingPlan,
+    designs: Sequence[Design],
+    points: Array,
+    values: Array,
 ) -> None:
     """Only unbounded evidence may lead to an unbounded statistic."""
     bad = np.isnan(values) if plan.evidence.unbounded else ~np.isfinite(values)

@@ -43,7 +43,7 @@ def joined(points: Array, more: Array) -> tuple[Array, Array]:
     return np.concatenate([points, more[new]]), rows
 
 
-class Plan:
+class SamplingPlan:
     """`samples` lie inside boxes. `vertices` are all the boxes' corners, or else `probes` find
     each parameter's direction so that `extremes` can give two corners a box."""
 

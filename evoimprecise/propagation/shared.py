@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evoimprecise.propagation.points import Plan, distinct, draw_boxes
+from evoimprecise.propagation.points import SamplingPlan, distinct, draw_boxes
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
@@ -53,12 +53,12 @@ class SharedPoints:
         return isinstance(other, SharedPoints) and np.array_equal(self.points, other.points)
 
 
-def lacks_corners(plan: Plan) -> bool:
+def lacks_corners(plan: SamplingPlan) -> bool:
     """Whether pairing needs points beyond those that the plan runs for every design."""
     return bool(len(plan.probes)) or len(plan.boxes) > _MOST_BOXES
 
 
-def shared_points(plan: Plan) -> SharedPoints:
+def shared_points(plan: SamplingPlan) -> SharedPoints:
     """At most about 2,300 points, whatever the evidence and the samples."""
     if lacks_corners(plan):
         corners = drawn_corners(plan, min(plan.settings.corners or _DRAWN_CORNERS, _DRAWN_CORNERS))
@@ -72,12 +72,12 @@ def shared_points(plan: Plan) -> SharedPoints:
     return SharedPoints(plan.boxes, points, False)
 
 
-def points_run(plan: Plan) -> int:
+def points_run(plan: SamplingPlan) -> int:
     """About how many points a search runs for each design."""
     return plan.size + (len(shared_points(plan).points) if lacks_corners(plan) else 0)
 
 
-def drawn_corners(plan: Plan, count: int) -> SharedPoints:
+def drawn_corners(plan: SamplingPlan, count: int) -> SharedPoints:
     """About `count` corners, of all boxes or of some picked by mass.
 
     They come in opposite pairs with random signs, which vary the parameters against each other.

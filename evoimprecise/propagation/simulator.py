@@ -14,7 +14,7 @@ from evoimprecise.progress import progress_bar
 from evoimprecise.propagation.cluster import DaskRunner
 from evoimprecise.propagation.histories import Histories, simulate
 from evoimprecise.propagation.runners import LocalRunner, Task
-from evoimprecise.propagation.witness import KEPT, testimony
+from evoimprecise.propagation.witness import KEPT, witness_of
 from evoimprecise.study import limits
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
@@ -124,7 +124,7 @@ def _statistics(
     seen = {name: values[:, watched] for name, values in outputs.items()}
     batches = [_by_batch(each, seen[each.output]) for each in model.statistics]
     columns = [own.reshape(*own.shape[:2], -1, BATCHES).swapaxes(1, 2) for own in batches]
-    witness = testimony({name: values[:, -1:] for name, values in seen.items()})
+    witness = witness_of({name: values[:, -1:] for name, values in seen.items()})
     return estimate(model, outputs), (np.concatenate(columns, axis=1), witness)
 
 

@@ -6,14 +6,14 @@ from evoimprecise.errors import ModelError
 from evoimprecise.models.forms import BoundModel, Outputs
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.histories import Histories, simulate
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 KEPT = 8
 
 
-def testimony(outputs: Outputs) -> Array:
+def witness_of(outputs: Outputs) -> Array:
     """From the outputs at a single point, (designs, 1 + outputs, KEPT).
 
     The first row numbers the histories. They are those with each output's extremes, which take the
@@ -48,7 +48,7 @@ def still_holds(
 
 
 def box_still_holds(
-    design: Design, estimate: Estimate, plan: Plan, histories: Histories, model: BoundModel
+    design: Design, estimate: Estimate, plan: SamplingPlan, histories: Histories, model: BoundModel
 ) -> bool:
     """A result of cache format 1 has no witness, so the points of its smallest box serve."""
     members = [

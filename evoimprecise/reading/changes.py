@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import at, check_name, log, unknown
-from evoimprecise.reading import values as typed
+from evoimprecise.reading import typed_values as typed
 from evoimprecise.reading.expert_table import read_opinions
 from evoimprecise.reading.fitting import fit_records
-from evoimprecise.study.case import Case
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.parameters import Parameter
-from evoimprecise.study.records import Records
+from evoimprecise.study.record_keys import Records
+from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Variable, is_number
 
 
 def with_table(
-    definition: Definition, table: Path, encoding: str | None = None, sheet: str | None = None
-) -> Definition:
+    definition: StudyDefinition, table: Path, encoding: str | None = None, sheet: str | None = None
+) -> StudyDefinition:
     """With a table's opinions. A constant that the experts speak of becomes a parameter."""
     exact = {k: Parameter(nominal=v) for k, v in definition.constants.items() if is_number(v)}
     opinions = read_opinions(table, definition.parameters | exact, encoding, sheet)
@@ -39,7 +39,7 @@ def with_table(
     return changed
 
 
-def with_records(definition: Definition, records: Sequence[Records]) -> Definition:
+def with_records(definition: StudyDefinition, records: Sequence[Records]) -> StudyDefinition:
     """With a fit to each set of records. A constant that they speak of becomes a parameter."""
     named = {name for each in records for name in each.names.values()}
     moved = {k: Parameter() for k, v in definition.constants.items() if k in named and is_number(v)}
@@ -61,25 +61,25 @@ def with_records(definition: Definition, records: Sequence[Records]) -> Definiti
 
 
 def with_evidence(
-    case: Case, table: str | Path, encoding: str | None, sheet: str | None = None
-) -> Case:
-    read = with_table(case.definition, Path(table), encoding, sheet)
+    resolved: ResolvedStudy, table: str | Path, encoding: str | None, sheet: str | None = None
+) -> ResolvedStudy:
+    read = with_table(resolved.definition, Path(table), encoding, sheet)
     listed = {opinion.parameter for opinion in read.opinions}
     parameters = {k: p.bare() if k in listed else p for k, p in read.parameters.items()}
     definition = read.changed(parameters=parameters)
     with at(table):
         definition.nominal()
-    dropped = [k for k in case.definition.evidence.names if k not in definition.evidence.names]
+    dropped = [k for k in resolved.definition.evidence.names if k not in definition.evidence.names]
     if dropped:
         log.warning("%s has no rows for %s: held at nominal.", table, ", ".join(dropped))
-    origin = case.origin | {"evidence": str(table), "encoding": encoding, "sheet": sheet}
-    return replace(case, definition=definition, fuzzy_opinions=(), origin=origin)
+    origin = resolved.origin | {"evidence": str(table), "encoding": encoding, "sheet": sheet}
+    return replace(resolved, definition=definition, fuzzy_opinions=(), origin=origin)
 
 
-def with_values(case: Case, values: Mapping[str, Any]) -> Case:
-    variables = dict(case.definition.variables)
-    parameters = dict(case.definition.parameters)
-    constants = dict(case.definition.constants)
+def with_values(resolved: ResolvedStudy, values: Mapping[str, Any]) -> ResolvedStudy:
+    variables = dict(resolved.definition.variables)
+    parameters = dict(resolved.definition.parameters)
+    constants = dict(resolved.definition.constants)
     for name, value in values.items():
         if name not in variables | parameters | constants:
             raise unknown("name", name, [*parameters, *constants, *variables])
@@ -94,14 +94,16 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
                 parameters[name] = Parameter(nominal=typed.number(value, limits["unit"]), **limits)
             else:
                 constants[name] = typed.like(constants[name], value)
-    definition = case.definition.changed(
+    definition = resolved.definition.changed(
         variables=variables,
         parameters=parameters,
         constants=constants,
-        opinions=tuple(row for row in case.definition.opinions if row.parameter not in values),
-        fits=tuple(fit for each in case.definition.fits if (fit := each.without(values)).bounds),
+        opinions=tuple(row for row in resolved.definition.opinions if row.parameter not in values),
+        fits=tuple(
+            fit for each in resolved.definition.fits if (fit := each.without(values)).bounds
+        ),
     )
-    fuzzy = tuple(row for row in case.fuzzy_opinions if row.parameter not in values)
-    changed = case.origin.get("set", {}) | {name: str(value) for name, value in values.items()}
-    origin = case.origin | {"set": changed}
-    return replace(case, definition=definition, fuzzy_opinions=fuzzy, origin=origin)
+    fuzzy = tuple(row for row in resolved.fuzzy_opinions if row.parameter not in values)
+    changed = resolved.origin.get("set", {}) | {name: str(value) for name, value in values.items()}
+    origin = resolved.origin | {"set": changed}
+    return replace(resolved, definition=definition, fuzzy_opinions=fuzzy, origin=origin)

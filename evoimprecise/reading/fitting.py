@@ -12,7 +12,7 @@ from evoimprecise.errors import InputError, at, log
 from evoimprecise.reading.record_table import Log, read_records
 from evoimprecise.reading.units import factor, unit
 from evoimprecise.study.parameters import Parameter
-from evoimprecise.study.records import Records
+from evoimprecise.study.record_keys import Records
 from evoimprecise.uncertainty.fitness import Array, Interval
 from evoimprecise.uncertainty.records import Fit, Lives, Survival
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.errors import InputError, at, log, unknown
+from evoimprecise.reading.cell_values import Measure, stated_unit
 from evoimprecise.reading.cells import folded, name_in, says_nothing, words
 from evoimprecise.reading.expert_headings import SHARES, Part, is_value
 from evoimprecise.reading.expert_layout import (
@@ -17,7 +18,6 @@ from evoimprecise.reading.expert_layout import (
     Layout,
 )
 from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
-from evoimprecise.reading.quantities import Measure, stated_unit
 from evoimprecise.reading.tables import Book, Table
 from evoimprecise.study import limits
 from evoimprecise.study.parameters import Parameter

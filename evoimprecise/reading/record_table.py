@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.errors import InputError, log
+from evoimprecise.reading.cell_values import Measure, stated_unit
 from evoimprecise.reading.cells import Cells, Unreadable, folded, says_nothing, words
 from evoimprecise.reading.finding import read_book
 from evoimprecise.reading.headings import (
@@ -22,11 +23,10 @@ from evoimprecise.reading.headings import (
     spellings,
 )
 from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.quantities import Measure, stated_unit
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import is_unit, unit
 from evoimprecise.study import limits
-from evoimprecise.study.records import Records
+from evoimprecise.study.record_keys import Records
 from evoimprecise.uncertainty.fitness import Array
 from evoimprecise.uncertainty.records import Lives
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError, at, log
+from evoimprecise.reading.cell_values import Measure, stated_unit
 from evoimprecise.reading.cells import Cells, folded, name_in
 from evoimprecise.reading.finding import read_book
 from evoimprecise.reading.headings import (
@@ -20,7 +21,6 @@ from evoimprecise.reading.headings import (
 )
 from evoimprecise.reading.intervals import halves
 from evoimprecise.reading.numbers import Numbers, scaled
-from evoimprecise.reading.quantities import Measure, stated_unit
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import is_unit, unit
 from evoimprecise.study import limits

@@ -1,4 +1,4 @@
-"""The `Study` that users build: it checks its keys and reads its tables into a `Case`."""
+"""The `Study` that users build: it checks its keys and reads its tables into a `ResolvedStudy`."""
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
@@ -7,13 +7,13 @@ from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.reading import changes
-from evoimprecise.study.case import Case
 from evoimprecise.study.constraints import Constraint
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
-from evoimprecise.study.records import Records
+from evoimprecise.study.record_keys import Records
+from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.spec import Spec
 from evoimprecise.study.variables import Variable
@@ -21,7 +21,7 @@ from evoimprecise.uncertainty.opinions import Opinion
 
 
 class _Parts(Spec):
-    """The keys that are no part of a Definition."""
+    """The keys that are no part of a StudyDefinition."""
 
     model: Model
     evidence: Path | None = None
@@ -87,57 +87,59 @@ class Study:
             "baseline": baseline,
             "settings": settings,
         }
-        definition = Definition(**{key: value for key, value in keys.items() if value is not None})
-        self.case = _assembled(definition, _Parts(**parts))  # for the package, not for users
+        definition = StudyDefinition(
+            **{key: value for key, value in keys.items() if value is not None}
+        )
+        self.resolved = _assembled(definition, _Parts(**parts))  # for the package, not for users
 
     @property
     def name(self) -> str:
-        return self.case.definition.name
+        return self.resolved.definition.name
 
     @property
     def variables(self) -> Mapping[str, Variable]:
-        return self.case.definition.variables
+        return self.resolved.definition.variables
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:
-        return self.case.definition.parameters
+        return self.resolved.definition.parameters
 
     @property
     def constants(self) -> Mapping[str, Any]:
-        return self.case.definition.constants
+        return self.resolved.definition.constants
 
     @property
     def objectives(self) -> Mapping[str, Objective]:
-        return self.case.definition.objectives
+        return self.resolved.definition.objectives
 
     @property
     def settings(self) -> Settings:
-        return self.case.definition.settings
+        return self.resolved.definition.settings
 
     def with_settings(self, **settings: Any) -> "Study":
         """A copy with other settings, such as `histories=5000`."""
-        return self._holding(self.case.with_settings(**settings))
+        return self._holding(self.resolved.with_settings(**settings))
 
     def with_evidence(
         self, table: str | Path, *, encoding: str | None = None, sheet: str | None = None
     ) -> "Study":
         """A copy in which this table replaces the study's experts' tables, for every method."""
-        return self._holding(changes.with_evidence(self.case, table, encoding, sheet))
+        return self._holding(changes.with_evidence(self.resolved, table, encoding, sheet))
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
         """A copy with constants changed, and parameters or decision variables fixed."""
-        return self._holding(changes.with_values(self.case, values))
+        return self._holding(changes.with_values(self.resolved, values))
 
     def __repr__(self) -> str:
         return f"<Study {self.name}>"
 
-    def _holding(self, case: Case) -> "Study":
+    def _holding(self, resolved: ResolvedStudy) -> "Study":
         study = copy.copy(self)
-        study.case = case
+        study.resolved = resolved
         return study
 
 
-def _assembled(definition: Definition, parts: _Parts) -> Case:
+def _assembled(definition: StudyDefinition, parts: _Parts) -> ResolvedStudy:
     if parts.records:
         definition = changes.with_records(definition, parts.records)
     if parts.evidence:
@@ -158,7 +160,9 @@ def _assembled(definition: Definition, parts: _Parts) -> Case:
     _ = definition.evidence  # the sources must combine
     definition.nominal()  # every parameter needs a value
     chosen = frozenset(definition.settings.model_fields_set)
-    case = Case(definition, parts.model, parts.over_time, parts.prognosis, fuzzy, chosen=chosen)
+    resolved = ResolvedStudy(
+        definition, parts.model, parts.over_time, parts.prognosis, fuzzy, chosen=chosen
+    )
     if definition.baseline is None:
-        return case
-    return case.redefined(baseline=None).with_baseline(definition.baseline)
+        return resolved
+    return resolved.redefined(baseline=None).with_baseline(definition.baseline)

@@ -58,7 +58,7 @@ def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
         "objectives": list(loaded.objectives),
         "settings": loaded.settings.model_dump(),
     }
-    loaded.case = replace(loaded.case, file=file, origin=origin)
+    loaded.resolved = replace(loaded.resolved, file=file, origin=origin)
     return loaded
 
 

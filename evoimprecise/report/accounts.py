@@ -8,7 +8,7 @@ from evoimprecise.plant.records import CAUSES
 from evoimprecise.report.marks import shortened
 from evoimprecise.results.breakdown import Account, Breakdown
 from evoimprecise.results.wording import described, figure, titled
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 
 _MOST_COMPONENTS = 12
 # A cause has one colour in all figures.
@@ -35,7 +35,7 @@ class Stacks:
     components: list[str]
 
 
-def diagram_caption(found: Breakdown, definition: Definition) -> str:
+def diagram_caption(found: Breakdown, definition: StudyDefinition) -> str:
     return (
         f"The plant with {described(found.design, definition.variables)}. It runs while working "
         "blocks join the two ends; k/n needs k of its n branches, and a dashed block is a cold "
@@ -43,7 +43,7 @@ def diagram_caption(found: Breakdown, definition: Definition) -> str:
     )
 
 
-def stacks(found: Breakdown, definition: Definition) -> Iterator[Stacks]:
+def stacks(found: Breakdown, definition: StudyDefinition) -> Iterator[Stacks]:
     units = [each.unit for name, each in definition.objectives.items() if name == "cost"]
     cost = titled("cost", units[0] if units else "")
     basis = f"at the nominal parameters, over {found.histories:,} histories"

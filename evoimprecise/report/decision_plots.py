@@ -16,8 +16,8 @@ from evoimprecise.report.front_plots import variable_axis
 from evoimprecise.report.marks import BLACK, BLUE, GREY, VERMILION
 from evoimprecise.report.plot import Plot
 from evoimprecise.report.style import plain
-from evoimprecise.results.field import field_of, final_field
-from evoimprecise.results.policy import is_safe
+from evoimprecise.results.policy import is_shown_feasible
+from evoimprecise.results.regret_table import final_regret_table, regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import titled
 from evoimprecise.uncertainty.fitness import Fitness
@@ -36,7 +36,7 @@ def decision_gallery(run: Run) -> Iterator[Plot]:
             "values. The chance that it is at most a value lies between Bel and Pl."
         )
         yield Plot(f"saving-{i}", section, caption, partial(saving, run, name, amount))
-    if len(run.objectives) == 1 and len(final_field(run.criteria, run.policies).groups) > 1:
+    if len(run.objectives) == 1 and len(final_regret_table(run.criteria, run.policies).groups) > 1:
         caption = (
             "Regret: how much the best design for the true parameters could be expected to gain, "
             "at most. Far-off designs are out of view."
@@ -53,12 +53,12 @@ def saving(run: Run, name: str, amount: Fitness, *, ax: Axes) -> None:
 def regret(run: Run, *, ax: Axes) -> None:
     """Against the first decision variable, with all designs on the same histories."""
     style.axes(ax)
-    field = final_field(run.criteria, run.policies)
+    table = final_regret_table(run.criteria, run.policies)
     if run.settings.histories == 1:
-        field = field_of(run.criteria, [p for p in run.policies if is_safe(p)], False)
-    rows = [policy.number - 1 for policy in field.policies]
-    x, y = variable_axis(run, None, ax, "x")[0][rows], field.regret
-    best = np.array([policy.pareto for policy in field.policies])
+        table = regret_table(run.criteria, [p for p in run.policies if is_shown_feasible(p)], False)
+    rows = [policy.number - 1 for policy in table.policies]
+    x, y = variable_axis(run, None, ax, "x")[0][rows], table.regret
+    best = np.array([policy.pareto for policy in table.policies])
     if not best.all():
         ax.plot(x[~best], y[~best], ".", color=GREY, label="dominated")
     ax.plot(x[best], y[best], "o", color=BLUE, markersize=3, label="Pareto set")

@@ -5,10 +5,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evoimprecise.decision import findings, safety
+from evoimprecise.decision import feasibility, findings
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.doubts import prospects
 from evoimprecise.decision.pairs import savings
+from evoimprecise.decision.selection import prospects
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
@@ -39,7 +39,7 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
         "confirmed": policy.confirmed or None,
         "violation": policy.violation,
         "regret": policy.regret,
-        "histories": policy.trials[-1].histories if policy.trials else None,
+        "histories": policy.latest.histories if policy.replications else None,
         "margins": [
             {
                 "objective": limit.name,
@@ -49,7 +49,7 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
                 "histories": margin.histories,
                 "verdict": margin.verdict,
             }
-            for limit, margin in safety.margins(run, policy)
+            for limit, margin in feasibility.margins(run, policy)
         ],
     }
 

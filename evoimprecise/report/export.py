@@ -50,7 +50,7 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
     if run.criteria.shared:
         add("regret", [p.regret for p in policies])
         add("verdict", [verdict(p) for p in policies])
-        add("histories", [p.trials[-1].histories for p in policies])
+        add("histories", [p.latest.histories for p in policies])
     return columns
 
 

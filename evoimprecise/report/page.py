@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
-from evoimprecise.decision import findings, opening, repeating, safety, summary
+from evoimprecise.decision import feasibility, findings, opening, repeating, summary
 from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import alternatives
@@ -92,7 +92,7 @@ def _answer(run: Run, policy: Policy) -> dict[str, Any]:
         "closest": summary.closest(run, rivals, labelled=True),
         "rivals": _rows(run, [[each] for each in examples]),
         "savings": summary.against_today(run, policy),
-        "margins": safety.margin_sentences(run, policy),
+        "margins": feasibility.margin_sentences(run, policy),
     }
 
 

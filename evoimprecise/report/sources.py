@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evoimprecise.report.marks import BLACK, GREEN, shortened
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.fitness import Array
 from evoimprecise.uncertainty.opinions import Opinion
 
@@ -21,7 +21,7 @@ class Source:
     colour: str = GREEN
 
 
-def sources(definition: Definition, name: str) -> list[Source]:
+def sources(definition: StudyDefinition, name: str) -> list[Source]:
     """Each opinion and each fit, and what Dempster's rule leaves. None for a lone shape."""
     opinions = [row for row in definition.all_opinions if row.parameter == name]
     fits = [fit for fit in definition.fits if name in fit.bounds]
@@ -50,7 +50,7 @@ def sources(definition: Definition, name: str) -> list[Source]:
     return rows
 
 
-def evidence_caption(definition: Definition, name: str) -> str:
+def evidence_caption(definition: StudyDefinition, name: str) -> str:
     caption = f"The evidence on {name}."
     if name in definition.combination.tails:
         caption += " Ticks are quantiles, and thin lines their tails."

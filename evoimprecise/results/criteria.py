@@ -11,8 +11,8 @@ from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.ranking.paired import difference
 from evoimprecise.ranking.pareto import Columns, rank_each
 from evoimprecise.results.margins import Limit
-from evoimprecise.results.policy import Policy, Trial
-from evoimprecise.study.definition import Definition
+from evoimprecise.results.policy import Policy, Replications
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
@@ -23,7 +23,7 @@ class Criteria:
     `shared` is None for a format 1 archive, and for merged runs that have no points in common.
     """
 
-    definition: Definition
+    definition: StudyDefinition
     objectives: list[str]
     shared: SharedPoints | None
 
@@ -53,7 +53,7 @@ class Criteria:
 
     def read(
         self, estimate: Estimate, mass: Array, histories: int
-    ) -> tuple[dict[str, Fitness], tuple[Trial, ...]]:
+    ) -> tuple[dict[str, Fitness], tuple[Replications, ...]]:
         """An estimate's fitnesses, and its trial if designs are paired."""
         declared = self.definition.objectives
         fitness = dict(zip(declared, estimate.fitnesses(mass), strict=True))
@@ -66,7 +66,9 @@ class Criteria:
         for limit in self.limits:
             errors = estimate.end_errors[1 if limit.upper else 0, list(declared).index(limit.name)]
             margins.append(limit.margin(fitness[limit.name], errors, counts))
-        return fitness, (Trial(histories, estimate.values, estimate.batches, tuple(margins)),)
+        return fitness, (
+            Replications(histories, estimate.values, estimate.batches, tuple(margins)),
+        )
 
     def minimised(self, policies: Sequence[Policy], *, reported: bool = False) -> Columns:
         """The search's fitnesses, or the reported ones, negated where they are maximised."""
@@ -83,17 +85,19 @@ class Criteria:
         """The same at the shared points, as (policies, objectives, points)."""
         shape = (len(policies), len(self.definition.objectives), len(self.pairing.points))
         stage = -1 if reported else 0
-        return self.searched(np.reshape([p.trials[stage].values for p in policies], shape))
+        return self.searched(np.reshape([p.replications[stage].values for p in policies], shape))
 
     def batches(self, policies: Sequence[Policy], *, reported: bool = False) -> Array:
         """The same by batch of histories, as (policies, objectives, a few points, batches)."""
-        return self.searched(np.array([p.trials[-1 if reported else 0].batches for p in policies]))
+        return self.searched(
+            np.array([p.replications[-1 if reported else 0].batches for p in policies])
+        )
 
     def gap(self, first: Policy, second: Policy, name: str) -> Fitness:
         """How much worse `first` is than `second` in an objective, with the paired error."""
         # Confirmed and unconfirmed values come from different random numbers, so are never mixed.
         stage = -1 if first.confirmed and second.confirmed else 0
-        a, b = first.trials[stage], second.trials[stage]
+        a, b = first.replications[stage], second.replications[stage]
         if self.definition.objectives[name].maximize:
             a, b = b, a
         q = list(self.definition.objectives).index(name)

@@ -59,8 +59,8 @@ def merge_runs(runs: Sequence[Run]) -> Run:
         for policy in run.policies:
             known = found.setdefault(key := design_key(policy.design), policy)
             if _confirming_histories(policy) > _confirming_histories(known):
-                trials = (*known.trials[:1], *policy.trials[1:])
-                found[key] = replace(known, confirmed=policy.confirmed, trials=trials)
+                trials = (*known.replications[:1], *policy.replications[1:])
+                found[key] = replace(known, confirmed=policy.confirmed, replications=trials)
     policies = [
         replace(found[key], number=i, generation=0) for i, key in enumerate(sorted(found), 1)
     ]
@@ -87,4 +87,4 @@ def merge_runs(runs: Sequence[Run]) -> Run:
 def _confirming_histories(policy: Policy) -> int:
     if not policy.confirmed:
         return 0
-    return policy.trials[-1].histories if policy.trials else 1
+    return policy.latest.histories if policy.replications else 1

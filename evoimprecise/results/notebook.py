@@ -6,7 +6,7 @@ from html import escape
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.wording import figure, heading, setting
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Variable
 from evoimprecise.uncertainty.fitness import Fitness, Interval
@@ -14,7 +14,7 @@ from evoimprecise.uncertainty.fitness import Fitness, Interval
 _MOST_ROWS = 10
 
 
-def front_table(definition: Definition, pareto: Sequence[Policy], evaluated: int) -> str:
+def front_table(definition: StudyDefinition, pareto: Sequence[Policy], evaluated: int) -> str:
     """The Pareto outcomes of least regret."""
     front = representatives(pareto)
     caption = f"{definition.name}: {len(pareto):,} Pareto designs of {evaluated:,}"

@@ -16,7 +16,7 @@ def outcomes(policies: Sequence[Policy]) -> list[list[Policy]]:
     """
     equal = defaultdict(list)
     for policy in policies:
-        equal[policy.trials[0].outcome if policy.trials else id(policy)].append(policy)
+        equal[policy.searched.outcome if policy.replications else id(policy)].append(policy)
     groups: list[list[Policy]] = []
     for members in equal.values():
         if len(members) == 1:
@@ -39,7 +39,7 @@ def representatives(policies: Sequence[Policy]) -> list[Policy]:
 
 
 def _precedence(policy: Policy) -> tuple[object, ...]:
-    histories = policy.trials[-1].histories if policy.confirmed and policy.trials else 0
+    histories = policy.latest.histories if policy.confirmed and policy.replications else 0
     return -histories, design_order(policy.design)
 
 

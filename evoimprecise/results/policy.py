@@ -15,7 +15,7 @@ FAILED = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Replications:
     """What one set of histories showed of a design, beside its bounds."""
 
     histories: int
@@ -30,7 +30,7 @@ class Trial:
 
     def __eq__(self, other: object) -> bool:
         return (
-            isinstance(other, Trial)
+            isinstance(other, Replications)
             and (self.histories, self.margins) == (other.histories, other.margins)
             and np.array_equal(self.values, other.values)
         )
@@ -54,8 +54,8 @@ class Policy:
     pareto: bool = False
     confirmed: dict[str, Fitness] = field(default_factory=dict)
     regret: float | None = None
-    # For the package: the search's trial, then the confirming one. Format 1 archives have none.
-    trials: tuple[Trial, ...] = field(default=(), repr=False)
+    # For the package: the search's, then the confirming ones. None without shared points.
+    replications: tuple[Replications, ...] = field(default=(), repr=False)
     failure: str = field(default="", repr=False)  # the model's error, if it failed when confirmed
 
     @property
@@ -63,15 +63,25 @@ class Policy:
         """The confirmed fitnesses where there are any."""
         return self.confirmed or self.objectives
 
+    @property
+    def searched(self) -> Replications:
+        """For the package: what the search's histories showed."""
+        return self.replications[0]
+
+    @property
+    def latest(self) -> Replications:
+        """For the package: what the confirming histories showed, or else the search's."""
+        return self.replications[-1]
+
 
 def verdict(policy: Policy) -> str:
     """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
-    if not (policy.trials and policy.trials[-1].margins):
+    if not (policy.replications and policy.latest.margins):
         return "met"
-    verdicts = {each.verdict for each in policy.trials[-1].margins}
+    verdicts = {each.verdict for each in policy.latest.margins}
     return next((word for word in ("missed", "unsettled") if word in verdicts), "met")
 
 
-def is_safe(policy: Policy) -> bool:
+def is_shown_feasible(policy: Policy) -> bool:
     """Whether it is shown to meet every constraint."""
     return not policy.violation and verdict(policy) == "met"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
-from evoimprecise.results import notebook, standings
+from evoimprecise.results import notebook, ranks
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
@@ -109,7 +109,7 @@ class Run:
         criteria = self.criteria.with_settings(
             threshold=threshold, ties=ties, comparison=comparison
         )
-        policies = standings.judged(criteria, self.policies)
+        policies = ranks.rank_policies(criteria, self.policies)
         return replace(self, policies=policies, criteria=criteria, reranked=True)
 
     def stability(

@@ -10,9 +10,9 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
 from evoimprecise.results.policy import Policy
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.genes import encoded
-from evoimprecise.search.ledger import Ledger
-from evoimprecise.search.problem import LedgerProblem
+from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study import limits
 from evoimprecise.study.variables import (
@@ -32,11 +32,11 @@ class _Crossover(SBX):
     SBX moves each variable on its own.
     """
 
-    def _do(self, problem: LedgerProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
+    def _do(self, problem: SearchProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
         children, random = super()._do(problem, X, *args, **kwargs), kwargs["random_state"]
         first, second = X
         along = first + random.uniform(-0.5, 1.5, (2, len(first), 1)) * (second - first)
-        ordered = [not each.categorical for each in problem.ledger.definition.variables.values()]
+        ordered = [not each.categorical for each in problem.evaluated.definition.variables.values()]
         chosen = (random.random((len(first), 1)) < _ON_THE_LINE) & ordered
         return np.where(chosen, along.clip(problem.xl, problem.xu), children)
 
@@ -44,9 +44,9 @@ class _Crossover(SBX):
 class _Mutation(PM):
     """Polynomial, but a category has no neighbours and is drawn anew."""
 
-    def _do(self, problem: LedgerProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
+    def _do(self, problem: SearchProblem, X: Array, *args: Any, **kwargs: Any) -> Array:
         mutated = super()._do(problem, X, *args, **kwargs)
-        for j, variable in enumerate(problem.ledger.definition.variables.values()):
+        for j, variable in enumerate(problem.evaluated.definition.variables.values()):
             if variable.categorical or variable.switch:
                 changed = mutated[:, j] != X[:, j]
                 mutated[changed, j] = kwargs["random_state"].integers(
@@ -56,27 +56,27 @@ class _Mutation(PM):
 
 
 class _Tried(DuplicateElimination):
-    def __init__(self, problem: LedgerProblem) -> None:
+    def __init__(self, problem: SearchProblem) -> None:
         super().__init__()
         self.problem = problem
 
     def do(self, pop: Population, *others: Population, **kwargs: Any) -> Population:
         problem = self.problem
-        # pymoo passes the parents, which the ledger knows, and last the offspring so far.
+        # pymoo passes the parents, which were evaluated, and last the offspring so far.
         taken = {design_key(problem.design(each.X)) for each in (others[-1] if others else ())}
         new = []
         for i, individual in enumerate(pop):
             design = problem.design(individual.X)
-            if (key := design_key(design)) not in taken and design not in problem.ledger:
+            if (key := design_key(design)) not in taken and design not in problem.evaluated:
                 taken.add(key)
                 new.append(i)
         return pop[new]
 
 
 class Nsga2(NSGA2):
-    def __init__(self, ledger: Ledger) -> None:
-        settings = ledger.definition.settings
-        problem = LedgerProblem(ledger)
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        settings = evaluated.definition.settings
+        problem = SearchProblem(evaluated)
         crossover = _Crossover if settings.paired else SBX  # the published ranking keeps its search
         super().__init__(
             pop_size=settings.population,
@@ -86,15 +86,15 @@ class Nsga2(NSGA2):
             eliminate_duplicates=_Tried(problem),
         )
         self.mating.n_max_iterations = 10
-        self.ledger = ledger
+        self.evaluated = evaluated
         self.task = problem
 
     def candidates(self) -> list[Policy]:
         """The answer is the Pareto set of all that was evaluated."""
-        return list(self.ledger.policies.values())
+        return list(self.evaluated.policies.values())
 
     def _initialize_infill(self) -> Population | None:
-        definition, first = self.ledger.definition, Population()
+        definition, first = self.evaluated.definition, Population()
         if definition.baseline is not None:
             nearest = self.task.design(encoded(definition.space, [definition.baseline])[0])
             first = Population.new(X=encoded(definition.space, [nearest]))
@@ -112,11 +112,11 @@ class Nsga2(NSGA2):
 
     def _topped_up(self, bred: Population) -> Population | None:
         """Untried random designs fill what mating could not; None when there are no more."""
-        space, wanted = self.ledger.definition.space, self.n_offsprings - len(bred)
+        space, wanted = self.evaluated.definition.space, self.n_offsprings - len(bred)
         if wanted:
-            tried = self.ledger.tried + len(self.ledger.refused)
+            tried = self.evaluated.tried + len(self.evaluated.refused)
             if space.size <= min(2 * (tried + self.n_offsprings), limits.DESIGNS):
-                designs = [each for each in space.designs() if each not in self.ledger]
+                designs = [each for each in space.designs() if each not in self.evaluated]
                 self.random_state.shuffle(designs)
             else:
                 designs = [space.random(self.random_state) for _ in range(4 * wanted)]

@@ -14,34 +14,34 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 from evoimprecise.ranking.pareto import dominators
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.standings import with_front, with_ranks
+from evoimprecise.results.ranks import with_front, with_ranks
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.genes import gene
-from evoimprecise.search.ledger import Ledger
-from evoimprecise.search.problem import LedgerProblem
+from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 
-class BinaryProblem(LedgerProblem):
+class BinaryProblem(SearchProblem):
     """Chromosomes of bits. A gene's value k of 2**b picks the same share of the variable."""
 
     def design(self, x: Array) -> Design:
         design: Design = {}
         genes = np.split(np.asarray(x, dtype=int), np.cumsum(self._bits))
         for (name, each), bits in zip(
-            self.ledger.definition.variables.items(), genes, strict=False
+            self.evaluated.definition.variables.items(), genes, strict=False
         ):
             k, codes = int(bits @ 2 ** np.arange(len(bits))[::-1]), 2 ** len(bits)
             low, high = each.bounds
             real = low * (high / low) ** (k / codes) if each.log else low + k * (high - low) / codes
             design[name] = each.level(k * each.count // codes) if each.count else real
-        return self.ledger.definition.space.settled(design)
+        return self.evaluated.definition.space.settled(design)
 
     def chromosome(self, design: Design) -> list[int]:
         """The bits of the design that is nearest to this one."""
         genes = []
-        variables = self.ledger.definition.variables.items()
+        variables = self.evaluated.definition.variables.items()
         for (name, each), bits in zip(variables, self._bits, strict=True):
             value, (low, high) = each.coordinate(design[name]), each.bounds
             if design[name] is None:
@@ -56,7 +56,7 @@ class BinaryProblem(LedgerProblem):
 
     @property
     def _bits(self) -> list[int]:
-        definition = self.ledger.definition
+        definition = self.evaluated.definition
         counts = (variable.count for variable in definition.variables.values())
         return [(count - 1).bit_length() if count else definition.settings.bits for count in counts]
 
@@ -71,13 +71,15 @@ class _Neighbours(Selection):
     """Sorts by the number of dominators, equals at random, and pairs off the list."""
 
     def _do(
-        self, problem: LedgerProblem, pop: Population, pairs: int, *args: Any, **kwargs: Any
+        self, problem: SearchProblem, pop: Population, pairs: int, *args: Any, **kwargs: Any
     ) -> Array:
         policies, random = pop.get("policy"), kwargs["random_state"].random(len(pop))
         violation = np.array([policy.violation for policy in policies])
         worse = np.zeros(len(pop))
-        worse[violation == 0] = dominators(problem.ledger.criteria.ranks(policies[violation == 0]))
-        rule = problem.ledger.definition.settings.selection
+        worse[violation == 0] = dominators(
+            problem.evaluated.criteria.ranks(policies[violation == 0])
+        )
+        rule = problem.evaluated.definition.settings.selection
         order = np.argsort(random) if rule == "random" else np.lexsort([random, worse, violation])
         if rule == "fit-weak":
             return np.column_stack([order, order[::-1]])[:pairs]
@@ -85,8 +87,8 @@ class _Neighbours(Selection):
 
 
 class PaperGA(GeneticAlgorithm):
-    def __init__(self, ledger: Ledger) -> None:
-        settings = ledger.definition.settings
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        settings = evaluated.definition.settings
         super().__init__(
             pop_size=settings.population,
             sampling=BinaryRandomSampling(),
@@ -96,10 +98,10 @@ class PaperGA(GeneticAlgorithm):
             survival=Survival(),
             eliminate_duplicates=False,
         )
-        self.ledger = ledger
-        self.task = BinaryProblem(ledger)
+        self.evaluated = evaluated
+        self.task = BinaryProblem(evaluated)
         self._ranked: list[Policy] = []
-        self._archive = list(ledger.policies.values())  # today's policy, if there is one
+        self._archive = list(evaluated.policies.values())  # today's policy, if there is one
 
     def candidates(self) -> list[Policy]:
         """The archive and the last newcomers, whose Pareto set is the final archive."""
@@ -107,7 +109,7 @@ class PaperGA(GeneticAlgorithm):
 
     def _initialize_infill(self) -> Population:
         population = super()._initialize_infill()
-        if baseline := self.ledger.definition.baseline:
+        if baseline := self.evaluated.definition.baseline:
             genes = self.task.chromosome(baseline)
             population[0].X[: len(genes)] = genes
         return population
@@ -117,7 +119,7 @@ class PaperGA(GeneticAlgorithm):
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self._update_archive(infills)
-        if self.ledger.definition.settings.replacement == "children":
+        if self.evaluated.definition.settings.replacement == "children":
             self.pop = infills
         else:
             super()._advance(infills, **kwargs)
@@ -130,6 +132,6 @@ class PaperGA(GeneticAlgorithm):
             p.number: p for p in (*self._archive, *newcomers.get("policy")) if not p.violation
         }
         self._ranked = [together[number] for number in sorted(together)]
-        published = self.ledger.criteria.with_settings(comparison="independent")
+        published = self.evaluated.criteria.with_settings(comparison="independent")
         judged = with_front(published, with_ranks(published, self._ranked))
         self._archive = [policy for policy in judged if policy.pareto]

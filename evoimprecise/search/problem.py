@@ -6,50 +6,52 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
 
-from evoimprecise.assessment.workbench import Cache, Workbench
+from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.reading.study import Study
 from evoimprecise.search import genes
-from evoimprecise.search.ledger import Ledger
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
 _FAR = 1e100
 
 
-class LedgerProblem(PymooProblem):
-    """pymoo's view of a ledger. X holds each variable's gene."""
+class SearchProblem(PymooProblem):
+    """pymoo's view of the evaluated designs. X holds each variable's gene."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        self.evaluated = evaluated
         low, high = self._bounds()
-        skipping = ledger.definition.settings.on_error == "skip"  # a failure counts as infeasible
+        skipping = (
+            evaluated.definition.settings.on_error == "skip"
+        )  # a failure counts as infeasible
         super().__init__(
             n_var=len(low),
-            n_obj=len(ledger.criteria.objectives),
-            n_ieq_constr=1 if ledger.definition.constraints or skipping else 0,
+            n_obj=len(evaluated.criteria.objectives),
+            n_ieq_constr=1 if evaluated.definition.constraints or skipping else 0,
             xl=low,
             xu=high,
         )
 
     def design(self, x: Array) -> Design:
         """The design that a row of X stands for."""
-        return genes.decoded(self.ledger.definition.space, x)
+        return genes.decoded(self.evaluated.definition.space, x)
 
     def _bounds(self) -> Array:
-        return genes.bounds(self.ledger.definition.space)
+        return genes.bounds(self.evaluated.definition.space)
 
     def _snapped(self, designs: Sequence[Design], X: Array) -> Array | None:
         """The rows that replace X, so that X lies on the grid."""
-        return genes.encoded(self.ledger.definition.space, designs, X)
+        return genes.encoded(self.evaluated.definition.space, designs, X)
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         designs = [self.design(x) for x in X]
-        policies = self.ledger.assess(designs)
+        policies = self.evaluated.assess(designs)
         midpoints = np.full((len(X), self.n_obj), _FAR)
         for row, policy in zip(midpoints, policies, strict=True):
             if policy.objectives:
                 row[:] = [
-                    fitness.midpoint for (fitness,) in self.ledger.criteria.minimised([policy])
+                    fitness.midpoint for (fitness,) in self.evaluated.criteria.minimised([policy])
                 ]
         out["F"] = np.nan_to_num(midpoints, nan=_FAR, posinf=_FAR, neginf=-_FAR)
         out["X"] = self._snapped(designs, X)
@@ -58,7 +60,7 @@ class LedgerProblem(PymooProblem):
             out["G"] = np.array([policy.violation for policy in policies])
 
 
-class Problem(LedgerProblem):
+class Problem(SearchProblem):
     """For `pymoo.optimize.minimize`, together with `Survival`.
 
     X holds the variables in the study's order and units, a category as its position and a
@@ -77,8 +79,8 @@ class Problem(LedgerProblem):
         client: Any = None,
         **settings: Any,
     ) -> None:
-        bench = Workbench.of(study.case.with_settings(**settings), cache, client)
-        super().__init__(Ledger(bench, objectives))
+        context = RunContext.of(study.resolved.with_settings(**settings), cache, client)
+        super().__init__(EvaluatedDesigns(context, objectives))
         self.requires_kwargs = True  # so that pymoo names the algorithm
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:

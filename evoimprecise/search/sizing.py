@@ -6,14 +6,14 @@ from itertools import islice
 import numpy as np
 
 from evoimprecise.errors import InputError
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import shared_points
 from evoimprecise.study import limits
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design
 
 
-def planned_designs(definition: Definition, plan: Plan) -> int:
+def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:
     """The most designs that the search will evaluate. Refuses a job past the limits."""
     settings, space = definition.settings.completed(), definition.space.size
     most = settings.budget or limits.DESIGNS
@@ -43,7 +43,7 @@ def planned_designs(definition: Definition, plan: Plan) -> int:
     return designs
 
 
-def trial_designs(definition: Definition, count: int, seed: int) -> list[Design]:
+def trial_designs(definition: StudyDefinition, count: int, seed: int) -> list[Design]:
     """Designs that meet the rules: the first of the grid, where faults are common, and others."""
     generator = np.random.default_rng(seed)
     drawn = [definition.space.random(generator) for _ in range(1000)]

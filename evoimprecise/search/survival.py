@@ -14,7 +14,7 @@ from evoimprecise.ranking.paired import Dominance, outcomes
 from evoimprecise.ranking.pareto import non_dominated
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy
-from evoimprecise.search.problem import LedgerProblem
+from evoimprecise.search.problem import SearchProblem
 from evoimprecise.study.settings import Comparison, Settings, Ties
 from evoimprecise.uncertainty.fitness import Array, bounded
 
@@ -41,8 +41,8 @@ class Survival(PymooSurvival):
         self.ties = ties
         self.comparison = comparison
 
-    def do(self, problem: LedgerProblem, pop: Population, *args: Any, **kwargs: Any) -> Any:
-        if not isinstance(problem, LedgerProblem):
+    def do(self, problem: SearchProblem, pop: Population, *args: Any, **kwargs: Any) -> Any:
+        if not isinstance(problem, SearchProblem):
             raise InputError("Survival ranks fitnesses, so it needs an evoimprecise.Problem.")
         if (algorithm := kwargs.get("algorithm")) is not None:
             algorithm.tournament_type = "comp_by_rank_and_crowding"
@@ -50,8 +50,10 @@ class Survival(PymooSurvival):
             algorithm._set_optimum = partial(_set_optimum, algorithm)  # noqa: SLF001
         return super().do(problem, pop, *args, **kwargs)
 
-    def _do(self, problem: LedgerProblem, pop: Population, *args: Any, **kwargs: Any) -> Population:
-        criteria = problem.ledger.criteria.with_settings(threshold=self.threshold, ties=self.ties)
+    def _do(self, problem: SearchProblem, pop: Population, *args: Any, **kwargs: Any) -> Population:
+        criteria = problem.evaluated.criteria.with_settings(
+            threshold=self.threshold, ties=self.ties
+        )
         policies, room = pop.get("policy"), kwargs["n_survive"]
         distinct = np.unique([policy.number for policy in policies], return_index=True)[1]
         if self.comparison == "paired":

@@ -12,11 +12,11 @@ import h5py
 import numpy as np
 
 from evoimprecise.errors import InputError, at
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
-from evoimprecise.results.policy import Policy, Trial
+from evoimprecise.results.policy import Policy, Replications
 from evoimprecise.results.run import Record, Run
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.datasets import (
@@ -30,8 +30,13 @@ from evoimprecise.storage.datasets import (
 )
 from evoimprecise.storage.definitions import get_definition, put_definition
 from evoimprecise.storage.files import check_format, hdf5_bytes, write_atomically
-from evoimprecise.storage.trials import get_shared, get_trials, put_shared, put_trials
-from evoimprecise.study.definition import Definition
+from evoimprecise.storage.replications import (
+    get_replications,
+    get_shared,
+    put_replications,
+    put_shared,
+)
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design, coordinates, design_key, from_json
 from evoimprecise.uncertainty.fitness import Array
 
@@ -56,13 +61,13 @@ def load_run(path: str | Path) -> Run:
     if not journal:
         return run if run.complete else read_archive(path)  # it may just have finished
     definition = run.criteria.definition
-    mass = Plan(definition.evidence, run.settings).boxes.mass
+    mass = SamplingPlan(definition.evidence, run.settings).boxes.mass
     policies = list(run.policies)
     for key, estimate in sorted(journal.items(), key=lambda item: (item[1].number or 0, item[0])):
         fitness, trials = run.criteria.read(estimate, mass, run.settings.histories)
         stored = json.loads(key)
         (design,) = _designs(definition, coordinates(definition.variables, [stored]))
-        policies.append(Policy(len(policies) + 1, design, fitness, trials=trials))
+        policies.append(Policy(len(policies) + 1, design, fitness, replications=trials))
     return replace(run, policies=policies, record=replace(run.record, complete=False)).rerank()
 
 
@@ -129,8 +134,8 @@ def _fill(file: h5py.File, run: Run) -> None:
     put_fitness(file, "confirmed", [[p.confirmed[name] for name in names] for p in confirmed])
     if shared:
         put_shared(file, shared)
-        put_trials(file, "fitness", [p.trials[0] for p in policies])
-        put_trials(file, "confirmed", [p.trials[1] for p in confirmed])
+        put_replications(file, "fitness", [p.searched for p in policies])
+        put_replications(file, "confirmed", [p.replications[1] for p in confirmed])
         put(file, "regret", np.array([p.regret for p in policies], dtype=float))
     if run.sensitivity:
         put_json(file, "sensitivity", asdict(run.sensitivity))
@@ -206,11 +211,11 @@ def _read_policies(file: h5py.File, criteria: Criteria) -> list[Policy]:
     first, violation, ranks = (
         get(file, name).tolist() for name in ("generations/first", "violation", "ranks")
     )
-    trials: list[tuple[Trial, ...]] = [()] * len(designs)
+    trials: list[tuple[Replications, ...]] = [()] * len(designs)
     regrets = [math.nan] * len(designs)
     if criteria.shared:
-        trials = [(trial,) for trial in get_trials(file, "fitness")]
-        for row, trial in zip(rows, get_trials(file, "confirmed"), strict=True):
+        trials = [(trial,) for trial in get_replications(file, "fitness")]
+        for row, trial in zip(rows, get_replications(file, "confirmed"), strict=True):
             trials[row] += (trial,)
         regrets = get(file, "regret").tolist()
     return [
@@ -224,14 +229,14 @@ def _read_policies(file: h5py.File, criteria: Criteria) -> list[Policy]:
             pareto=i in pareto,
             confirmed=dict(zip(names, confirmed.get(i, ()), strict=False)),
             regret=None if math.isnan(regrets[i]) else regrets[i],
-            trials=trials[i],
+            replications=trials[i],
             failure=failures.get(str(i + 1), ""),
         )
         for i, design in enumerate(designs)
     ]
 
 
-def _designs(definition: Definition, rows: Array) -> list[Design]:
+def _designs(definition: StudyDefinition, rows: Array) -> list[Design]:
     variables, baseline = definition.variables, definition.baseline
     # Today's policy alone may lie off the grid.
     today = None if baseline is None else coordinates(variables, [baseline])[0]

@@ -7,12 +7,12 @@ from typing import Any
 import h5py
 
 from evoimprecise.storage.datasets import get_json, put, put_json
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.opinions import Opinion
 from evoimprecise.uncertainty.records import Fit, Survival
 
 
-def put_definition(file: h5py.File, definition: Definition) -> None:
+def put_definition(file: h5py.File, definition: StudyDefinition) -> None:
     put_json(file, "study", json.loads(definition.model_dump_json()))
     put_json(file, "evidence/opinions", [asdict(opinion) for opinion in definition.opinions])
     put_json(file, "evidence/fits", [asdict(fit) for fit in definition.fits])
@@ -22,10 +22,10 @@ def put_definition(file: h5py.File, definition: Definition) -> None:
             put(file, f"evidence/groups/{number}/{part}", getattr(group, part))
 
 
-def get_definition(file: h5py.File) -> Definition:
+def get_definition(file: h5py.File) -> StudyDefinition:
     opinions = tuple(map(_opinion, get_json(file, "evidence/opinions")))
     fits = tuple(map(_fit, get_json(file, "evidence/fits"))) if "evidence/fits" in file else ()
-    return Definition(**get_json(file, "study"), opinions=opinions, fits=fits)
+    return StudyDefinition(**get_json(file, "study"), opinions=opinions, fits=fits)
 
 
 def _opinion(stored: dict[str, Any]) -> Opinion:

@@ -26,7 +26,7 @@ from evoimprecise.uncertainty.opinions import Opinion
 from evoimprecise.uncertainty.records import Fit
 
 
-class Definition(Spec):
+class StudyDefinition(Spec):
     name: Name = "study"
     description: str = ""
     variables: dict[Name, Variable] = Field(default_factory=dict)
@@ -66,9 +66,9 @@ class Definition(Spec):
         _ = self.space  # which checks the variables' own rules
         return self
 
-    def changed(self, **changes: Any) -> "Definition":
-        keys = {key: getattr(self, key) for key in Definition.model_fields}
-        return Definition(**keys | changes)
+    def changed(self, **changes: Any) -> "StudyDefinition":
+        keys = {key: getattr(self, key) for key in StudyDefinition.model_fields}
+        return StudyDefinition(**keys | changes)
 
     @property
     def all_opinions(self) -> list[Opinion]:

@@ -68,8 +68,8 @@ def test_same_bits_whatever_the_batch_threads_or_cache(study, monkeypatch):
 
 
 def test_a_fault_names_its_design_and_may_be_skipped(study):
-    variables = study.case.definition.variables | {"age": evo.Variable(values=[1.0, 13.0, 4.0])}
-    study.case = study.case.redefined(variables=variables)
+    variables = study.resolved.definition.variables | {"age": evo.Variable(values=[1.0, 13.0, 4.0])}
+    study.resolved = study.resolved.redefined(variables=variables)
     with pytest.raises(evo.ModelError, match=r"y is NaN(.|\n)*age=13"):
         evo.optimize(study)
     run = evo.optimize(study, on_error="skip")

@@ -7,18 +7,20 @@ import pytest
 
 import evoimprecise as evo
 from benchmarks.plant_studies import PUMPS, line
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.decision.repeating import command
-from evoimprecise.jobs.scaling import scaled
+from evoimprecise.jobs.scaling import scale_samples
 
 
 def sized(text, **settings):
     Path("study.toml").write_text(text)
-    return scaled(Workbench.of(evo.load_study("study.toml").with_settings(**settings).case))
+    return scale_samples(
+        RunContext.of(evo.load_study("study.toml").with_settings(**settings).resolved)
+    )
 
 
-def sizes(bench):
-    return bench.settings.histories, bench.settings.corners, bench.settings.sampled_boxes
+def sizes(context):
+    return context.settings.histories, context.settings.corners, context.settings.sampled_boxes
 
 
 def test_only_a_large_plant_is_scaled():

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import evoimprecise as evo
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.jobs.breakdown import break_down, review_plant
 from evoimprecise.models.bundled import bundled_folder
-from evoimprecise.models.sources import Sources
+from evoimprecise.models.model_files import ModelFiles
 from evoimprecise.report.plant_diagram import block_diagram
 
 LIFE = {"law": "exponential", "mean": 10}
@@ -27,7 +27,9 @@ def study(system, histories=4, **keys):
 
 @pytest.fixture
 def breakdown(code):
-    return lambda system: break_down(Workbench(study(system).case, code, False, None, False), {})
+    return lambda system: break_down(
+        RunContext(study(system).resolved, code, False, None, False), {}
+    )
 
 
 def random_plant(generator):
@@ -115,7 +117,7 @@ def test_warnings(a, more, warning):
     parts = {"a": {"life": LIFE, "price": "n", **a}, "b": {"life": LIFE}}
     case = study(
         {"horizon": 100, "components": parts, **more}, parameters={"n": {"nominal": 2}}
-    ).case
+    ).resolved
     _, warnings = review_plant(case)
     assert len(warnings) == 1 and warning in warnings[0]
 
@@ -157,9 +159,9 @@ def test_no_blocks_of_a_large_diagram_overlap(breakdown):
 
 def test_an_edit_to_the_engine_changes_the_digest(tmp_path):
     folder = shutil.copytree(bundled_folder("plant"), tmp_path / "plant")
-    digests = {Sources.gather(folder / "model.py", ()).digest}
+    digests = {ModelFiles.gather(folder / "model.py", ()).digest}
     edited = ["engine/wear.py", "laws.py"]
     for name in edited:
         (folder / name).write_text((folder / name).read_text() + "\n")
-        digests.add(Sources.gather(folder / "model.py", ()).digest)
+        digests.add(ModelFiles.gather(folder / "model.py", ()).digest)
     assert len(digests) == 1 + len(edited)

@@ -6,8 +6,8 @@ from pytest import approx
 
 import evoimprecise as evo
 from benchmarks import baselines
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.study.variables import all_designs
 from experiments.valve_sensitivity import PUBLISHED
 
@@ -132,7 +132,7 @@ def test_same_bits_whatever_the_batch_or_threads(name, step, monkeypatch):
         histories=30 if name == "nozzle" else 300, samples=20
     )
     designs = list(all_designs(study.variables))[::-step]
-    together = Assessor(Workbench.of(study.case, cache=False)).fitness(designs)
+    together = Estimator(RunContext.of(study.resolved, cache=False)).fitness(designs)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     for i in range(0, len(designs), len(designs) // 25 + 2):
         assert evo.evaluate(study, designs[i], cache=False).objectives == together[i]

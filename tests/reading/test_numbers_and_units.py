@@ -3,8 +3,8 @@ import re
 import pytest
 
 from evoimprecise import InputError
+from evoimprecise.reading.cell_values import Measure
 from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.quantities import Measure
 
 
 def value(cell, wanted="", stated="", others=()):

@@ -11,12 +11,12 @@ import pytest
 
 import evoimprecise as evo
 from evoimprecise import InputError
+from evoimprecise.reading.cell_values import Measure
 from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.quantities import Measure
 from evoimprecise.reading.record_table import read_records
 from evoimprecise.reading.result_table import read_results
 from evoimprecise.study import rules
-from evoimprecise.study.records import Records
+from evoimprecise.study.record_keys import Records
 
 UNITS = {
     "scale": {"h": "1", "hours": "1", "d": "24", "years": "8760"},
@@ -138,7 +138,7 @@ def test_mangled_experts_tables():
 
     def read(text):
         Path("table.csv").write_text(text, encoding="utf-8")
-        definition = study.with_evidence("table.csv").case.definition
+        definition = study.with_evidence("table.csv").resolved.definition
         definition.statements(), definition.evidence_notes()
         for group in definition.evidence.groups:
             assert (group.low <= group.high).all() and group.mass.sum() == pytest.approx(1), text

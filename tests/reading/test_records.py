@@ -50,11 +50,11 @@ def study(table, keys, a=None, b=None, experts=None):
 
 
 def fit(*arguments, **keys):
-    return study(*arguments, **keys).case.definition.fits[0]
+    return study(*arguments, **keys).resolved.definition.fits[0]
 
 
 def test_a_weibull_life_gives_ten_nested_boxes():
-    definition = study(LOG, WEIBULL).case.definition
+    definition = study(LOG, WEIBULL).resolved.definition
     assert definition.nominal() == {
         "a": pytest.approx(4811.15, abs=0.005),
         "b": pytest.approx(2.29363, abs=5e-6),
@@ -137,7 +137,7 @@ def test_kaplan_meier_with_late_entry():
 
 @pytest.mark.parametrize("table", ["time,event / 5,0 / 6,0", "time,event / 5,0 / 6,1"])
 def test_records_that_bound_nothing_say_so(table):
-    definition = study(table, WEIBULL, {"range": (1, 50)}, {"range": (1, 4)}).case.definition
+    definition = study(table, WEIBULL, {"range": (1, 50)}, {"range": (1, 4)}).resolved.definition
     assert definition.evidence.plain() == [(("a", "b"), [[1, 1]], [[50, 4]], [1])]
     assert "cannot bound a and b" in definition.evidence_notes()[0]
 
@@ -158,12 +158,12 @@ def test_records_and_experts_together():
 def test_an_expert_on_the_scale_alone_leaves_the_shape_to_the_records():
     own = {"combine": "dempster", "intervals": [(4500, 9000)]}
     narrowed = study(LOG, WEIBULL, own)
-    (boxes,) = narrowed.case.definition.evidence.groups
+    (boxes,) = narrowed.resolved.definition.evidence.groups
     assert [*boxes.low.min(axis=0), *boxes.high.max(axis=0)] == pytest.approx(
         [4500, 1.4756, 6359.1, 3.3037], rel=5e-5
     )
-    assert narrowed.with_values({"a": 5}).case.definition.evidence.names == ("b",)
-    pooled = study(LOG, WEIBULL, own | {"combine": "pool"}).case.definition.evidence
+    assert narrowed.with_values({"a": 5}).resolved.definition.evidence.names == ("b",)
+    pooled = study(LOG, WEIBULL, own | {"combine": "pool"}).resolved.definition.evidence
     assert [len(group) for group in pooled.groups] == [11, 10]
     assert pooled.groups[0].mass.max() == pytest.approx(0.5)
 
@@ -198,7 +198,7 @@ def test_the_archive_holds_all_that_the_report_needs(part, edit, cli):
     records = 'records = [{ file = "log.csv", law = "weibull", scale = "scale", shape = "k" }]'
     edit("study.toml", "constants.price", f"{records}\nconstants.k = 2\nconstants.price")
     assert cli("optimize part --out run --histories 20 --set age=5 --no-report").status == 0
-    original = evo.load_study("part").case.definition
+    original = evo.load_study("part").resolved.definition
     for name in ("log.csv", "experts.csv"):
         (part / name).unlink()
     run = evo.load_run("run")

@@ -173,13 +173,13 @@ def test_the_questionnaire_reads_back(cli, caplog):
         f.replace("\\", "/") for f in cli("new mine --from nozzle --json").json["files"]
     ]
     study, path = evo.load_study("mine"), "mine/questionnaire.xlsx"
-    assert study.with_evidence(path).case.definition.evidence.names == ()
+    assert study.with_evidence(path).resolved.definition.evidence.names == ()
 
     def answer(sheet):
         sheet["C2"], sheet["D2"], sheet["F2"] = "Ann", 10, 12
         sheet["B3"], sheet["G3"], sheet["H3"], sheet["I3"] = "months", 24, 36, 48
 
-    first, second = study.with_evidence(edited(path, answer)).case.definition.opinions
+    first, second = study.with_evidence(edited(path, answer)).resolved.definition.opinions
     assert (first.parameter, first.expert, first.low, first.high) == ("T1", "Ann", 10, 12)
     assert (second.parameter, second.quantiles) == ("T2", ((0.05, 2), (0.5, 3), (0.95, 4)))
 

@@ -112,7 +112,7 @@ def parted_twins():
 def unpaired():
     """As a format 1 archive has it, with a longer front than the fixture's."""
     run = optimized(formula, 1, comparison="independent", objectives=["cost", "uptime"])
-    policies = [replace(policy, trials=(), regret=None) for policy in run.policies]
+    policies = [replace(policy, replications=(), regret=None) for policy in run.policies]
     return replace(run, policies=policies, criteria=replace(run.criteria, shared=None))
 
 
@@ -188,7 +188,7 @@ def test_pointing_marks_a_design_everywhere_and_two_are_compared(visit):
     run = optimized(objectives=["cost", "uptime"])
     unconfirmed = outcomes(run.pareto)[1]
     policies = [
-        replace(p, confirmed={}, trials=p.trials[:1]) if p in unconfirmed else p
+        replace(p, confirmed={}, replications=p.replications[:1]) if p in unconfirmed else p
         for p in run.policies
     ]
     run = replace(run, policies=policies)

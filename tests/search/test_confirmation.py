@@ -5,8 +5,8 @@ from pytest import approx
 
 import evoimprecise as evo
 from evoimprecise.decision.advice import advice
+from evoimprecise.decision.feasibility import margin_sentences
 from evoimprecise.decision.pairs import savings
-from evoimprecise.decision.safety import margin_sentences
 from experiments.safety_limit import VALVES, simulated
 
 
@@ -36,7 +36,7 @@ def test_a_simulated_limit_is_settled_by_more_histories_where_they_matter():
     run = evo.optimize(simulated(), objectives=["cost"], seed=2, cache=False)
     chosen = evo.choose(run).policy
     assert chosen.design == {"T": 5840}
-    (margin,) = chosen.trials[-1].margins
+    (margin,) = chosen.latest.margins
     assert chosen.confirmed["pfd"].support[1] == approx(1e-3 - margin.room)
     assert margin.room > 3 * margin.std_error and margin.histories > 100_000
     assert sum(bool(policy.confirmed) for policy in run.policies) < 12
@@ -87,7 +87,7 @@ def test_enough_histories_without_an_event_do_show_a_limit():
     study = coin(1e-3, variables={"p": {"values": [1e-9, 3e-3]}})
     run = evo.optimize(study, objectives=["cost"], histories=100, cache=False)
     chosen = evo.choose(run).policy
-    assert chosen.design == {"p": 1e-9} and chosen.trials[-1].margins[0].histories >= 6600
+    assert chosen.design == {"p": 1e-9} and chosen.latest.margins[0].histories >= 6600
     assert any("may still be off" in note for note in evo.notes(run))
 
 
@@ -133,9 +133,9 @@ def test_a_saving_has_the_paired_error_and_the_histories_of_both_bounds():
     for seed in range(12):
         run = evo.optimize(noisy(baseline={"k": 3}), seed=seed, cache=False)
         chosen, today = evo.choose(run).policy, run.baseline
-        histories = chosen.trials[-1].histories
+        histories = chosen.latest.histories
         saving = savings(run, chosen)["y"].amount
-        assert today.trials[-1].histories == histories
+        assert today.latest.histories == histories
         assert saving.midpoint == approx(
             today.reported["y"].midpoint - chosen.reported["y"].midpoint
         )

@@ -136,7 +136,7 @@ def test_shares_that_sum_to_one():
     real = formula(risk, {name: {"low": 0, "high": 1} for name in "abc"}, "a + b + c == 1")
     assert best(real, budget=400).objectives["y"].mean[0] == approx(36 / 1.03, abs=0.01)
     grid = formula(risk, {k: {"low": 0, "high": 1, "step": 0.01} for k in "abc"}, "a + b + c == 1")
-    assert grid.case.definition.space.size == 5151
+    assert grid.resolved.definition.space.size == 5151
     assert best(grid, budget=400).objectives["y"].mean[0] == approx(36 / 1.03, abs=0.01)
 
 

@@ -70,7 +70,7 @@ def test_triangles_pool_with_intervals():
 
 
 def test_one_experts_triangle_is_the_studys_own_kind():
-    from_table = study("parameter,low,most likely,high / x,0,1,4").case.definition
+    from_table = study("parameter,low,most likely,high / x,0,1,4").resolved.definition
     own = from_table.changed(opinions=(), parameters={"x": {"triangular": (0, 1, 4)}})
     assert from_table.evidence.plain() == own.evidence.plain()
     assert from_table.nominal() == {"x": 1}
@@ -79,8 +79,8 @@ def test_one_experts_triangle_is_the_studys_own_kind():
 def test_a_best_estimate_gives_only_the_nominal_value(caplog):
     table = "parameter,low,high,best estimate / x,7500,8500,7600"
     assert focal(evaluated(table)) == {(7500, 8500): 1}
-    assert study(table).case.definition.nominal() == {"x": 7600} and not caplog.text
-    assert study(table, nominal=8000).case.definition.nominal() == {"x": 8000}
+    assert study(table).resolved.definition.nominal() == {"x": 7600} and not caplog.text
+    assert study(table, nominal=8000).resolved.definition.nominal() == {"x": 8000}
     assert "not used: the best estimate of x" in caplog.text
 
 

@@ -13,9 +13,9 @@ from evoimprecise.decision.choice import recommendation, within_limits
 from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.marks import kind
 from evoimprecise.report.web.designs import Shown
-from evoimprecise.results.field import Field, final_field
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.regret_table import RegretTable, final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import described, heading, span
 from evoimprecise.study.variables import design_order
@@ -48,13 +48,13 @@ def page_data(run: Run, shown: Shown, room: int) -> dict[str, Any]:
     }
     needed: list[Wanted] = []
     if 0 < len(candidates) <= _MOST_CANDIDATES:
-        field = None
+        table = None
         if shared:
-            field = final_field(run.criteria, run.policies, np.ones(len(run.objectives)))
-            needed = [(policy, _stage(policy) if field.fresh else 0) for policy in field.policies]
+            table = final_regret_table(run.criteria, run.policies, np.ones(len(run.objectives)))
+            needed = [(policy, _stage(policy) if table.fresh else 0) for policy in table.policies]
         unlisted = {p.number: _design(run, [p], marked.get(p.number, p.number)) for p in candidates}
         choosing = {
-            "choice": _choice(run, candidates, field),
+            "choice": _choice(run, candidates, table),
             "designs": unlisted | data["designs"],
         }
         if len(json.dumps(data | choosing)) + sum(map(_size, needed)) <= room:
@@ -93,10 +93,10 @@ def _candidates(run: Run) -> list[Policy]:
     return list(distinct.values())
 
 
-def _choice(run: Run, candidates: list[Policy], field: Field | None) -> dict[str, Any]:
+def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> dict[str, Any]:
     low, high = scaled_bounds(run.criteria.minimised(run.pareto, reported=True))
     rows = {policy.number: i for i, policy in enumerate(run.pareto)}
-    places = {p.number: i for i, group in enumerate(field.groups if field else ()) for p in group}
+    places = {p.number: i for i, group in enumerate(table.groups if table else ()) for p in group}
     behind = _behind(candidates)
     return {
         "candidates": [
@@ -111,11 +111,11 @@ def _choice(run: Run, candidates: list[Policy], field: Field | None) -> dict[str
             }
             for policy in sorted(candidates, key=lambda policy: design_order(policy.design))
         ],
-        "factor": field and field.factor.tolist(),
-        "rivals": field
+        "factor": table and table.factor.tolist(),
+        "rivals": table
         and [
-            {"trial": f"{p.number} {_stage(p) if field.fresh else 0}", "worst": _worst(run, p)}
-            for p in field.policies
+            {"trial": f"{p.number} {_stage(p) if table.fresh else 0}", "worst": _worst(run, p)}
+            for p in table.policies
         ],
     }
 
@@ -124,8 +124,8 @@ def _behind(candidates: list[Policy]) -> dict[int, list[int]]:
     """By number, the twins that would stand for a design if the limits left them."""
     equal, behind = defaultdict(list), defaultdict(list)
     for policy in candidates:
-        if policy.trials:
-            equal[policy.trials[0].outcome].append(policy)
+        if policy.replications:
+            equal[policy.searched.outcome].append(policy)
     for pair in (pair for members in equal.values() for pair in combinations(members, 2)):
         first, *twins = outcomes(pair)[0]
         for twin in twins:
@@ -157,16 +157,16 @@ def _with_pairs(run: Run, shown: Shown, needed: list[Wanted], room: int) -> list
 
 
 def _stage(policy: Policy) -> int:
-    return len(policy.trials) - 1 if policy.confirmed and policy.trials else 0
+    return len(policy.replications) - 1 if policy.confirmed and policy.replications else 0
 
 
 def _size(wanted: Wanted) -> int:
-    trial = wanted[0].trials[wanted[1]]
+    trial = wanted[0].replications[wanted[1]]
     return (trial.values.size + trial.batches.size) * 32 // 3 + 40
 
 
 def _packed(policy: Policy, stage: int) -> list[Any]:
     """A trial's values and batches with all their bits, and the count of batches."""
-    trial = policy.trials[stage]
+    trial = policy.replications[stage]
     arrays = (each.astype("<f8").tobytes() for each in (trial.values, trial.batches))
     return [*(base64.b64encode(each).decode() for each in arrays), trial.batches.shape[-1]]

@@ -8,13 +8,13 @@ from evoimprecise.report.marks import BLACK, BLUE, GREY, VERMILION
 from evoimprecise.report.sources import Source, evidence_caption, sources
 from evoimprecise.report.web.svg import Axis, Chart, Picture, stairs
 from evoimprecise.results.wording import titled
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.records import Fit
 
 _MOST_PARAMETERS = 24
 
 
-def evidence_pictures(definition: Definition) -> Iterator[Picture]:
+def evidence_pictures(definition: StudyDefinition) -> Iterator[Picture]:
     known = [name for name in definition.parameters if name in definition.evidence.names]
     for name in known[:_MOST_PARAMETERS]:
         own = definition.parameters[name]

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from evoimprecise.assessment.assessor import Assessor
-from evoimprecise.assessment.workbench import Workbench
-from evoimprecise.decision.doubts import HOPELESS
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.decision.selection import HOPELESS
 from evoimprecise.propagation.dste import directions
 from evoimprecise.ranking.paired import difference
 from evoimprecise.results.criteria import Criteria
@@ -16,22 +16,24 @@ from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
-class Proof:
+class FeasibilityTest:
     """A confirmed design's value, error and histories at each point behind its bounds.
 
     The setting `corners` does not hold here, so the bounds may come out wider than the search's.
     """
 
-    def __init__(self, bench: Workbench, criteria: Criteria, policy: Policy) -> None:
-        self.bench = bench
+    def __init__(self, context: RunContext, criteria: Criteria, policy: Policy) -> None:
+        self.context = context
         self.limits = criteria.limits
         self.confirmed = policy
-        count = policy.trials[-1].histories
-        assessor = Assessor(bench.with_settings(corners=bench.settings.corners and limits.CORNERS))
-        plan = assessor.plan
+        count = policy.latest.histories
+        estimator = Estimator(
+            context.with_settings(corners=context.settings.corners and limits.CORNERS)
+        )
+        plan = estimator.plan
         self.points = plan.common
         if len(plan.probes):
-            signs = directions(assessor.simulator, plan, *self._run(plan.probes, count))
+            signs = directions(estimator.simulator, plan, *self._run(plan.probes, count))
             self.points = np.concatenate([self.points, plan.extremes(signs)])
         self.members = list(plan.boxes.members(self.points))
         self.values, self.errors = self._run(self.points, count)
@@ -40,10 +42,10 @@ class Proof:
 
     def settled(self, cap: int) -> Policy:
         """The policy after doubling rounds, up to `cap` histories or until there is no hope."""
-        count = self.confirmed.trials[-1].histories
-        policy = self._revised() if self.bench.settings.corners else self.confirmed
+        count = self.confirmed.latest.histories
+        policy = self._revised() if self.context.settings.corners else self.confirmed
         while count < cap and verdict(policy) == "unsettled":
-            if any(margin.chance(cap) <= HOPELESS for margin in policy.trials[-1].margins):
+            if any(margin.chance(cap) <= HOPELESS for margin in policy.latest.margins):
                 break
             count = min(2 * count, cap)
             doubtful = self._doubtful(policy)
@@ -56,19 +58,19 @@ class Proof:
         return policy
 
     def _run(self, points: Array, histories: int) -> tuple[Array, Array]:
-        bench = self.bench.with_settings(histories=histories)
-        assessor = Assessor(bench, replicate=1, points=points)
-        (estimate,) = assessor.estimates_of([self.confirmed.design])
+        context = self.context.with_settings(histories=histories)
+        estimator = Estimator(context, replicate=1, points=points)
+        (estimate,) = estimator.estimates_of([self.confirmed.design])
         assert estimate.end_errors is not None
         return estimate.low.copy(), estimate.end_errors[0].copy()
 
     def _column(self, limit: Limit) -> int:
-        return list(self.bench.definition.objectives).index(limit.name)
+        return list(self.context.definition.objectives).index(limit.name)
 
     def _doubtful(self, policy: Policy) -> Array:
         """The points that are not shown to keep a limit that is still open."""
         doubtful = np.zeros(len(self.points), dtype=bool)
-        for limit, margin in zip(self.limits, policy.trials[-1].margins, strict=True):
+        for limit, margin in zip(self.limits, policy.latest.margins, strict=True):
             if margin.verdict == "unsettled":
                 values, errors = (each[self._column(limit)] for each in (self.values, self.errors))
                 doubtful |= limit.room(values) < limit.allowance(values, errors, self.histories)[0]
@@ -84,9 +86,9 @@ class Proof:
             fitness = Fitness(low, high, before.mass, std_error=before.std_error)
             fitnesses[limit.name], facing = fitness, highest if limit.upper else lowest
             margins.append(limit.margin(fitness, self.errors[q, facing], self.histories[facing]))
-        search, fresh = self.confirmed.trials
+        search, fresh = self.confirmed.replications
         trials = (search, replace(fresh, margins=tuple(margins)))
-        return replace(self.confirmed, confirmed=fitnesses, trials=trials)
+        return replace(self.confirmed, confirmed=fitnesses, replications=trials)
 
     def _ends(self, column: int, before: Array, sign: int) -> tuple[Array, Array]:
         """Each box's highest point and its value, or with sign -1 its lowest."""

@@ -10,13 +10,13 @@ from evoimprecise.ranking import paired
 from evoimprecise.ranking.distance import thin
 from evoimprecise.ranking.pareto import non_dominated
 from evoimprecise.results.criteria import Criteria
-from evoimprecise.results.field import Field, field_of, final_field
-from evoimprecise.results.policy import FAILED, Policy, is_safe
+from evoimprecise.results.policy import FAILED, Policy, is_shown_feasible
+from evoimprecise.results.regret_table import RegretTable, final_regret_table, regret_table
 from evoimprecise.study.variables import within
 from evoimprecise.uncertainty.fitness import Array
 
 
-def judged(
+def rank_policies(
     criteria: Criteria, policies: Sequence[Policy], candidates: Sequence[Policy] | None = None
 ) -> list[Policy]:
     """With ranks, a Pareto set and regrets. Only `candidates` are ranked, if they are given."""
@@ -63,7 +63,7 @@ def with_ranks(
 def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
     """The Pareto set by the search's histories, which every design has."""
     if criteria.paired:
-        safe = [policy for policy in policies if is_safe(policy)]
+        safe = [policy for policy in policies if is_shown_feasible(policy)]
         front = list(compress(safe, undominated(criteria, criteria.values(safe))))
     else:
         ranked = [policy for policy in policies if policy.ranks and not policy.failure]
@@ -83,28 +83,28 @@ def undominated(criteria: Criteria, values: Array) -> Array:
 
 
 def with_regrets(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
-    safe = [policy for policy in policies if is_safe(policy)]
+    safe = [policy for policy in policies if is_shown_feasible(policy)]
     regrets: dict[int, float] = {}
     if criteria.shared and safe:
-        field = final_field(criteria, safe)
-        if late := _late_winners(criteria, field):
+        table = final_regret_table(criteria, safe)
+        if late := _late_winners(criteria, table):
             policies = [replace(p, pareto=True) if p.number in late else p for p in policies]
             return with_regrets(criteria, policies)
-        regrets = field_of(criteria, safe, False).by_number() if field.fresh else {}
-        regrets |= field.by_number()
+        regrets = regret_table(criteria, safe, False).by_number() if table.fresh else {}
+        regrets |= table.by_number()
     return [replace(policy, regret=regrets.get(policy.number)) for policy in policies]
 
 
-def _late_winners(criteria: Criteria, field: Field) -> set[int]:
+def _late_winners(criteria: Criteria, table: RegretTable) -> set[int]:
     """An outcome that the search's luck kept out of the Pareto set, and that now leads."""
-    policies = field.policies
-    leader = int(field.regret.argmin())
-    tied = compress(policies, field.regret == field.regret[leader])
-    if not (criteria.paired and field.fresh) or any(policy.pareto for policy in tied):
+    policies = table.policies
+    leader = int(table.regret.argmin())
+    tied = compress(policies, table.regret == table.regret[leader])
+    if not (criteria.paired and table.fresh) or any(policy.pareto for policy in tied):
         return set()
-    search, fresh = policies[leader].trials
+    search, fresh = policies[leader].replications
     if criteria.definition.settings.archive_size or np.array_equal(search.values, fresh.values):
         return set()
-    if not undominated(criteria, field.excess)[leader]:
+    if not undominated(criteria, table.excess)[leader]:
         return set()
-    return {policy.number for policy in field.groups[leader]}
+    return {policy.number for policy in table.groups[leader]}

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from evoimprecise.assessment.trust import Trust
 from evoimprecise.errors import at
 from evoimprecise.models.code import Code, snapshot
-from evoimprecise.study.case import Case
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.settings import Settings
 
 Cache = bool | str | Path
@@ -18,10 +18,10 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Workbench:
+class RunContext:
     """The study, a snapshot of its code, and what the job may use, which changes no result."""
 
-    case: Case
+    resolved: ResolvedStudy
     code: Code
     cache: Cache
     client: Any
@@ -34,29 +34,33 @@ class Workbench:
 
     @classmethod
     def of(
-        cls, case: Case, cache: Cache = True, client: Any = None, progress: bool = False
-    ) -> "Workbench":
-        with at(case.file):
-            code = snapshot(case.model, cached=cache is not False)
-        limit = case.definition.settings.time_limit
-        return cls(case, code, cache, client, progress, time_limit=limit)
+        cls,
+        resolved: ResolvedStudy,
+        cache: Cache = True,
+        client: Any = None,
+        progress: bool = False,
+    ) -> "RunContext":
+        with at(resolved.file):
+            code = snapshot(resolved.model, cached=cache is not False)
+        limit = resolved.definition.settings.time_limit
+        return cls(resolved, code, cache, client, progress, time_limit=limit)
 
     @property
-    def definition(self) -> Definition:
-        return self.case.definition
+    def definition(self) -> StudyDefinition:
+        return self.resolved.definition
 
     @property
     def settings(self) -> Settings:
-        return self.case.definition.settings
+        return self.resolved.definition.settings
 
-    def with_settings(self, **settings: Any) -> "Workbench":
+    def with_settings(self, **settings: Any) -> "RunContext":
         """More histories get as much more time."""
-        case, limit = self.case.with_settings(**settings), self.time_limit
+        resolved, limit = self.resolved.with_settings(**settings), self.time_limit
         if limit:
-            limit *= max(case.definition.settings.histories / self.settings.histories, 1)
-        return replace(self, case=case, time_limit=limit)
+            limit *= max(resolved.definition.settings.histories / self.settings.histories, 1)
+        return replace(self, resolved=resolved, time_limit=limit)
 
-    def soundly(self, job: Callable[[], Result]) -> Result:
+    def retry_if_stale(self, job: Callable[[], Result]) -> Result:
         """The job's result. It is done again if it used stored results that then proved stale."""
         result = job()
         return job() if self.trust.misled else result

@@ -14,7 +14,7 @@ from evoimprecise.study import limits
 
 
 @dataclass(frozen=True)
-class Sources:
+class ModelFiles:
     """`files` are the main file, the modules beside it that it imports, and those listed.
 
     `named` are others there whose names stand in the source. They may be outputs or logs, so they
@@ -27,7 +27,7 @@ class Sources:
     named: tuple[str, ...]
 
     @classmethod
-    def gather(cls, main: Path, patterns: Iterable[str]) -> "Sources":
+    def gather(cls, main: Path, patterns: Iterable[str]) -> "ModelFiles":
         folder = main.parent.resolve()
         if not main.is_file():
             raise InputError(f"the model file {main} does not exist; correct model.file.")
@@ -72,7 +72,9 @@ class Sources:
                 room -= len(found[name])
         return found
 
-    def copied(self, folder: Path, data: Mapping[str, bytes], programs: Iterable[str]) -> "Sources":
+    def copied(
+        self, folder: Path, data: Mapping[str, bytes], programs: Iterable[str]
+    ) -> "ModelFiles":
         """The snapshot and its data written to another folder."""
         for name, content in {**self.files, **data}.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.groups import Groups
 from evoimprecise.assessment.stores import Stores
-from evoimprecise.assessment.workbench import Workbench
 from evoimprecise.errors import ModelError
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import at_points, propagate
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.histories import Histories
-from evoimprecise.propagation.points import Plan
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.runners import Task
 from evoimprecise.propagation.shared import SharedPoints, lacks_corners, shared_points
 from evoimprecise.propagation.simulator import Simulator
@@ -36,7 +36,7 @@ METHOD_VERSION = 1
 Advance = Callable[[int], object]
 
 
-class Assessor:
+class Estimator:
     """Finds the study's objectives under its evidence, unless others are given.
 
     If `paired`, each estimate has its values at the shared points. With `points`, it has only
@@ -45,7 +45,7 @@ class Assessor:
 
     def __init__(
         self,
-        bench: Workbench,
+        context: RunContext,
         *,
         evidence: Evidence | None = None,
         fixed: Mapping[str, float] | None = None,
@@ -54,23 +54,23 @@ class Assessor:
         paired: bool = False,
         points: Array | None = None,
     ) -> None:
-        definition = bench.definition
-        self.bench = bench
+        definition = context.definition
+        self.context = context
         self.evidence = evidence or definition.evidence
         nominal = definition.nominal() | dict(fixed or {})
         exact = {k: np.float64(v) for k, v in nominal.items() if k not in self.evidence.names}
         system = {"system": definition.system} if definition.system else {}
         objectives = [each.statistic(name) for name, each in definition.objectives.items()]
         self.model = BoundModel(
-            bench.code,
-            bench.case.model.form,
+            context.code,
+            context.resolved.model.form,
             {**exact, **definition.constants, **system},
             self.evidence.names,
             tuple(statistics or objectives),
-            bench.case.title,
+            context.resolved.title,
             definition.space.stand_ins,
         )
-        self.histories = Histories(bench.settings.histories, bench.settings.seed, replicate)
+        self.histories = Histories(context.settings.histories, context.settings.seed, replicate)
         self.paired = paired
         self.points = points
         self.simulated = 0
@@ -78,8 +78,8 @@ class Assessor:
         self._failures: dict[str, ModelError] = {}
 
     @cached_property
-    def plan(self) -> Plan:
-        return Plan(self.evidence, self.bench.settings)
+    def plan(self) -> SamplingPlan:
+        return SamplingPlan(self.evidence, self.context.settings)
 
     @cached_property
     def shared(self) -> SharedPoints | None:
@@ -90,7 +90,7 @@ class Assessor:
 
     @cached_property
     def simulator(self) -> Simulator:
-        return Simulator(self.model, self.histories, self.bench.client, self.bench.progress)
+        return Simulator(self.model, self.histories, self.context.client, self.context.progress)
 
     @cached_property
     def key(self) -> str:
@@ -100,7 +100,7 @@ class Assessor:
     def fitness(
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[dict[str, Fitness]]:
-        names, mass = self.bench.definition.objectives, self.plan.boxes.mass
+        names, mass = self.context.definition.objectives, self.plan.boxes.mass
         return [
             dict(zip(names, estimate.fitnesses(mass), strict=True))
             for estimate in self.estimates_of(designs, advance)
@@ -117,7 +117,7 @@ class Assessor:
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[Estimate | ModelError]:
         """If the study says to skip a design that fails, its error stands in its place."""
-        self._assess(designs, advance, skipping=self.bench.settings.on_error == "skip")
+        self._assess(designs, advance, skipping=self.context.settings.on_error == "skip")
         keys = map(design_key, designs)
         return [self.estimates.get(key) or self._failures[key] for key in keys]
 
@@ -133,7 +133,7 @@ class Assessor:
                 notes.append(
                     f"An interior point beat a box's corners in {statistic.output}{share}, by more "
                     f"than the Monte Carlo error: the model is not monotone{or_else}."
-                    + (more if self.bench.settings.bounds == "corners" else "")
+                    + (more if self.context.settings.bounds == "corners" else "")
                 )
         return list(dict.fromkeys(notes))
 
@@ -197,7 +197,7 @@ class Assessor:
             "exact": self.model.exact,
             "evidence": self.evidence.plain(),
             "statistics": [asdict(statistic) for statistic in self.model.statistics],
-            "settings": self.bench.settings.for_fitness(),
+            "settings": self.context.settings.for_fitness(),
             "replicate": self.histories.replicate,
         }
         if self.points is not None:
@@ -209,15 +209,15 @@ class Assessor:
         code, former = self.model.code, []
         if code.former_digest != code.digest:
             former.append(self._key(code.former_digest))
-        return Stores(self.bench, self.key, former)
+        return Stores(self.context, self.key, former)
 
     @cached_property
     def _groups(self) -> Groups:
         if self.points is not None:
             method = partial(at_points, plan=self.plan, points=self.points)
-            return Groups(self.bench, self.simulator, method, len(self.points), self.plan.size)
+            return Groups(self.context, self.simulator, method, len(self.points), self.plan.size)
         bounds = partial(propagate, plan=self.plan, shared=self.shared)
-        return Groups(self.bench, self.simulator, bounds, self.plan.size, self.plan.size)
+        return Groups(self.context, self.simulator, bounds, self.plan.size, self.plan.size)
 
-    def __deepcopy__(self, memo: Any) -> "Assessor":
+    def __deepcopy__(self, memo: Any) -> "Estimator":
         return self  # pymoo copies the problem when it saves a history

@@ -3,8 +3,8 @@
 import math
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.doubts import most_histories, prospects
-from evoimprecise.propagation.points import Plan
+from evoimprecise.decision.selection import most_histories, prospects
+from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.results.margins import UNSEEN, Limit, Margin
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
@@ -15,7 +15,7 @@ _NAMED = 6
 
 
 def margins(run: Run, policy: Policy) -> list[tuple[Limit, Margin]]:
-    own = policy.trials[-1].margins if policy.trials else ()
+    own = policy.latest.margins if policy.replications else ()
     return list(zip(run.criteria.limits, own, strict=False))
 
 
@@ -56,9 +56,9 @@ def unsettled_notes(run: Run) -> list[str]:
 
 def unseen_notes(run: Run, policy: Policy) -> list[str]:
     """A probability that no history bore out is small, not zero."""
-    if not policy.trials or run.settings.histories == 1:
+    if not policy.replications or run.settings.histories == 1:
         return []
-    histories = policy.trials[-1].histories
+    histories = policy.latest.histories
     return [
         f"All {histories:,} histories agree on {name}, so its error shows as 0. It may still be "
         f"off by up to {figure(min(UNSEEN / histories, 1), 2)}."
@@ -104,6 +104,6 @@ def _box(run: Run, box: int) -> str:
     definition = run.criteria.definition
     if not 0 < len(definition.evidence.names) <= _NAMED:
         return ""
-    boxes = Plan(definition.evidence, run.settings.changed(samples=1)).boxes
+    boxes = SamplingPlan(definition.evidence, run.settings.changed(samples=1)).boxes
     sides = zip(boxes.names, boxes.low[box], boxes.high[box], strict=True)
     return f" ({', '.join(f'{name} {span((low, high))}' for name, low, high in sides)})"

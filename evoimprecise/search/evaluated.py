@@ -3,31 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from evoimprecise.assessment.assessor import Advance, Assessor
-from evoimprecise.assessment.workbench import Workbench
+from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Advance, Estimator
 from evoimprecise.errors import ModelError
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import FAILED, Policy
-from evoimprecise.results.standings import with_violations
+from evoimprecise.results.ranks import with_violations
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design, design_key
 
 
-class Ledger:
+class EvaluatedDesigns:
     """A design that breaks a rule is `refused`: it is never simulated, and costs no budget."""
 
     def __init__(
-        self, bench: Workbench, objectives: Sequence[str] | None, *, paired: bool = True
+        self, context: RunContext, objectives: Sequence[str] | None, *, paired: bool = True
     ) -> None:
         """If `paired`, the values at the shared points are kept, whichever comparison is used."""
-        declared = bench.definition.objectives
+        declared = context.definition.objectives
         wanted = [objectives] if isinstance(objectives, str) else list(objectives or declared)
-        self.bench = replace(bench, case=bench.case.focused(wanted))
-        self.definition = self.bench.definition
-        self.assessor = Assessor(self.bench, paired=paired)
+        self.context = replace(context, resolved=context.resolved.focused(wanted))
+        self.definition = self.context.definition
+        self.estimator = Estimator(self.context, paired=paired)
         searched = [name for name in declared if name in wanted]
         self.criteria = Criteria(
-            self.definition, searched, self.assessor.shared if paired else None
+            self.definition, searched, self.estimator.shared if paired else None
         )
         self.policies: dict[str, Policy] = {}
         self.refused: dict[str, Policy] = {}
@@ -68,8 +68,8 @@ class Ledger:
                 self.refused[key] = Policy(0, design, {}, violation=violation)
             else:
                 new[key] = design
-        results = self.assessor.attempts(list(new.values()), self.advance)
-        mass, histories = self.assessor.plan.boxes.mass, self.definition.settings.histories
+        results = self.estimator.attempts(list(new.values()), self.advance)
+        mass, histories = self.estimator.plan.boxes.mass, self.definition.settings.histories
         for (key, design), result in zip(new.items(), results, strict=True):
             if isinstance(result, ModelError):
                 if design == self.definition.baseline:
@@ -78,7 +78,7 @@ class Ledger:
                 continue
             fitness, trials = self.criteria.read(result, mass, histories)
             number, generation = len(self.policies) + 1, len(self.generations) + 1
-            policy = Policy(number, design, fitness, generation, trials=trials)
+            policy = Policy(number, design, fitness, generation, replications=trials)
             (self.policies[key],) = with_violations(self.criteria, [policy])
         return [self.policies.get(k) or self.failed.get(k) or self.refused[k] for k in keys]
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.errors import InputError, check_name
+from evoimprecise.reading.cell_values import Measure
 from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.quantities import Measure
 from evoimprecise.study.variables import Variable, to_number
 
 

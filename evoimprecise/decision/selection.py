@@ -9,11 +9,11 @@ from evoimprecise.decision.choice import recommendation
 from evoimprecise.ranking.paired import Dominance
 from evoimprecise.ranking.regret import finite
 from evoimprecise.results.criteria import batch_error
-from evoimprecise.results.field import Field, binding, field_of
 from evoimprecise.results.outcomes import representatives
-from evoimprecise.results.policy import Policy, is_safe, verdict
+from evoimprecise.results.policy import Policy, is_shown_feasible, verdict
+from evoimprecise.results.ranks import barred
+from evoimprecise.results.regret_table import RegretTable, binding, regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.standings import barred
 from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array
 
@@ -45,8 +45,8 @@ def prospects(run: Run) -> list[Prospect]:
     unsettled = [p for p in run.policies if verdict(p) == "unsettled" and not barred(criteria, p)]
     if not unsettled or not criteria.shared:
         return []
-    front = [policy for policy in run.pareto if is_safe(policy)]
-    unsettled = [p for p in representatives(front + unsettled) if not is_safe(p)]
+    front = [policy for policy in run.pareto if is_shown_feasible(policy)]
+    unsettled = [p for p in representatives(front + unsettled) if not is_shown_feasible(p)]
     if criteria.paired:
         values = criteria.values(front + unsettled)
         dominance = Dominance(values, criteria.pairing, run.settings.threshold)
@@ -58,58 +58,58 @@ def prospects(run: Run) -> list[Prospect]:
         unsettled = [policy for policy in unsettled if policy.pareto]
     if not unsettled:
         return []
-    regrets = field_of(criteria, front + unsettled, False).by_number()
+    regrets = regret_table(criteria, front + unsettled, False).by_number()
     choice = recommendation(run)
     to_beat = regrets[choice.policy.number] if choice else 2 * max(regrets.values()) or 1.0
     cap, found = most_histories(run), []
     for policy in unsettled:
-        margins = policy.trials[-1].margins
+        margins = policy.latest.margins
         chance = math.prod(margin.chance(cap) for margin in margins)
         if chance > HOPELESS or all(margin.room >= 0 for margin in margins):
             found.append(Prospect(policy, chance, to_beat - regrets[policy.number]))
     return sorted(found, key=lambda each: (-each.chance * max(each.gain, 0), -each.chance))
 
 
-def rivals(run: Run, field: Field, leader: int) -> list[int]:
+def rivals(run: Run, table: RegretTable, leader: int) -> list[int]:
     """The outcomes of a field that noise could put clearly ahead of its leader."""
     criteria = run.criteria
-    batches = criteria.batches(field.policies, reported=field.fresh)
+    batches = criteria.batches(table.policies, reported=table.fresh)
     if not batch_error(batches).any():
         return []
 
     def regret_by_batch(outcome: int) -> Array:
-        objectives, best = binding(criteria, field, outcome)
-        weights = criteria.pairing.boxes.mass * field.factor[objectives]
+        objectives, best = binding(criteria, table, outcome)
+        weights = criteria.pairing.boxes.mass * table.factor[objectives]
         with np.errstate(invalid="ignore"):
             excess = batches[outcome, objectives] - batches[best, objectives]
             return np.tensordot(weights, excess, 1)
 
-    values = finite(criteria.values([field.policies[leader]], reported=field.fresh))[0]
-    size = (abs(values).mean(axis=1) * field.factor).min()
-    to_beat = (1 - _SHARE_OF_REGRET) * field.regret[leader] - _SHARE_OF_VALUE * size
+    values = finite(criteria.values([table.policies[leader]], reported=table.fresh))[0]
+    size = (abs(values).mean(axis=1) * table.factor).min()
+    to_beat = (1 - _SHARE_OF_REGRET) * table.regret[leader] - _SHARE_OF_VALUE * size
     own, found = regret_by_batch(leader), []
-    for outcome in np.argsort(field.regret, kind="stable")[:_EXAMINED].tolist():
-        if outcome != leader and (criteria.paired or field.policies[outcome].pareto):
+    for outcome in np.argsort(table.regret, kind="stable")[:_EXAMINED].tolist():
+        if outcome != leader and (criteria.paired or table.policies[outcome].pareto):
             with np.errstate(invalid="ignore"):
                 error = batch_error(regret_by_batch(outcome) - own)
-            if error and field.regret[outcome] - _ERRORS * error < to_beat:
+            if error and table.regret[outcome] - _ERRORS * error < to_beat:
                 found.append(outcome)
     return found[:_MOST_RIVALS]
 
 
-def leader_of(run: Run, field: Field) -> int | None:
+def leader_of(run: Run, table: RegretTable) -> int | None:
     """The recommended design's outcome in a field."""
     if choice := recommendation(run):
-        for outcome, group in enumerate(field.groups):
+        for outcome, group in enumerate(table.groups):
             if any(policy.number == choice.policy.number for policy in group):
                 return outcome
     return None
 
 
-def yardsticks(run: Run, field: Field, outcomes: list[int]) -> list[int]:
+def regret_references(run: Run, table: RegretTable, outcomes: list[int]) -> list[int]:
     """The outcomes from which the regret of these is chiefly measured."""
-    mass = np.zeros(len(field.groups))
+    mass = np.zeros(len(table.groups))
     for outcome in outcomes:
-        _, best = binding(run.criteria, field, outcome)
+        _, best = binding(run.criteria, table, outcome)
         np.add.at(mass, best, run.criteria.pairing.boxes.mass)
     return np.argsort(-mass, kind="stable")[: min(np.count_nonzero(mass), _MOST_RIVALS)].tolist()

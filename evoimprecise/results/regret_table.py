@@ -8,12 +8,12 @@ import numpy as np
 from evoimprecise.ranking import regret
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.outcomes import outcomes
-from evoimprecise.results.policy import Policy, is_safe
+from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.uncertainty.fitness import Array
 
 
 @dataclass(frozen=True)
-class Field:
+class RegretTable:
     """All on the search's histories, or all on `fresh` ones."""
 
     groups: list[list[Policy]]
@@ -31,9 +31,9 @@ class Field:
         return {policy.number: value for group, value in pairs for policy in group}
 
 
-def field_of(
+def regret_table(
     criteria: Criteria, policies: Sequence[Policy], fresh: bool, weights: Array | None = None
-) -> Field:
+) -> RegretTable:
     groups = outcomes(policies)
     excess = regret.excess(criteria.values([group[0] for group in groups], reported=fresh))
     on_front = [any(policy.pareto for policy in group) for group in groups]
@@ -42,24 +42,28 @@ def field_of(
     factor = regret.factors(
         excess[on_front] if any(on_front) else excess, criteria.pairing, weights
     )
-    return Field(groups, fresh, excess, factor, regret.regret(excess, criteria.pairing, factor))
+    return RegretTable(
+        groups, fresh, excess, factor, regret.regret(excess, criteria.pairing, factor)
+    )
 
 
-def final_field(
+def final_regret_table(
     criteria: Criteria, policies: Sequence[Policy], weights: Array | None = None
-) -> Field:
+) -> RegretTable:
     """The safe policies from which one is chosen: the confirmed ones, if the Pareto set is."""
-    safe = [policy for policy in policies if is_safe(policy)]
+    safe = [policy for policy in policies if is_shown_feasible(policy)]
     front = [policy for policy in safe if policy.pareto]
     if front and all(policy.confirmed for policy in front):
-        return field_of(criteria, [policy for policy in safe if policy.confirmed], True, weights)
-    return field_of(criteria, safe, False, weights)
+        return regret_table(
+            criteria, [policy for policy in safe if policy.confirmed], True, weights
+        )
+    return regret_table(criteria, safe, False, weights)
 
 
-def binding(criteria: Criteria, field: Field, outcome: int) -> tuple[Array, Array]:
+def binding(criteria: Criteria, table: RegretTable, outcome: int) -> tuple[Array, Array]:
     """For each box, the objective that sets an outcome's regret, and the best outcome there."""
-    scaled = field.excess[outcome] * field.factor[:, None]
+    scaled = table.excess[outcome] * table.factor[:, None]
     worst = scaled.max(axis=0)
     points = [members[worst[members].argmax()] for members in criteria.pairing.members]
     objectives = scaled.argmax(axis=0)[points]
-    return objectives, field.excess[:, objectives, points].argmin(axis=0)
+    return objectives, table.excess[:, objectives, points].argmin(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.results.margins import Margin
-from evoimprecise.results.policy import Trial
+from evoimprecise.results.policy import Replications
 from evoimprecise.storage.datasets import get, get_json, put, put_json
 from evoimprecise.uncertainty.boxes import Boxes
 
@@ -27,7 +27,7 @@ def get_shared(file: h5py.File) -> SharedPoints:
     return SharedPoints(boxes, get(file, "shared/points"), about["drawn"])
 
 
-def put_trials(file: h5py.File, group: str, trials: Sequence[Trial]) -> None:
+def put_replications(file: h5py.File, group: str, trials: Sequence[Replications]) -> None:
     put(file, f"{group}/histories", np.array([trial.histories for trial in trials], dtype=int))
     for part in ("values", "batches"):  # simulated numbers hardly compress
         values = np.array([getattr(trial, part) for trial in trials])
@@ -36,10 +36,10 @@ def put_trials(file: h5py.File, group: str, trials: Sequence[Trial]) -> None:
     put(file, f"{group}/margins", np.array(margins, dtype=float))
 
 
-def get_trials(file: h5py.File, group: str) -> list[Trial]:
+def get_replications(file: h5py.File, group: str) -> list[Replications]:
     parts = (get(file, f"{group}/{part}") for part in ("histories", "values", "batches", "margins"))
     return [
-        Trial(int(histories), values, batches, tuple(map(_margin, margins.tolist())))
+        Replications(int(histories), values, batches, tuple(map(_margin, margins.tolist())))
         for histories, values, batches, margins in zip(*parts, strict=True)
     ]
 

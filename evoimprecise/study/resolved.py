@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import at, check_name
-from evoimprecise.study.definition import Definition
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
 from evoimprecise.uncertainty.opinions import Opinion
 
 
 @dataclass(frozen=True)
-class Case:
-    definition: Definition
+class ResolvedStudy:
+    definition: StudyDefinition
     model: Model
     over_time: TimeBins | None = None
     prognosis: Lifetime | None = None
@@ -27,21 +27,21 @@ class Case:
         """What errors call the study."""
         return str(self.file or self.definition.name)
 
-    def redefined(self, **changes: Any) -> "Case":
+    def redefined(self, **changes: Any) -> "ResolvedStudy":
         return replace(self, definition=self.definition.changed(**changes))
 
-    def with_settings(self, **settings: Any) -> "Case":
+    def with_settings(self, **settings: Any) -> "ResolvedStudy":
         changed = self.redefined(settings=self.definition.settings.changed(**settings))
         given = {name for name, value in settings.items() if value is not None}
         return replace(changed, chosen=self.chosen | given)
 
-    def with_baseline(self, values: Mapping[str, Any]) -> "Case":
+    def with_baseline(self, values: Mapping[str, Any]) -> "ResolvedStudy":
         """With today's policy. Variables left out keep their values in the study's own."""
         with at("baseline"):
             design = self.definition.space.accept(values, self.definition.baseline)
         return self.redefined(baseline=design)
 
-    def focused(self, names: Sequence[str]) -> "Case":
+    def focused(self, names: Sequence[str]) -> "ResolvedStudy":
         """With only these objectives, and those that constraints need."""
         objectives = self.definition.objectives
         for name in names:
@@ -49,5 +49,5 @@ class Case:
         needed = {*names, *(constraint.objective for constraint in self.definition.constraints)}
         return self.redefined(objectives={k: v for k, v in objectives.items() if k in needed})
 
-    def for_fuzzy_method(self) -> "Case":
+    def for_fuzzy_method(self) -> "ResolvedStudy":
         return self.redefined(opinions=self.fuzzy_opinions) if self.fuzzy_opinions else self
