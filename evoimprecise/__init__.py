@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evoimprecise.decision.choice import Choice, choose
-    from evoimprecise.decision.findings import notes
     from evoimprecise.errors import InputError, ModelError
     from evoimprecise.jobs.evaluate import Evaluation, evaluate
     from evoimprecise.jobs.optimize import optimize
@@ -37,12 +36,13 @@ if TYPE_CHECKING:
     from evoimprecise.study.objectives import Objective
     from evoimprecise.study.parameters import Parameter
     from evoimprecise.study.variables import Variable
+    from evoimprecise.text.findings import notes
     from evoimprecise.uncertainty.fitness import Fitness
     from evoimprecise.uncertainty.possibility import Possibility
 
 _HOMES = {
     "decision.choice": ["Choice", "choose"],
-    "decision.findings": ["notes"],
+    "text.findings": ["notes"],
     "errors": ["InputError", "ModelError"],
     "jobs.evaluate": ["Evaluation", "evaluate"],
     "jobs.optimize": ["optimize"],

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 
 from evoimprecise.cli.printing import line, paragraph, table
-from evoimprecise.decision import feasibility, findings, summary
-from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.opening import expected
 from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
-from evoimprecise.decision.summary import Group
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import between, meaning, spelled
+from evoimprecise.text import feasibility, findings, summary
+from evoimprecise.text.advice import advice
+from evoimprecise.text.opening import expected
+from evoimprecise.text.summary import Group
 
 # A further column: its heading, and its cell for a policy.
 Column = tuple[str, Callable[[Policy], str]]

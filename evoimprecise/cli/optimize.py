@@ -36,13 +36,13 @@ def optimize(
     """Search for the Pareto set, and recommend a policy."""
     from evoimprecise.assessment.context import RunContext
     from evoimprecise.cli import answer, printing
-    from evoimprecise.decision import findings
     from evoimprecise.decision.choice import spread
     from evoimprecise.jobs.identity import default_folder
     from evoimprecise.jobs.optimize import run_optimization
     from evoimprecise.jobs.scaling import scale_samples
     from evoimprecise.report.documents import run_document
     from evoimprecise.results.outcomes import outcomes
+    from evoimprecise.text import findings
 
     flags["baseline"] = options.whole_design(flags, "baseline")
     with job(flags) as (study, resources):

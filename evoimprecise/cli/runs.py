@@ -37,10 +37,10 @@ def show(
 ) -> None:
     """List, filter, compare, re-rank or merge runs."""
     from evoimprecise.cli import answer, printing
-    from evoimprecise.decision import findings
     from evoimprecise.decision.queries import select, standing
     from evoimprecise.report.documents import policy_documents, run_document
     from evoimprecise.results.outcomes import outcomes
+    from evoimprecise.text import findings
 
     run = options.merged(**flags)
     if compare:
@@ -73,9 +73,9 @@ def _thresholds(thresholds: list[float]) -> str:
 def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
     from evoimprecise.cli import printing
     from evoimprecise.decision.pairs import duel
-    from evoimprecise.decision.summary import policy_rows
     from evoimprecise.report.documents import policy_documents, run_document
     from evoimprecise.results.wording import figure, span
+    from evoimprecise.text.summary import policy_rows
 
     pair = [run.policy(a), run.policy(b)]
     verdicts = duel(run, *pair)
@@ -110,8 +110,8 @@ def choose(
 ) -> None:
     """Pick one design from a run's Pareto set, and say why."""
     from evoimprecise.cli import answer, printing
-    from evoimprecise.decision.findings import notes
     from evoimprecise.report.documents import baseline_document, policy_document
+    from evoimprecise.text.findings import notes
 
     run = options.merged(**flags)
     choice = evoimprecise.choose(run, rule, weights=weights, limits=limits, optimism=optimism)

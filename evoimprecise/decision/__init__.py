@@ -1,1 +1,1 @@
-"""From a run to a choice, and to what an engineer should know about it."""
+"""From a run to a choice: the rules, the rivals of a design, and what it saves."""

@@ -6,7 +6,6 @@ from typing import Any
 
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Estimator
-from evoimprecise.decision.edges import decades, log_hint
 from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.jobs.over_time import binned_estimator
 from evoimprecise.jobs.scaling import scale_samples
@@ -20,6 +19,7 @@ from evoimprecise.study import limits
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
+from evoimprecise.text.edges import decades, log_hint
 
 _TRIAL_SECONDS, _LONG_SECONDS = 0.3, 20
 _SEARCH_SECONDS = 0.002  # the search's own work for each design

@@ -9,7 +9,6 @@ from typing import Any
 from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.findings import least_violating
 from evoimprecise.errors import InputError
 from evoimprecise.jobs.breakdown import break_down
 from evoimprecise.jobs.identity import began_unpaired, blank_run, completed, under_former_digest
@@ -27,6 +26,7 @@ from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
 from evoimprecise.storage.run_folder import claimed, keep_superseded
+from evoimprecise.text.findings import least_violating
 from evoimprecise.uncertainty.tails import tail_notes
 
 _EXPLAINING_SAMPLES = 200

@@ -9,7 +9,6 @@ from matplotlib.ticker import PercentFormatter
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import savings
-from evoimprecise.decision.summary import regret_title
 from evoimprecise.report import style
 from evoimprecise.report.design_plots import bel_pl
 from evoimprecise.report.front_plots import variable_axis
@@ -20,6 +19,7 @@ from evoimprecise.results.policy import is_shown_feasible
 from evoimprecise.results.regret_table import final_regret_table, regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import titled
+from evoimprecise.text.summary import regret_title
 from evoimprecise.uncertainty.fitness import Fitness
 
 _MOST_OBJECTIVES, _MOST_PARAMETERS = 6, 12

@@ -5,13 +5,13 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evoimprecise.decision import feasibility, findings
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import savings
 from evoimprecise.decision.selection import prospects
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.text import feasibility, findings
 from evoimprecise.uncertainty.fitness import Fitness
 
 

@@ -7,8 +7,6 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
-from evoimprecise.decision import feasibility, findings, opening, repeating, summary
-from evoimprecise.decision.advice import advice
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
@@ -21,6 +19,8 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
+from evoimprecise.text import feasibility, findings, opening, repeating, summary
+from evoimprecise.text.advice import advice
 
 _MOST_BYTES = 4_900_000
 _MOST_ALTERNATIVES = 6

@@ -13,8 +13,8 @@ import pytest
 
 import evoimprecise as evo
 from evoimprecise import progress
-from evoimprecise.decision.repeating import quoted
 from evoimprecise.models.digest import is_users
+from evoimprecise.text.repeating import quoted
 
 OPTIMIZE = "optimize part --budget 4 --out run"
 

@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 import evoimprecise as evo
-from evoimprecise.decision.repeating import command
+from evoimprecise.text.repeating import command
 
 
 @pytest.mark.parametrize("algorithm", ["nsga2", "paper", "exhaustive"])

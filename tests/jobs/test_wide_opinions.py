@@ -6,9 +6,9 @@ from pytest import approx
 from scipy.special import gamma, gammainc
 
 import evoimprecise as evo
-from evoimprecise.decision.advice import advice
 from evoimprecise.decision.pairs import alternatives, duel, savings
 from evoimprecise.report.documents import run_document
+from evoimprecise.text.advice import advice
 from experiments import wide_intervals
 
 

@@ -8,8 +8,8 @@ import pytest
 import evoimprecise as evo
 from benchmarks.plant_studies import PUMPS, line
 from evoimprecise.assessment.context import RunContext
-from evoimprecise.decision.repeating import command
 from evoimprecise.jobs.scaling import scale_samples
+from evoimprecise.text.repeating import command
 
 
 def sized(text, **settings):

@@ -4,9 +4,9 @@ import numpy as np
 from pytest import approx
 
 import evoimprecise as evo
-from evoimprecise.decision.advice import advice
-from evoimprecise.decision.feasibility import margin_sentences
 from evoimprecise.decision.pairs import savings
+from evoimprecise.text.advice import advice
+from evoimprecise.text.feasibility import margin_sentences
 from experiments.safety_limit import VALVES, simulated
 
 

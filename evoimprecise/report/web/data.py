@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.decision import repeating, summary
 from evoimprecise.decision.choice import recommendation, within_limits
 from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.marks import kind
@@ -19,6 +18,7 @@ from evoimprecise.results.regret_table import RegretTable, final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import described, heading, span
 from evoimprecise.study.variables import design_order
+from evoimprecise.text import repeating, summary
 
 _MOST_CANDIDATES = 5000
 _FOR_PAIRS = 1_500_000  # bytes of values that only a comparison would need

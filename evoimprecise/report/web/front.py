@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.summary import regret_title
 from evoimprecise.report import marks
 from evoimprecise.report.marks import BLACK, BLUE, GREY, ORANGE, VERMILION, Places
 from evoimprecise.report.web.designs import Shown
 from evoimprecise.report.web.svg import Axis, Chart, Picture
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import called
+from evoimprecise.text.summary import regret_title
 from evoimprecise.uncertainty.fitness import Array
 
 _MOST_OBJECTIVES, _MOST_VARIABLES = 6, 6

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 import evoimprecise as evo
-from evoimprecise.decision import findings
+from evoimprecise.text import findings
 
 
 def flat(signal):

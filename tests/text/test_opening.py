@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import evoimprecise as evo
-from evoimprecise.decision import opening
-from evoimprecise.decision.rounding import roughly
 from evoimprecise.results.wording import spans
+from evoimprecise.text import opening
+from evoimprecise.text.rounding import roughly
 
 
 @pytest.mark.parametrize(

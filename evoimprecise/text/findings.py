@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evoimprecise.decision import feasibility, selection
+from evoimprecise.decision import selection
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.edges import edge_notes
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import final_regret_table
@@ -15,6 +14,8 @@ from evoimprecise.results.run import Run
 from evoimprecise.results.wording import counted, figure, listed, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
+from evoimprecise.text import feasibility
+from evoimprecise.text.edges import edge_notes
 from evoimprecise.uncertainty.fitness import bounded
 
 # Noise decides when this many standard errors (two each way) exceed what separates designs.

@@ -2,13 +2,13 @@
 
 import math
 
-from evoimprecise.decision import feasibility, summary
 from evoimprecise.decision.pairs import Saving, savings
-from evoimprecise.decision.rounding import roughly
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import called, described, figure
 from evoimprecise.study.objectives import Objective
+from evoimprecise.text import feasibility, summary
+from evoimprecise.text.rounding import roughly
 from evoimprecise.uncertainty.fitness import Fitness
 
 _ALL = 1 - 1e-9

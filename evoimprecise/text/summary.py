@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from evoimprecise.decision.pairs import Saving, savings, twins
-from evoimprecise.decision.rounding import roughly
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
@@ -21,6 +20,7 @@ from evoimprecise.results.wording import (
     spelled,
     titled,
 )
+from evoimprecise.text.rounding import roughly
 
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]

@@ -1,7 +1,7 @@
 import shlex
 
 import evoimprecise as evo
-from evoimprecise.decision import repeating
+from evoimprecise.text import repeating
 
 
 def test_the_stated_command_repeats_the_run(part, cli):
