@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from evoimprecise.assessment.trust import Trust
 from evoimprecise.errors import at
 from evoimprecise.models.code import Code, snapshot
+from evoimprecise.models.extras import Extras, extras_of
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.settings import Settings
@@ -46,12 +47,20 @@ class RunContext:
         return cls(resolved, code, cache, client, progress, time_limit=limit)
 
     @property
+    def extras(self) -> Extras:
+        return extras_of(self.resolved.model)
+
+    @property
     def definition(self) -> StudyDefinition:
         return self.resolved.definition
 
     @property
     def settings(self) -> Settings:
         return self.resolved.definition.settings
+
+    def model_warnings(self) -> list[str]:
+        with at(self.resolved.title):
+            return self.extras.check(self.definition)
 
     def with_settings(self, **settings: Any) -> "RunContext":
         """More histories get as much more time."""

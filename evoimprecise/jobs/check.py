@@ -6,7 +6,6 @@ from typing import Any
 
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Estimator
-from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.jobs.over_time import binned_estimator
 from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.propagation.histories import Histories
@@ -28,8 +27,8 @@ _FIXED_SECONDS = 2  # starting, and the report
 
 def check(resolved: ResolvedStudy) -> dict[str, Any]:
     """Try the model on a few designs, and size the search from how long that takes."""
-    plant, doubts = review_plant(resolved)
     context = scale_samples(RunContext.of(resolved))
+    warnings = context.model_warnings()
     estimator, definition = Estimator(context), context.definition
     plan, settings = estimator.plan, definition.settings
     designs, space = planned_designs(definition, plan), definition.space.size
@@ -63,8 +62,8 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         "histories": settings.histories,
         "total_histories": histories,
         "seconds": seconds,
-        "plant": plant,
-        "notes": [*doubts, *notes],
+        "plant": context.extras.describe(definition),
+        "notes": [*warnings, *notes],
     }
 
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.errors import InputError, log
-from evoimprecise.jobs.breakdown import review_plant
 from evoimprecise.results.merging import differences, setup_of
 from evoimprecise.results.run import Record, Run
 from evoimprecise.search.evaluated import EvaluatedDesigns
@@ -33,8 +32,8 @@ def blank_run(evaluated: EvaluatedDesigns) -> Run:
     versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
     context = evaluated.context
     record = Record(context.code.digest, evaluated.estimator.key, context.resolved.origin, versions)
-    _, doubts = review_plant(context.resolved)
-    return Run([], evaluated.criteria, replace(record, notes=[*doubts, *context.notes]))
+    warnings = context.model_warnings()
+    return Run([], evaluated.criteria, replace(record, notes=[*warnings, *context.notes]))
 
 
 def default_folder(context: RunContext, objectives: Sequence[str]) -> Path:

@@ -10,7 +10,6 @@ from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import InputError
-from evoimprecise.jobs.breakdown import break_down
 from evoimprecise.jobs.identity import began_unpaired, blank_run, completed, under_former_digest
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.scaling import scale_samples
@@ -121,7 +120,8 @@ def _explained(run: Run, context: RunContext) -> Run:
     try:
         if run.criteria.shared:
             run = replace(run, worth=worth(run, context))
-        run = replace(run, breakdown=break_down(context, design))
+        breakdown = context.extras.break_down(context.definition, context.code, design)
+        run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))
         if context.resolved.over_time:
             run = replace(run, timeline=trace(context, design))

@@ -1,4 +1,4 @@
-"""Smaller default samples for a plant whose search would otherwise take hours.
+"""Smaller default samples for a model whose search would otherwise take hours.
 
 The choice goes by a count of events and never by the clock. It is the same for every seed, budget
 and algorithm, so that runs can still be resumed, extended and merged.
@@ -10,17 +10,14 @@ from typing import Any
 
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import InputError
-from evoimprecise.jobs.breakdown import at_nominal
-from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.search.sizing import trial_designs
-from evoimprecise.study.model import PLANT
 from evoimprecise.study.settings import Settings
 
 _MOST_EVENTS = 4e9  # in a search of the usual size: about two minutes on two cores
 _USUAL_DESIGNS = 600
-_TRIAL_DESIGNS, _TRIAL_HISTORIES = 5, 16
+_TRIAL_DESIGNS = 5
 
 # What costs the answer least goes first.
 _STEPS: list[dict[str, int]] = [
@@ -37,7 +34,7 @@ _BOXES = {"listed_boxes", "sampled_boxes"}
 
 def scale_samples(context: RunContext) -> RunContext:
     """Settings that the study gives are kept. So are the boxes, if a limit is judged in them."""
-    if context.resolved.model.bundled != PLANT:
+    if not context.extras.counts_events:
         return context
     definition, kept = context.definition, set(context.resolved.chosen)
     if kept & _BOXES or any(each.objective for each in definition.constraints):
@@ -60,8 +57,8 @@ def scale_samples(context: RunContext) -> RunContext:
         return context
     sizes = ", ".join(f"{name} = {size}" for name, size in lowered.items())
     note = (
-        f"This plant is large, so the search uses {sizes}. To use more, give them under "
-        "[settings]. evaluate bounds one design at the full sizes."
+        f"This {context.extras.noun} is large, so the search uses {sizes}. To use more, give "
+        "them under [settings]. evaluate bounds one design at the full sizes."
     )
     return replace(context, resolved=context.resolved.with_settings(**lowered), notes=(note,))
 
@@ -71,7 +68,7 @@ def _events(context: RunContext) -> float:
     counts = []
     for design in trial_designs(context.definition, _TRIAL_DESIGNS, seed=0):
         try:
-            counts.append(at_nominal(context, "events", design, Histories(_TRIAL_HISTORIES, 0)))
+            counts.append(context.extras.count_events(context.definition, context.code, design))
         except InputError:
             continue  # the search says what is wrong, or skips the design
     return median(counts or [0])

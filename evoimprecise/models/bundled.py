@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError, check_name
-from evoimprecise.study.model import PLANT
+from evoimprecise.study.model import BUILT_IN
 
 STUDY_FILE = "study.toml"
 # The digests in release 0.1.0 of problems whose code has changed since, but not their results.
@@ -28,8 +28,7 @@ def former_digest(folder: Path) -> str | None:
 def bundled_folder(name: str) -> Path:
     """The folder with the `model.py` that `model.bundled` names."""
     folders = {own: folder for own, folder in bundled().items() if (folder / "model.py").is_file()}
-    folders[PLANT] = Path(__file__).parents[1] / PLANT
-    check_name("bundled model", name, folders)
+    check_name("bundled model", name, [*folders, *BUILT_IN])
     return folders[name]
 
 

@@ -16,6 +16,7 @@ from evoimprecise.errors import at, check_name
 from evoimprecise.models import folders, machine_code
 from evoimprecise.models.bundled import bundled, bundled_folder, former_digest
 from evoimprecise.models.digest import digest_of, is_users
+from evoimprecise.models.extras import extras_of
 from evoimprecise.models.importer import Package
 from evoimprecise.models.model_files import ModelFiles
 from evoimprecise.study.model import Model
@@ -32,10 +33,11 @@ class FileCode:
 
     package: Package
     name: str
+    version: str | None = None  # which stands for the source in the digest
 
     @property
     def digest(self) -> str:
-        return f"{self.package.sources.digest}:{self.name}"
+        return f"{self.version or self.package.sources.digest}:{self.name}"
 
     @property
     def former_digest(self) -> str:
@@ -178,7 +180,9 @@ def snapshot(model: Model, cached: bool = True) -> Code:
     if callable(model.function):
         machine_code.refresh(model.function)
         return PythonCode(model.function, cached)
-    file = model.file or bundled_folder(model.bundled or "") / "model.py"
+    extras = extras_of(model)
+    file = model.file or extras.file or bundled_folder(model.bundled or "") / "model.py"
     sources = ModelFiles.gather(file, model.files)
     ours = model.bundled is not None or sources.folder in map(Path.resolve, bundled().values())
-    return _file_code(sources, sources.folder, cached or ours, model.function)
+    code = _file_code(sources, sources.folder, cached or ours, model.function)
+    return replace(code, version=extras.version)

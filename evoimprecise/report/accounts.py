@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from evoimprecise.plant.records import CAUSES
 from evoimprecise.report.marks import shortened
-from evoimprecise.results.breakdown import Account, Breakdown
+from evoimprecise.results.breakdown import CAUSES, Account, Breakdown
 from evoimprecise.results.wording import described, figure, titled
 from evoimprecise.study.definition import StudyDefinition
 

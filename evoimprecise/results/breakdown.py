@@ -1,9 +1,15 @@
-"""Where a plant's downtime and cost come from."""
+"""Where a design's downtime and cost come from."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from evoimprecise.study.variables import Design
+
+# What downtime and cost are put down to. The simulator numbers them in this order.
+CAUSES = (
+    *("repair", "preventive", "test", "hidden failure", "common cause", "waiting for a spare"),
+    *("waiting for a crew", "purchase", "running", "downtime", "holding spares", "crews"),
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,7 @@ class Breakdown:
     design: Design
     histories: int
     horizon: float
-    diagram: dict[str, Any]  # as `plant.diagram` gives it
+    diagram: dict[str, Any]  # nested groups of blocks
     description: list[str]
     unavailability: Account
     cost: Account

@@ -10,7 +10,8 @@ from evoimprecise.study.spec import Name, Spec
 
 Form = Literal["numpy", "history", "batch", "compiled"]
 
-PLANT = "plant"
+# Batch models that a study's `system` describes, each with its class of extras.
+BUILT_IN = {"plant": "evoimprecise.plant.extras:PlantExtras"}
 
 
 class Model(Spec):
@@ -19,7 +20,7 @@ class Model(Spec):
     In the `form` "numpy" it simulates all histories of one design at one parameter point, in
     "history" one history, in "compiled" one history in loops that numba compiles, and in "batch"
     many designs and points at once. `files` lists what else the model reads beside its file.
-    `bundled` takes the file from a bundled problem, or is "plant" for the plant that the study's
+    `bundled` takes the file from a bundled problem, or names a built-in model, which the study's
     `system` describes.
     """
 
@@ -31,11 +32,12 @@ class Model(Spec):
 
     @model_validator(mode="before")
     @classmethod
-    def _form_of_plant(cls, keys: Any) -> Any:
-        if not isinstance(keys, dict) or keys.get("bundled") != PLANT:
+    def _form_of_built_in(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or str(keys.get("bundled")) not in BUILT_IN:
             return keys
         if keys.get("form", "batch") != "batch":
-            raise InputError(f"form is {keys['form']!r:.40}, but a plant has its own; remove it.")
+            form, name = keys["form"], keys["bundled"]
+            raise InputError(f"form is {form!r:.40}, but a {name} has its own; remove it.")
         return keys | {"form": "batch"}
 
     @model_validator(mode="after")

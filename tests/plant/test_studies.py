@@ -1,6 +1,5 @@
 """A plant as a user meets it: check, optimize, the archive and the report."""
 
-import shutil
 from dataclasses import asdict
 
 import numpy as np
@@ -9,10 +8,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import evoimprecise as evo
-from evoimprecise.assessment.context import RunContext
-from evoimprecise.jobs.breakdown import break_down, review_plant
-from evoimprecise.models.bundled import bundled_folder
-from evoimprecise.models.model_files import ModelFiles
+from evoimprecise.plant.extras import PlantExtras
 from evoimprecise.report.plant_diagram import block_diagram
 
 LIFE = {"law": "exponential", "mean": 10}
@@ -27,9 +23,7 @@ def study(system, histories=4, **keys):
 
 @pytest.fixture
 def breakdown(code):
-    return lambda system: break_down(
-        RunContext(study(system).resolved, code, False, None, False), {}
-    )
+    return lambda system: PlantExtras().break_down(study(system).resolved.definition, code, {})
 
 
 def random_plant(generator):
@@ -118,7 +112,7 @@ def test_warnings(a, more, warning):
     case = study(
         {"horizon": 100, "components": parts, **more}, parameters={"n": {"nominal": 2}}
     ).resolved
-    _, warnings = review_plant(case)
+    warnings = PlantExtras().check(case.definition)
     assert len(warnings) == 1 and warning in warnings[0]
 
 
@@ -155,13 +149,3 @@ def test_no_blocks_of_a_large_diagram_overlap(breakdown):
     boxes = [patch.get_bbox() for patch in ax.patches]
     assert len(boxes) == 4 * 2 * (1 + 2 + 3 + 4 + 1 + 1)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
-
-
-def test_an_edit_to_the_engine_changes_the_digest(tmp_path):
-    folder = shutil.copytree(bundled_folder("plant"), tmp_path / "plant")
-    digests = {ModelFiles.gather(folder / "model.py", ()).digest}
-    edited = ["engine/wear.py", "laws.py"]
-    for name in edited:
-        (folder / name).write_text((folder / name).read_text() + "\n")
-        digests.add(ModelFiles.gather(folder / "model.py", ()).digest)
-    assert len(digests) == 1 + len(edited)

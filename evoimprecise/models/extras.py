@@ -1,0 +1,36 @@
+"""What a model may offer beside its outputs. A built-in model overrides what it can do."""
+
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.model import BUILT_IN, Model
+from evoimprecise.study.variables import Design
+
+
+class Extras:
+    noun = "model"  # what notes call it
+    file: Path | None = None  # its code
+    version: str | None = None  # what its results are keyed by, in place of its source
+    counts_events = False
+
+    def describe(self, definition: StudyDefinition) -> list[str]:
+        """How the study was understood, in paragraphs."""
+        return []
+
+    def check(self, definition: StudyDefinition) -> list[str]:
+        """Warnings. A faulty study is refused, and nothing is run."""
+        return []
+
+    def count_events(self, definition: StudyDefinition, code: Any, design: Design) -> float:
+        """The events in one history at the nominal parameters, if it `counts_events`."""
+        return 0.0
+
+    def break_down(self, definition: StudyDefinition, code: Any, design: Design) -> Any:
+        """A `Breakdown` of the design at the nominal parameters, or None."""
+        return None
+
+
+def extras_of(model: Model) -> Extras:
+    return resolve_name(BUILT_IN[model.bundled])() if model.bundled in BUILT_IN else Extras()

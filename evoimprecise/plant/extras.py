@@ -1,0 +1,82 @@
+"""What the plant offers beside its outputs."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoimprecise.models.code import FileCode
+from evoimprecise.models.extras import Extras
+from evoimprecise.models.inputs import Batch
+from evoimprecise.models.random import Random
+from evoimprecise.plant.description.diagram import diagram
+from evoimprecise.plant.description.plant import Plant
+from evoimprecise.plant.description.values import Values
+from evoimprecise.plant.description.warnings import warnings
+from evoimprecise.plant.description.words import describe
+from evoimprecise.propagation.histories import Histories
+from evoimprecise.results.breakdown import CAUSES, Account, Breakdown
+from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.variables import Design
+from evoimprecise.uncertainty.fitness import Array
+
+# Raise this when a change alters the results of a study that ran before. Version 1 is stored
+# under the digest that its source had when it was released.
+VERSION = 1
+_STORED_AS = {1: "b92dc7c3f9f61902ec9a02d2e308583e70c35ed3b6fcd09edae07b4fca3b2324"}
+
+# A share of an output is noisier than the whole, and only one point is run.
+_MORE_HISTORIES, _MOST_HISTORIES = 16, 500_000
+_TRIAL_HISTORIES, _PERIODS = 16, 20
+
+
+class PlantExtras(Extras):
+    noun = "plant"
+    file = Path(__file__).parent / "simulator" / "batch.py"
+    version = _STORED_AS.get(VERSION, f"plant-{VERSION}")
+    counts_events = True
+
+    def describe(self, definition: StudyDefinition) -> list[str]:
+        return describe(Plant(definition.system))
+
+    def check(self, definition: StudyDefinition) -> list[str]:
+        return warnings(definition, Plant(definition.system))
+
+    def count_events(self, definition: StudyDefinition, code: FileCode, design: Design) -> float:
+        return _run(code, _nominal_inputs(definition, design), Histories(_TRIAL_HISTORIES, 0), 0)[2]
+
+    def break_down(self, definition: StudyDefinition, code: FileCode, design: Design) -> Breakdown:
+        settings, plant = definition.settings, Plant(definition.system)
+        histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
+        inputs = _nominal_inputs(definition, design)
+        values = Values(plant, inputs)
+        accounts = _run(code, inputs, Histories(histories, settings.seed), _PERIODS)[1]
+        horizon = values.single(plant.system.horizon)
+        downtime, cost = _account(accounts[:, 0] / horizon, plant), _account(accounts[:, 1], plant)
+        blocks = diagram(plant.structure, values)
+        return Breakdown(design, histories, horizon, blocks, describe(plant), downtime, cost)
+
+
+def _run(code: FileCode, inputs: dict[str, Any], histories: Histories, periods: int) -> Any:
+    with replace(code, name="run").running() as call:
+        return call(Batch(inputs, 1, 1), Random(histories.keys(0, histories.count)), periods)
+
+
+def _nominal_inputs(definition: StudyDefinition, design: Design) -> dict[str, Any]:
+    inputs: dict[str, Any] = {k: np.float64(value) for k, value in definition.nominal().items()}
+    used = {name: value for name, value in design.items() if value is not None}
+    inputs |= {k: np.full((1, 1, 1), v) for k, v in (definition.space.stand_ins | used).items()}
+    return inputs | definition.constants | {"system": definition.system}
+
+
+def _account(amounts: Array, plant: Plant) -> Account:
+    """From (periods, owners, causes), leaving out what is 0."""
+    totals, series = amounts.sum(axis=0).tolist(), amounts.sum(axis=1).T.tolist()
+    by_component = {
+        name: {cause: x for cause, x in zip(CAUSES, own, strict=True) if x}
+        for name, own in zip([*plant.system.components, ""], totals, strict=True)
+        if any(own)
+    }
+    over_time = {cause: x for cause, x in zip(CAUSES, series, strict=True) if any(x)}
+    return Account(by_component, over_time)

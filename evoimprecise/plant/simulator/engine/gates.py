@@ -1,0 +1,54 @@
+"""Whether the plant runs, and which standbys must."""
+
+from ..memory import NONE, REPAIR, Record
+from .event_queue import touch
+from .routine import routine
+
+
+@routine
+def tally(plant: Record, component: Record, view: int, change: int) -> None:
+    """One copy more or fewer works. Pass that up for as long as it tips a gate."""
+    tipped = 0 if change > 0 else -1
+    for place in range(component.gates.start, component.gates.stop):
+        number = plant.lists[place]
+        while number != NONE:
+            gate = plant.gates[number]
+            gate.margin[view] += change
+            number = gate.parent if gate.margin[view] == tipped else NONE
+
+
+@routine
+def in_service(unit: Record) -> bool:
+    """Neither being worked on nor known to have failed."""
+    return unit.task == NONE and unit.job != REPAIR
+
+
+@routine
+def review(plant: Record, number: int) -> None:
+    """Note that a component may need more or less cover."""
+    if not plant.components[number].uncovered:
+        plant.components[number].uncovered = True
+        plant.uncovered[plant.uncovered_count] = number
+        plant.uncovered_count += 1
+
+
+@routine
+def cover(plant: Record, component: Record) -> None:
+    """Call as many of a standby's copies as are wanted, and pass on what is still short."""
+    component.uncovered = False
+    shortfall = component.wanted - component.working
+    if component.is_standby:
+        shortfall = component.wanted
+        for number in range(component.units.start, component.units.stop):
+            unit = plant.units[number]
+            if unit.called != (shortfall > 0):
+                unit.called = shortfall > 0
+                touch(plant, unit)
+            if unit.called and in_service(unit) and not unit.failed:
+                shortfall -= 1
+    if shortfall != component.shortfall:
+        for place in range(component.standbys.start, component.standbys.stop):
+            standby = plant.components[plant.lists[place]]
+            standby.wanted += shortfall - component.shortfall
+            review(plant, plant.lists[place])
+        component.shortfall = shortfall
