@@ -20,8 +20,8 @@ def kernel(study: evo.Study, designs: list[Any], **settings: Any) -> Timing:
     estimator = Estimator(RunContext.of(study.with_settings(**settings).resolved))
     points = estimator.plan.samples
     histories = len(designs) * len(points) * estimator.histories.count
-    estimator.simulator.statistics(designs[:1], points)  # compiles
-    return lambda: timed(partial(estimator.simulator.statistics, designs, points)) / histories
+    estimator.evaluator.statistics(designs[:1], points)  # compiles
+    return lambda: timed(partial(estimator.evaluator.statistics, designs, points)) / histories
 
 
 def loop(function: Callable[..., object], designs: list[Any], histories: int) -> Timing:

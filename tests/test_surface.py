@@ -24,7 +24,8 @@ INTERNAL = {
     "Policy(9: replications=...)",
     "Objective.is_probability",
     "Variable.position",
-    "Settings.paired",
+    "Settings.comparison_name",
+    "Settings.search",
 }
 # Users are given these, and never build them.
 RETURNED = {"Run", "Possibility"}

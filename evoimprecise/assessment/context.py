@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from evoimprecise.assessment.trust import Trust
+from evoimprecise.assessment.staleness import Staleness
 from evoimprecise.errors import at
 from evoimprecise.models.code import Code, snapshot
 from evoimprecise.models.extras import Extras, extras_of
@@ -30,7 +30,7 @@ class RunContext:
     journal: Path | None = None
     time_limit: float | None = None  # for one design at these settings
     notes: tuple[str, ...] = ()  # on settings that were chosen for the user
-    trust: Trust = field(default_factory=Trust)
+    staleness: Staleness = field(default_factory=Staleness)
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
@@ -72,4 +72,4 @@ class RunContext:
     def retry_if_stale(self, job: Callable[[], Result]) -> Result:
         """The job's result. It is done again if it used stored results that then proved stale."""
         result = job()
-        return job() if self.trust.misled else result
+        return job() if self.staleness.used else result

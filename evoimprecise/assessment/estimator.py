@@ -1,4 +1,4 @@
-"""Assesses designs through the cache, committing results as they come."""
+"""Estimates designs through the cache, committing results as they come."""
 
 import time
 from collections import deque
@@ -16,12 +16,12 @@ from evoimprecise.errors import ModelError
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import at_points, propagate
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.evaluator import Evaluator
 from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.monte_carlo import MonteCarlo
 from evoimprecise.propagation.points import SamplingPlan
-from evoimprecise.propagation.runners import Task
 from evoimprecise.propagation.shared import SharedPoints, lacks_corners, shared_points
-from evoimprecise.propagation.simulator import Simulator
-from evoimprecise.propagation.witness import box_still_holds, still_holds
+from evoimprecise.storage.earlier_formats import earlier_digests, reproduces_box
 from evoimprecise.storage.files import digest
 from evoimprecise.storage.upkeep import KEY_LENGTH
 from evoimprecise.study.statistics import Statistic
@@ -31,6 +31,9 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
+
+# The first that serves a model is used.
+EVALUATORS: list[type[Evaluator]] = [MonteCarlo]
 
 # Told how many more designs are ready.
 Advance = Callable[[int], object]
@@ -71,6 +74,7 @@ class Estimator:
             definition.space.stand_ins,
         )
         self.histories = Histories(context.settings.histories, context.settings.seed, replicate)
+        self._kind = next(kind for kind in EVALUATORS if kind.serves(self.model, context.settings))
         self.paired = paired
         self.points = points
         self.simulated = 0
@@ -89,8 +93,17 @@ class Estimator:
         return shared_points(self.plan) if self.paired or free else None
 
     @cached_property
-    def simulator(self) -> Simulator:
-        return Simulator(self.model, self.histories, self.context.client, self.context.progress)
+    def evaluator(self) -> Evaluator:
+        return self._kind(self.model, self.histories, self.context.client, self.context.progress)
+
+    @property
+    def exact(self) -> bool:
+        return self._kind(self.model, self.histories).exact
+
+    @cached_property
+    def simulator(self) -> MonteCarlo:
+        """For the methods that need single histories."""
+        return MonteCarlo(self.model, self.histories, self.context.client, self.context.progress)
 
     @cached_property
     def key(self) -> str:
@@ -185,10 +198,8 @@ class Estimator:
         return estimates
 
     def _agrees(self, design: Design, estimate: Estimate) -> bool:
-        task: Task = partial(still_holds, design, estimate, self.histories)
-        if estimate.witness is None:
-            task = partial(box_still_holds, design, estimate, self.plan, self.histories)
-        return self._groups.alone([(design, task)], skipping=True)[0] is True
+        work = partial(_reproduces, estimate, self.plan if estimate.witness is None else None)
+        return self._groups.alone([design], work, skipping=True)[0] is True
 
     def _key(self, code: str) -> str:
         content: dict[str, Any] = {
@@ -200,24 +211,33 @@ class Estimator:
             "settings": self.context.settings.for_fitness(),
             "replicate": self.histories.replicate,
         }
+        if self._kind.version:
+            content["evaluator"] = self._kind.version
         if self.points is not None:
             content["points"] = self.points.tolist()
         return digest(content)[:KEY_LENGTH]
 
     @cached_property
     def _stores(self) -> Stores:
-        code, former = self.model.code, []
-        if code.former_digest != code.digest:
-            former.append(self._key(code.former_digest))
-        return Stores(self.context, self.key, former)
+        earlier = [self._key(digest) for digest in earlier_digests(self.model.code)]
+        return Stores(self.context, self.key, earlier)
 
     @cached_property
     def _groups(self) -> Groups:
         if self.points is not None:
             method = partial(at_points, plan=self.plan, points=self.points)
-            return Groups(self.context, self.simulator, method, len(self.points), self.plan.size)
+            return Groups(self.context, self.evaluator, method, len(self.points), self.plan.size)
         bounds = partial(propagate, plan=self.plan, shared=self.shared)
-        return Groups(self.context, self.simulator, bounds, self.plan.size, self.plan.size)
+        return Groups(self.context, self.evaluator, bounds, self.plan.size, self.plan.size)
 
     def __deepcopy__(self, memo: Any) -> "Estimator":
         return self  # pymoo copies the problem when it saves a history
+
+
+def _reproduces(
+    estimate: Estimate, plan: SamplingPlan | None, evaluator: Evaluator, design: Design
+) -> bool:
+    if plan:
+        return reproduces_box(design, estimate, plan, evaluator)
+    assert estimate.witness is not None and estimate.witness_point is not None
+    return evaluator.reproduces(design, estimate.witness, estimate.witness_point)

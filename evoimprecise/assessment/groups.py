@@ -8,16 +8,17 @@ from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import ModelError, log
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.evaluator import Evaluator
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.runners import Task, idle_cores_note
-from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.propagation.time_limit import within_limit
 from evoimprecise.study.variables import Design
 
 _COMMIT_SECONDS, _LONG_SECONDS = 1.0, 10.0
 _GROUP_VALUES = 4_000_000
 
-Method = Callable[[Simulator, Sequence[Design]], list[Estimate]]
+Method = Callable[[Evaluator, Sequence[Design]], list[Estimate]]
+Work = Callable[[Evaluator, Design], Any]
 
 _advised: set[str] = set()
 
@@ -26,28 +27,28 @@ class Groups:
     """`method` runs `points` for each design, where the study's own bounds run `usual`."""
 
     def __init__(
-        self, context: RunContext, simulator: Simulator, method: Method, points: int, usual: int
+        self, context: RunContext, evaluator: Evaluator, method: Method, points: int, usual: int
     ) -> None:
         self.context = context
-        self.simulator = simulator
+        self.evaluator = evaluator
         self.method = method
-        self.room = max(_GROUP_VALUES // (points * simulator.columns), 1)
+        self.room = max(_GROUP_VALUES // (points * evaluator.columns), 1)
         self.time_limit = context.time_limit and context.time_limit * max(points / usual, 1)
-        self._size = 256 if simulator.model.batched else 1
+        self._size = 256 if evaluator.model.batched else 1
         self._seconds = 0.0
 
     def size(self) -> int:
         """Groups grow while they are quick: kernels share work, and a kill loses little."""
         # Workers idle at the end of each group, so they get several designs each.
-        least = 4 * self.simulator.runner.width if self.context.client else 1
+        least = 4 * self.evaluator.runner.width if self.context.client else 1
         if self.time_limit:
             return least
-        return min(max(self._size, least, 32 if self.simulator.model.batched else 1), self.room)
+        return min(max(self._size, least, 32 if self.evaluator.model.batched else 1), self.room)
 
     def took(self, seconds: float, designs: int, left: int) -> None:
         self._size = min(int(designs * _COMMIT_SECONDS / max(seconds, 1e-6)), 8 * self.size())
         self._seconds += seconds
-        note = "" if self.context.client else idle_cores_note(self.simulator.model)
+        note = "" if self.context.client else idle_cores_note(self.evaluator.model)
         long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2
         if note and long and self.context.progress and self.context.name not in _advised:
             _advised.add(self.context.name)
@@ -55,10 +56,9 @@ class Groups:
 
     def run(self, designs: Sequence[Design], skipping: bool) -> list[Estimate | ModelError]:
         if self.time_limit:
-            alone = partial(_one_design, self.method, self.simulator.histories)
-            return self.alone([(design, partial(alone, design)) for design in designs], skipping)
+            return self.alone(designs, partial(_one_design, self.method), skipping)
         try:
-            return list(self.method(self.simulator, designs))
+            return list(self.method(self.evaluator, designs))
         except ModelError as error:
             if not skipping:
                 raise
@@ -67,15 +67,15 @@ class Groups:
         half = len(designs) // 2
         return self.run(designs[:half], skipping) + self.run(designs[half:], skipping)
 
-    def alone(self, tasks: Sequence[tuple[Design, Task]], skipping: bool) -> list[Any]:
-        """The results of tasks that each concern one design, within the time limit."""
-        limited = [
-            partial(within_limit, self.time_limit, design, task, self.context.name)
-            if self.time_limit
-            else task
-            for design, task in tasks
-        ]
-        results = self.simulator.runner.map([partial(_or_failure, task) for task in limited])
+    def alone(self, designs: Sequence[Design], work: Work, skipping: bool) -> list[Any]:
+        """The results of work on one design at a time, within the time limit."""
+        limited: list[Task] = []
+        for design in designs:
+            task = partial(_work_on, work, design, type(self.evaluator), self.evaluator.histories)
+            if self.time_limit:
+                task = partial(within_limit, self.time_limit, design, task, self.context.name)
+            limited.append(task)
+        results = self.evaluator.runner.map([partial(_or_failure, task) for task in limited])
         found = [own if error is None else ModelError(error) for own, error in results]
         for result in found:
             if isinstance(result, ModelError) and not skipping:
@@ -83,10 +83,14 @@ class Groups:
         return found
 
 
-def _one_design(
-    method: Method, histories: Histories, design: Design, model: BoundModel
-) -> Estimate:
-    return method(Simulator(model, histories, None, False), [design])[0]
+def _one_design(method: Method, evaluator: Evaluator, design: Design) -> Estimate:
+    return method(evaluator, [design])[0]
+
+
+def _work_on(
+    work: Work, design: Design, kind: type[Evaluator], histories: Histories, model: BoundModel
+) -> Any:
+    return work(kind(model, histories), design)
 
 
 def _or_failure(task: Task, model: BoundModel) -> tuple[Any, str | None]:

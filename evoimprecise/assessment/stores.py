@@ -10,18 +10,16 @@ from evoimprecise.storage.upkeep import cache_folder
 
 
 class Stores:
-    """`former` are keys under which release 0.1.0 may have stored the same."""
+    """`earlier` are keys under which an earlier release may have cached the same."""
 
-    def __init__(self, context: RunContext, key: str, former: Sequence[str]) -> None:
+    def __init__(self, context: RunContext, key: str, earlier: Sequence[str]) -> None:
         about = json.dumps({"study": context.definition.name, **context.settings.for_fitness()})
         cache = cache_folder(context.cache)
         self.context = context
         self.key = key
         self.journal = Shards(context.journal / key, about) if context.journal else None
         self.cache = Shards(cache / key, about) if cache else None
-        folders = [
-            folder / other for other in former for folder in (context.journal, cache) if folder
-        ]
+        folders = [cache / other for other in earlier if cache]
         own = [store for store in (self.journal, self.cache) if store is not None]
         self._all = [*own, *(Shards(folder) for folder in folders if folder.is_dir())]
         self._journalled: set[str] = set()
@@ -30,15 +28,15 @@ class Stores:
         self, designs: Iterable[str], paired: bool, agrees: Callable[[str, Estimate], bool]
     ) -> dict[str, Estimate]:
         """The stored estimates, unless a witness shows that they are stale."""
-        trust, missing = self.context.trust, set(designs)
-        if trust.broken:
+        staleness, missing = self.context.staleness, set(designs)
+        if staleness.found:
             self._set_aside()
         found: dict[str, Estimate] = {}
         for store in self._all:
             own = store.get(missing - found.keys())
             own = {k: each for k, each in own.items() if each.values is not None or not paired}
             # Without a cache, only a resumed run's own journal is read, and all of it is checked.
-            if own and not trust.holds(self.key, own, agrees, thorough=self.cache is None):
+            if own and not staleness.holds(self.key, own, agrees, thorough=self.cache is None):
                 self._set_aside()
                 return {}
             if store is self.journal:
@@ -57,8 +55,8 @@ class Stores:
             )
 
     def _set_aside(self) -> None:
-        if self.key not in self.context.trust.cleared:
-            self.context.trust.cleared.add(self.key)
+        if self.key not in self.context.staleness.cleared:
+            self.context.staleness.cleared.add(self.key)
             self._journalled.clear()
             for store in self._all:
                 store.set_aside()

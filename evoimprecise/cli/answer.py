@@ -8,7 +8,7 @@ from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import between, meaning, spelled
+from evoimprecise.results.wording import meaning, spelled
 from evoimprecise.text import feasibility, findings, summary
 from evoimprecise.text.advice import advice
 from evoimprecise.text.opening import expected
@@ -23,10 +23,7 @@ def policy(run: Run, chosen: Policy, title: str) -> None:
     line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
     for name, fitness in chosen.reported.items():
         objective = definition.objectives[name]
-        bounds = between(fitness.mean, objective.unit)  # as format 1 archives always had it
-        if run.criteria.shared:
-            bounds = expected(fitness, objective)
-        line(f"  {meaning(name, objective)}: {bounds}")
+        line(f"  {meaning(name, objective)}: {expected(fitness, objective)}")
     if same := summary.same_outcome(run, chosen):
         paragraph(same)
     for text in feasibility.margin_sentences(run, chosen):
@@ -45,10 +42,9 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     choice, settings = recommendation(run), run.settings
     if choice:
         against_today(run, choice.policy)
-    comparison = "paired" if settings.paired else f"{settings.tie_rule} ties"
     line(
         f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} evaluated, "
-        f"{run.simulated:,} simulated ({settings.algorithm}, {comparison}, "
+        f"{run.simulated:,} simulated ({settings.algorithm}, {run.criteria.comparison.title}, "
         f"T_l {settings.threshold:g})\n"
     )
     if near := findings.nearest(run):

@@ -38,15 +38,14 @@ def optimize(
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision.choice import spread
     from evoimprecise.jobs.identity import default_folder
-    from evoimprecise.jobs.optimize import run_optimization
-    from evoimprecise.jobs.scaling import scale_samples
+    from evoimprecise.jobs.optimize import prepare, run_optimization
     from evoimprecise.report.documents import run_document
     from evoimprecise.results.outcomes import outcomes
     from evoimprecise.text import findings
 
     flags["baseline"] = options.whole_design(flags, "baseline")
     with job(flags) as (study, resources):
-        context = scale_samples(RunContext.of(study.resolved, **resources))
+        context = prepare(RunContext.of(study.resolved, **resources))
         out = out or default_folder(context, objectives)
         run = run_optimization(context, objectives, out)
     if as_json:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import evoimprecise
+from evoimprecise.algorithms import ALGORITHMS
 from evoimprecise.errors import InputError
 
 if TYPE_CHECKING:
@@ -58,9 +59,7 @@ search = together(
     click.option(
         "--objective", "objectives", multiple=True, metavar="NAME", help="Use only this one."
     ),
-    click.option(
-        "--algorithm", type=click.Choice(["nsga2", "paper", "exhaustive"]), help="The search."
-    ),
+    click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), help="The search."),
     click.option("--budget", type=int, metavar="DESIGNS", help="The most designs to evaluate."),
 )
 cache = together(

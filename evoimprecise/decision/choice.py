@@ -16,10 +16,8 @@ from evoimprecise.decision.reasons import reason
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.ranking.regret import regret
 from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
-from evoimprecise.ranking.ties import rank
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, is_shown_feasible
-from evoimprecise.results.ranks import undominated
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import figure
@@ -129,13 +127,7 @@ def _regrets(
 
 
 def _unbeaten(run: Run, front: Sequence[Policy], objective: int, left: Array) -> Array:
-    policies = [front[i] for i in left.tolist()]
-    criteria = run.criteria
-    if criteria.paired:
-        values = criteria.values(policies, reported=all(p.confirmed for p in policies))
-        return undominated(criteria, values[:, [objective]])
-    column = criteria.minimised(policies, reported=True)[objective]
-    return rank(column, threshold=run.settings.threshold) == 1
+    return run.criteria.comparison.unbeaten([front[i] for i in left.tolist()], objective)
 
 
 def _weights(run: Run, given: Mapping[str, float]) -> Array:
@@ -160,7 +152,7 @@ def within_limits(run: Run, limits: Mapping[str, float]) -> Array:
     """Which Pareto designs may be chosen."""
     if run.criteria.shared or any(policy.replications for policy in run.pareto):
         allowed = np.array([is_shown_feasible(policy) for policy in run.pareto])
-    else:  # format 1 has no margins: a design that missed when confirmed is chosen only if all did
+    else:  # without margins, a design that missed when confirmed is chosen only if all did
         definition = run.criteria.definition
         allowed = np.array([not definition.belief_violation(p.reported) for p in run.pareto])
         allowed |= not allowed.any()

@@ -3,38 +3,30 @@
 from dataclasses import dataclass
 from typing import Any
 
-from evoimprecise.ranking.independent import beats, compare, needed_mass
+from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.ranking.paired import below_zero
 from evoimprecise.results.outcomes import outcomes, representatives
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.study.variables import design_order
-from evoimprecise.uncertainty.fitness import Fitness, Interval
-
-
-def chance(run: Run, first: Policy, second: Policy, name: str) -> Interval:
-    """The least and greatest probability that `first` is better in an objective."""
-    if run.criteria.paired:
-        return below_zero(run.criteria.gap(first, second, name))
-    # Confirmed and unconfirmed bounds come from different random numbers, so are never mixed.
-    fresh = first.confirmed and second.confirmed
-    a, b = ((policy.confirmed if fresh else policy.objectives)[name] for policy in (first, second))
-    minimised = run.criteria.definition.objectives[name].minimised
-    return compare(minimised(a), minimised(b))
+from evoimprecise.uncertainty.fitness import Fitness
 
 
 def duel(run: Run, first: Policy, second: Policy) -> dict[str, dict[str, Any]]:
-    """For each objective, that chance, the winner, and if paired `first` minus `second`."""
+    """For each objective, the chance that `first` is better, the winner, and their difference."""
+    comparison = run.criteria.comparison
     needed, verdicts = needed_mass(run.settings.threshold), {}
     for name in run.objectives:
-        verdict: dict[str, Any] = {"probability": chance(run, first, second, name), "winner": None}
+        verdict: dict[str, Any] = {
+            "probability": comparison.chance(first, second, name),
+            "winner": None,
+        }
         if verdict["probability"][0] >= needed:
             verdict["winner"] = first.number
-        elif chance(run, second, first, name)[0] >= needed:
+        elif comparison.chance(second, first, name)[0] >= needed:
             verdict["winner"] = second.number
-        if run.criteria.paired:
-            gap = run.criteria.gap(first, second, name)
-            verdict["difference"] = run.criteria.definition.objectives[name].minimised(gap)
+        if difference := comparison.difference(first, second, name):
+            verdict["difference"] = difference
         verdicts[name] = verdict
     return verdicts
 
@@ -48,22 +40,12 @@ def twins(run: Run, policy: Policy) -> list[Policy]:
 def alternatives(run: Run, policy: Policy) -> list[Policy]:
     """The outcomes that tie with `policy` in every objective; if paired, of the Pareto set."""
     same = {twin.number for twin in twins(run, policy)}
-    pool = run.pareto if run.criteria.paired else [p for p in run.policies if not p.violation]
+    comparison = run.criteria.comparison
+    pool = [p for p in run.policies if not p.violation] if comparison.by_ranks else run.pareto
     others = representatives([other for other in pool if other.number not in same])
     for name in run.objectives:
-        others = [other for other in others if _tie(run, policy, other, name)]
+        others = [other for other in others if comparison.ties(policy, other, name)]
     return sorted(others, key=lambda other: design_order(other.design))
-
-
-def _tie(run: Run, first: Policy, second: Policy, name: str) -> bool:
-    threshold = run.settings.threshold
-    if run.criteria.paired:
-        gap = run.criteria.gap(first, second, name)
-        return max(below_zero(gap)[0], below_zero(-gap)[0]) < needed_mass(threshold)
-    a, b = first.objectives[name], second.objectives[name]
-    if a.low.min() > b.high.max() or b.low.min() > a.high.max():
-        return False
-    return not beats(a, b, threshold) and not beats(b, a, threshold)
 
 
 @dataclass(frozen=True)

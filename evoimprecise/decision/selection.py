@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.ranking.paired import Dominance
 from evoimprecise.ranking.regret import finite
 from evoimprecise.results.criteria import batch_error
 from evoimprecise.results.outcomes import representatives
@@ -47,15 +46,7 @@ def prospects(run: Run) -> list[Prospect]:
         return []
     front = [policy for policy in run.pareto if is_shown_feasible(policy)]
     unsettled = [p for p in representatives(front + unsettled) if not is_shown_feasible(p)]
-    if criteria.paired:
-        values = criteria.values(front + unsettled)
-        dominance = Dominance(values, criteria.pairing, run.settings.threshold)
-        above = (dominance.above(len(front) + i) for i in range(len(unsettled)))
-        unsettled = [
-            p for p, own in zip(unsettled, above, strict=True) if (own >= len(front)).all()
-        ]
-    else:
-        unsettled = [policy for policy in unsettled if policy.pareto]
+    unsettled = criteria.comparison.would_join(front, unsettled)
     if not unsettled:
         return []
     regrets = regret_table(criteria, front + unsettled, False).by_number()
@@ -71,7 +62,7 @@ def prospects(run: Run) -> list[Prospect]:
 
 
 def rivals(run: Run, table: RegretTable, leader: int) -> list[int]:
-    """The outcomes of a field that noise could put clearly ahead of its leader."""
+    """The outcomes of a table that noise could put clearly ahead of its leader."""
     criteria = run.criteria
     batches = criteria.batches(table.policies, reported=table.fresh)
     if not batch_error(batches).any():
@@ -89,7 +80,9 @@ def rivals(run: Run, table: RegretTable, leader: int) -> list[int]:
     to_beat = (1 - _SHARE_OF_REGRET) * table.regret[leader] - _SHARE_OF_VALUE * size
     own, found = regret_by_batch(leader), []
     for outcome in np.argsort(table.regret, kind="stable")[:_EXAMINED].tolist():
-        if outcome != leader and (criteria.paired or table.policies[outcome].pareto):
+        if outcome != leader and (
+            table.policies[outcome].pareto or not criteria.comparison.by_ranks
+        ):
             with np.errstate(invalid="ignore"):
                 error = batch_error(regret_by_batch(outcome) - own)
             if error and table.regret[outcome] - _ERRORS * error < to_beat:
@@ -98,7 +91,7 @@ def rivals(run: Run, table: RegretTable, leader: int) -> list[int]:
 
 
 def leader_of(run: Run, table: RegretTable) -> int | None:
-    """The recommended design's outcome in a field."""
+    """The recommended design's outcome in a table."""
     if choice := recommendation(run):
         for outcome, group in enumerate(table.groups):
             if any(policy.number == choice.policy.number for policy in group):

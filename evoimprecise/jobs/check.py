@@ -9,13 +9,10 @@ from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.jobs.over_time import binned_estimator
 from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.propagation.histories import Histories
-from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
-from evoimprecise.propagation.simulator import Simulator
 from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.study import limits
-from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
 from evoimprecise.text.edges import decades, log_hint
@@ -32,7 +29,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     estimator, definition = Estimator(context), context.definition
     plan, settings = estimator.plan, definition.settings
     designs, space = planned_designs(definition, plan), definition.space.size
-    together = 256 if settings.algorithm == "exhaustive" else 32
+    together = 256 if settings.search.lists_all else 32
     trial = trial_designs(definition, min(designs, together), settings.seed)
     points = plan.common
     histories = designs * plan.size * settings.histories
@@ -40,7 +37,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     notes, seconds = [*context.notes, *plan.notes()], 0.0
     if trial:
         history = _seconds_per_history(estimator, trial, points)
-        runs = designs * points_run(plan) + _points_after_search(definition, plan, designs)
+        runs = designs * points_run(plan) + _points_after_search(estimator, designs)
         seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
         if resolved.over_time:
             binned = binned_estimator(context)[0].model
@@ -67,12 +64,13 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     }
 
 
-def _points_after_search(definition: StudyDefinition, plan: SamplingPlan, designs: int) -> float:
+def _points_after_search(estimator: Estimator, designs: int) -> float:
     """About how many points, each with the search's histories, confirmation and analysis add."""
+    definition, plan = estimator.context.definition, estimator.plan
     settings, parameters = definition.settings, len(plan.boxes.names)
     finalists = min(designs, 8 + min(0.15 * designs, settings.archive_size or designs))
     confirming = settings.confirmation * finalists * points_run(plan)
-    noisy = settings.histories > 1 and settings.confirmation
+    noisy = not estimator.evaluator.exact and settings.confirmation
     if noisy:  # a round or two for the leader's rivals, and the points near a limit
         confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
         confirming += (
@@ -90,10 +88,10 @@ def _seconds_per_history(estimator: Estimator, designs: list[Design], points: An
     whole = [estimator.histories.count, len(designs), len(points)]
     size = [min(2, whole[0]), 1, 1]
     while True:
-        simulator = Simulator(estimator.model, Histories(size[0], 0), None, False)
-        simulator.statistics(designs[:1], points[:1])  # compiles, and checks that it repeats
+        evaluator = type(estimator.evaluator)(estimator.model, Histories(size[0], 0))
+        evaluator.statistics(designs[:1], points[:1])  # compiles, and checks that it repeats
         started = time.perf_counter()
-        simulator.statistics(designs[: size[1]], points[: size[2]])
+        evaluator.statistics(designs[: size[1]], points[: size[2]])
         seconds = time.perf_counter() - started
         if seconds > _TRIAL_SECONDS or size == whole:
             return seconds / math.prod(size)

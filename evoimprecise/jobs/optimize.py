@@ -1,7 +1,6 @@
 """The main job: search, rank, confirm, explain and store."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import InputError
-from evoimprecise.jobs.identity import began_unpaired, blank_run, completed, under_former_digest
+from evoimprecise.jobs.identity import blank_run
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.jobs.sensitivity import analyse
@@ -20,7 +19,7 @@ from evoimprecise.reading.study import Study
 from evoimprecise.results.ranks import rank_policies
 from evoimprecise.results.run import Run
 from evoimprecise.search.confirmation import confirm
-from evoimprecise.search.driver import search
+from evoimprecise.search.driver import run_search
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
@@ -52,43 +51,47 @@ def optimize(
     resolved = study.resolved.with_settings(**settings)
     if baseline is not None:
         resolved = resolved.with_baseline(baseline)
-    context = scale_samples(RunContext.of(resolved, cache, client, progress))
+    context = prepare(RunContext.of(resolved, cache, client, progress))
     return run_optimization(context, objectives, None if out is None else Path(out))
+
+
+def prepare(context: RunContext) -> RunContext:
+    """With sample sizes that suit the model, and the algorithm's own defaults."""
+    context = scale_samples(context)
+    resolved = context.resolved.redefined(settings=context.settings.completed())
+    return replace(context, resolved=resolved)
 
 
 def run_optimization(
     context: RunContext, objectives: Sequence[str] | None, folder: Path | None
 ) -> Run:
     """The job itself. It starts again if stored results that it used prove stale."""
-    paired = folder is None or not began_unpaired(context, folder)
-    context = replace(completed(context, paired), journal=folder and folder / JOURNAL)
-    evaluated = EvaluatedDesigns(context, objectives, paired=paired)
-    total = planned_designs(evaluated.definition, evaluated.estimator.plan)
-    blank = replace(blank_run(evaluated), folder=folder)
-    if folder and not paired:
-        blank = under_former_digest(blank, evaluated, folder)
+    context = replace(context, journal=folder and folder / JOURNAL)
+    blank = replace(blank_run(EvaluatedDesigns(context, objectives)), folder=folder)
 
     def job() -> Run:
-        evaluated = EvaluatedDesigns(context, objectives, paired=paired)
-        run = _searched(blank, evaluated, total)
+        evaluated = EvaluatedDesigns(context, objectives)
+        run = _search(blank, evaluated)
         run = confirm(run, evaluated.context)
-        return _explained(run, evaluated.context)
+        return _explain(run, evaluated.context)
 
-    with claimed(folder, blank) if folder else nullcontext():
+    if folder is None:
+        return context.retry_if_stale(job)
+    with claimed(folder, blank):
         run = context.retry_if_stale(job)
-        if folder:
-            if run.simulated or context.trust.broken:
-                keep_superseded(run, folder)
-            save_run(run, folder)
+        if run.simulated or context.staleness.found:
+            keep_superseded(run, folder)
+        save_run(run, folder)
     return run
 
 
-def _searched(run: Run, evaluated: EvaluatedDesigns, total: int) -> Run:
+def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
     """Evaluate the designs that the algorithm proposes, and find the Pareto set."""
     shown = evaluated.context.progress
+    total = planned_designs(evaluated.definition, evaluated.estimator.plan)
     with progress_bar(shown, 0, total=total, desc="searching", unit="design") as bar:
         evaluated.advance = bar.update
-        candidates = search(evaluated)
+        candidates = run_search(evaluated)
     nearest = least_violating(evaluated.refused.values())
     record = replace(
         run.record,
@@ -106,7 +109,7 @@ def _searched(run: Run, evaluated: EvaluatedDesigns, total: int) -> Run:
     return replace(run, policies=policies, generations=evaluated.generations, record=record)
 
 
-def _explained(run: Run, context: RunContext) -> Run:
+def _explain(run: Run, context: RunContext) -> Run:
     """Add what a report needs to say about the recommended design without the model."""
     choice = recommendation(run)
     if choice is None:
@@ -118,8 +121,7 @@ def _explained(run: Run, context: RunContext) -> Run:
     if context.settings.bounds != "sample":  # the corners carry these bounds
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
-        if run.criteria.shared:
-            run = replace(run, worth=worth(run, context))
+        run = replace(run, worth=worth(run, context))
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))

@@ -9,8 +9,6 @@ from evoimprecise.errors import InputError, check_name
 from evoimprecise.study.model import BUILT_IN
 
 STUDY_FILE = "study.toml"
-# The digests in release 0.1.0 of problems whose code has changed since, but not their results.
-_FORMER_DIGESTS = {"nozzle": "ae0eb35cf4412d712870454a3a16196a1ce7794b09687c1da069a62e51fc2a21"}
 
 
 def bundled() -> dict[str, Path]:
@@ -18,11 +16,6 @@ def bundled() -> dict[str, Path]:
     # A wheel has them inside the package; a checkout has them beside it.
     root = package / "problems" if (package / "problems").is_dir() else package.parent / "problems"
     return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{STUDY_FILE}"))}
-
-
-def former_digest(folder: Path) -> str | None:
-    ours = folder.name in _FORMER_DIGESTS and folder == bundled()[folder.name].resolve()
-    return _FORMER_DIGESTS[folder.name] if ours else None
 
 
 def bundled_folder(name: str) -> Path:

@@ -14,7 +14,7 @@ from typing import Any
 
 from evoimprecise.errors import at, check_name
 from evoimprecise.models import folders, machine_code
-from evoimprecise.models.bundled import bundled, bundled_folder, former_digest
+from evoimprecise.models.bundled import bundled, bundled_folder
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.extras import extras_of
 from evoimprecise.models.importer import Package
@@ -38,11 +38,6 @@ class FileCode:
     @property
     def digest(self) -> str:
         return f"{self.version or self.package.sources.digest}:{self.name}"
-
-    @property
-    def former_digest(self) -> str:
-        sources = self.package.sources
-        return f"{former_digest(sources.folder) or sources.former_digest}:{self.name}"
 
     @property
     def file(self) -> str:
@@ -119,10 +114,6 @@ class PythonCode:
     @cached_property
     def digest(self) -> str:
         return digest_of(self.function)
-
-    @property
-    def former_digest(self) -> str:
-        return self.digest
 
     @property
     def file(self) -> str:

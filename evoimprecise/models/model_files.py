@@ -55,12 +55,7 @@ class ModelFiles:
 
     @cached_property
     def digest(self) -> str:
-        return _digest(self.files)
-
-    @cached_property
-    def former_digest(self) -> str:
-        """Release 0.1.0 also counted the named files with a suffix. Its caches go by this."""
-        return _digest(self.files | {k: data for k, data in self.data().items() if "." in k})
+        return digest_of_files(self.files)
 
     def data(self) -> dict[str, bytes]:
         """The named files as they are now, but for those too large to send."""
@@ -84,7 +79,7 @@ class ModelFiles:
         return replace(self, folder=folder.resolve())
 
 
-def _digest(files: Mapping[str, bytes]) -> str:
+def digest_of_files(files: Mapping[str, bytes]) -> str:
     total = hashlib.sha256()
     for name, content in sorted(files.items()):
         # A checkout on Windows changes line ends but not the program.

@@ -6,7 +6,7 @@ would call the model one point at a time. Here all boxes take each step in one b
 
 import numpy as np
 
-from evoimprecise.propagation.simulator import Simulator
+from evoimprecise.propagation.evaluator import Evaluator
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
@@ -16,7 +16,7 @@ _FINEST_EXACT, _FINEST_NOISY = 1e-5, 1 / 8  # as shares of a box's side
 
 
 def compass_search(
-    simulator: Simulator, boxes: Boxes, design: Design, points: Array, values: Array, error: Array
+    evaluator: Evaluator, boxes: Boxes, design: Design, points: Array, values: Array, error: Array
 ) -> tuple[Array, Array]:
     """The points visited from the best known ones, and their values (columns, points)."""
     boxes = boxes.bounded()
@@ -44,7 +44,7 @@ def compass_search(
         trials = (here[live, None] + moves * reach).clip(low[live], high[live])
         unique, back = np.unique(trials.reshape(-1, points.shape[1]), axis=0, return_inverse=True)
         visited.append(unique)
-        seen.append(simulator.statistics([design], unique)[0][0])
+        seen.append(evaluator.statistics([design], unique)[0][0])
         scores = sign[live, None] * seen[-1][column[live, None], back.reshape(len(live), -1)]
         better = scores.min(axis=1) < best[live]
         here[live[better]] = trials[better, scores.argmin(axis=1)[better]]

@@ -7,8 +7,8 @@ import numpy as np
 from evoimprecise.errors import InputError
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.histories import Histories, simulate
+from evoimprecise.propagation.monte_carlo import MonteCarlo, estimate
 from evoimprecise.propagation.points import inside, uniforms
-from evoimprecise.propagation.simulator import Simulator, estimate
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import combine
@@ -37,7 +37,7 @@ def outer_draws(evidence: Evidence, settings: Settings) -> Array:
 
 
 def propagate(
-    simulator: Simulator, points: Array, design: Design
+    simulator: MonteCarlo, points: Array, design: Design
 ) -> tuple[list[Fitness], list[Fitness]]:
     """For each statistic, its spread over the outer draws, and its output's merged distribution."""
     histories = simulator.histories

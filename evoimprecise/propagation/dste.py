@@ -9,9 +9,9 @@ import numpy as np
 
 from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.evaluator import Evaluator, PointResults
 from evoimprecise.propagation.points import SamplingPlan, joined
 from evoimprecise.propagation.shared import SharedPoints
-from evoimprecise.propagation.simulator import Findings, Simulator
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
@@ -20,16 +20,16 @@ _WATCHED = 4
 
 
 def propagate(
-    simulator: Simulator, designs: Sequence[Design], plan: SamplingPlan, shared: SharedPoints | None
+    evaluator: Evaluator, designs: Sequence[Design], plan: SamplingPlan, shared: SharedPoints | None
 ) -> list[Estimate]:
     """Estimates that each depend on their own design alone, whatever the batch."""
     common = plan.common
     points, rows = (
         joined(common, shared.points) if shared else (common, np.array([len(common) - 1]))
     )
-    found, point = _watching(simulator, plan, designs, points, rows)
+    found, point = _watching(evaluator, plan, designs, points, rows)
     estimates = []
-    for d, estimate in enumerate(_bounded(simulator, plan, designs, points, found)):
+    for d, estimate in enumerate(_bounded(evaluator, plan, designs, points, found)):
         extra: dict[str, Any] = {"end_errors": None}
         if shared:
             extra = {"values": found.values[d][:, rows], "batches": found.batches[d]}
@@ -38,11 +38,11 @@ def propagate(
 
 
 def at_points(
-    simulator: Simulator, designs: Sequence[Design], plan: SamplingPlan, points: Array
+    evaluator: Evaluator, designs: Sequence[Design], plan: SamplingPlan, points: Array
 ) -> list[Estimate]:
     """Estimates whose boxes are these single points."""
-    found, point = _watching(simulator, plan, designs, points, np.array([len(points) - 1]))
-    none = np.zeros(simulator.columns, dtype=int)
+    found, point = _watching(evaluator, plan, designs, points, np.array([len(points) - 1]))
+    none = np.zeros(evaluator.columns, dtype=int)
     return [
         Estimate(
             low=values,
@@ -60,22 +60,22 @@ def at_points(
 
 
 def _watching(
-    simulator: Simulator, plan: SamplingPlan, designs: Sequence[Design], points: Array, rows: Array
-) -> tuple[Findings, Array]:
+    evaluator: Evaluator, plan: SamplingPlan, designs: Sequence[Design], points: Array, rows: Array
+) -> tuple[PointResults, Array]:
     """The findings with a few of `rows` watched, and the point of their witness."""
     watched = np.zeros(len(points), dtype=bool)
     watched[rows[np.linspace(0, len(rows) - 1, _WATCHED).astype(int)]] = True
-    found = simulator.watching(designs, points, watched)
-    _check(simulator, plan, designs, points, found.values)
+    found = evaluator.watching(designs, points, watched)
+    _check(evaluator, plan, designs, points, found.values)
     return found, points[watched][-1]
 
 
 def _bounded(
-    simulator: Simulator,
+    evaluator: Evaluator,
     plan: SamplingPlan,
     designs: Sequence[Design],
     run: Array,
-    findings: Findings,
+    findings: PointResults,
 ) -> list[Estimate]:
     """The bounds, from the results at the common points and at any that a design needs itself.
 
@@ -86,7 +86,7 @@ def _bounded(
     values, errors = findings.values, findings.errors
     alike = defaultdict(list)
     for d in range(len(designs)):
-        alike[directions(simulator, plan, values[d], errors[d])].append(d)
+        alike[directions(evaluator, plan, values[d], errors[d])].append(d)
     estimates: dict[int, Estimate] = {}
     for signs, group in alike.items():
         own = [designs[d] for d in group]
@@ -96,7 +96,7 @@ def _bounded(
         if signs:
             beyond, extremes = joined(run[common:], plan.extremes(signs))
             points = np.concatenate([run[:common], beyond])
-            more, more_errors = _run(simulator, plan, own, points[len(run) :])
+            more, more_errors = _run(evaluator, plan, own, points[len(run) :])
             found = np.concatenate([found, more], axis=2)
             found_errors = np.concatenate([found_errors, more_errors], axis=2)
             rows = np.concatenate([rows, common + extremes])
@@ -109,9 +109,9 @@ def _bounded(
         if plan.settings.bounds == "search":
             for i, design in enumerate(own):
                 visited, seen = compass_search(
-                    simulator, plan.boxes, design, points, found[i], error[i]
+                    evaluator, plan.boxes, design, points, found[i], error[i]
                 )
-                _check(simulator, plan, [design], visited, seen[None])
+                _check(evaluator, plan, [design], visited, seen[None])
                 least, greatest = _extremes(plan.boxes, visited, seen)
                 low[i], high[i] = np.minimum(low[i], least), np.maximum(high[i], greatest)
                 count[i] += len(visited)
@@ -127,27 +127,27 @@ def _bounded(
 
 
 def directions(
-    simulator: Simulator, plan: SamplingPlan, values: Array, errors: Array
+    evaluator: Evaluator, plan: SamplingPlan, values: Array, errors: Array
 ) -> tuple[tuple[int, ...], ...]:
     """One design's patterns of signs, from results (columns, points) that start at the probes."""
     probes = len(plan.probes)
     if not probes:
         return ()
     # The sign of a tiny, noisy effect is not worth two more corners a box.
-    share = 0.05 if any(each.bins for each in simulator.model.statistics) else 0.005
+    share = 0.05 if any(each.bins for each in evaluator.model.statistics) else 0.005
     return plan.directions(values[:, :probes], np.where(errors[:, :probes].any(axis=1), share, 0))
 
 
 def _run(
-    simulator: Simulator, plan: SamplingPlan, designs: Sequence[Design], points: Array
+    evaluator: Evaluator, plan: SamplingPlan, designs: Sequence[Design], points: Array
 ) -> tuple[Array, Array]:
-    values, errors = simulator.statistics(designs, points)
-    _check(simulator, plan, designs, points, values)
+    values, errors = evaluator.statistics(designs, points)
+    _check(evaluator, plan, designs, points, values)
     return values, errors
 
 
 def _check(
-    simulator: Simulator,
+    evaluator: Evaluator,
     plan: SamplingPlan,
     designs: Sequence[Design],
     points: Array,
@@ -157,8 +157,8 @@ def _check(
     bad = np.isnan(values) if plan.evidence.unbounded else ~np.isfinite(values)
     if bad.any():
         d, column, p = np.argwhere(bad)[0]
-        names = [s.output for s in simulator.model.statistics for _ in range(s.bins or 1)]
-        raise simulator.model.fault(
+        names = [s.output for s in evaluator.model.statistics for _ in range(s.bins or 1)]
+        raise evaluator.model.fault(
             f"the statistic of {names[column]} is {values[d, column, p]}. If histories are "
             "censored, simulate for longer or take a lower quantile; otherwise return finite "
             "numbers.",

@@ -15,11 +15,11 @@ class Estimate:
     interior: Array  # boxes in which another point beat the corners
     excess: Array  # by how much at most
     points: Array  # how many parameter points were run for the bounds
-    # For the paired comparison. Cache format 1, and analyses of one design, have none of these.
+    # For the paired comparison. Analyses of one design may have none of these.
     values: Array | None = None  # (columns, shared points)
     batches: Array | None = None  # (columns, a few of those points, batches of histories)
     end_errors: Array | None = None  # (2, columns, boxes): the standard errors of low and high
-    # For telling whether it is stale. Cache format 1 has none of these.
+    # For telling whether it is stale.
     witness: Array | None = None  # (1 + outputs, a few histories)
     witness_point: Array | None = None
     seconds: float | None = None  # that it took

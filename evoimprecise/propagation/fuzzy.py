@@ -13,8 +13,8 @@ import numpy as np
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import directions
 from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.monte_carlo import TASK_VALUES, MonteCarlo
 from evoimprecise.propagation.points import SamplingPlan, distinct
-from evoimprecise.propagation.simulator import TASK_VALUES, Simulator
 from evoimprecise.study import limits
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
@@ -23,7 +23,7 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
 def propagate(
-    simulator: Simulator, plans: Sequence[SamplingPlan], design: Design
+    simulator: MonteCarlo, plans: Sequence[SamplingPlan], design: Design
 ) -> tuple[list[list[Fitness]], int]:
     """For each plan, each statistic's output as a fitness; and the number of points run."""
     count = simulator.histories.count
@@ -49,7 +49,7 @@ def propagate(
     return fitness, len(points)
 
 
-def _points(simulator: Simulator, plan: SamplingPlan, design: Design) -> Array:
+def _points(simulator: MonteCarlo, plan: SamplingPlan, design: Design) -> Array:
     values, errors = simulator.statistics([design], plan.probes)
     signs = directions(simulator, plan, values[0], errors[0])
     return np.concatenate([plan.samples, plan.extremes(signs) if signs else plan.vertices])

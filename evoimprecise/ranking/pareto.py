@@ -1,6 +1,6 @@
 """Pareto dominance on ranks (Compare and Zio 2015, definition 3)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -33,6 +33,15 @@ def non_dominated(ranks: Array) -> Array:
         front[left[0]] = True  # in lexicographic order, nothing later can dominate it
         left = left[(rows[left] < rows[left[0]]).any(axis=1)]
     return front[back.ravel()]
+
+
+def peeled(scores: Array) -> Iterator[Array]:
+    """The rows that no other dominates, then the same among the rest."""
+    left = np.arange(len(scores))
+    while len(left):
+        best = non_dominated(scores[left])
+        yield left[best]
+        left = left[~best]
 
 
 def dominators(ranks: Array) -> Array:

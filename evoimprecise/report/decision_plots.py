@@ -54,7 +54,7 @@ def regret(run: Run, *, ax: Axes) -> None:
     """Against the first decision variable, with all designs on the same histories."""
     style.axes(ax)
     table = final_regret_table(run.criteria, run.policies)
-    if run.settings.histories == 1:
+    if run.criteria.exact:
         table = regret_table(run.criteria, [p for p in run.policies if is_shown_feasible(p)], False)
     rows = [policy.number - 1 for policy in table.policies]
     x, y = variable_axis(run, None, ax, "x")[0][rows], table.regret

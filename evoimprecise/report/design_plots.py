@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evoimprecise.decision.choice import recommendation, spread
-from evoimprecise.decision.pairs import chance
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.report import style
@@ -78,7 +77,9 @@ def beats(
     if not shown:
         raise InputError("the run has no Pareto design to compare.")
     shown.sort(key=lambda policy: minimised(policy.reported[name]).midpoint)
-    chances = np.array([[chance(run, row, column, name) for column in shown] for row in shown])
+    chances = np.array(
+        [[run.criteria.comparison.chance(row, column, name) for column in shown] for row in shown]
+    )
     np.fill_diagonal(chances[..., 0], np.nan)
     image = ax.imshow(
         chances[..., 0], cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="none"

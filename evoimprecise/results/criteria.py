@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.ranking.paired import difference
 from evoimprecise.ranking.pareto import Columns, rank_each
+from evoimprecise.results.comparisons import COMPARISONS, Comparison
 from evoimprecise.results.margins import Limit
 from evoimprecise.results.policy import Policy, Replications
 from evoimprecise.study.definition import StudyDefinition
@@ -20,16 +22,17 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 class Criteria:
     """The study, the `objectives` that are searched, and the points at which designs are paired.
 
-    `shared` is None for a format 1 archive, and for merged runs that have no points in common.
+    `shared` is None if designs have no values in common: in the oldest archives, and some merges.
     """
 
     definition: StudyDefinition
     objectives: list[str]
     shared: SharedPoints | None
+    exact: bool  # the values have no Monte Carlo error
 
-    @property
-    def paired(self) -> bool:
-        return self.definition.settings.paired
+    @cached_property
+    def comparison(self) -> Comparison:
+        return COMPARISONS[self.definition.settings.comparison_name](self)
 
     @property
     def pairing(self) -> SharedPoints:
@@ -43,7 +46,7 @@ class Criteria:
 
     @property
     def limits(self) -> list[Limit]:
-        """The constraints on objectives, in the order of a trial's margins."""
+        """The constraints on objectives, in the order of a policy's margins."""
         declared, constraints = self.definition.objectives, self.definition.constraints
         return [Limit(each, declared[each.objective]) for each in constraints if each.objective]
 
@@ -54,14 +57,13 @@ class Criteria:
     def read(
         self, estimate: Estimate, mass: Array, histories: int
     ) -> tuple[dict[str, Fitness], tuple[Replications, ...]]:
-        """An estimate's fitnesses, and its trial if designs are paired."""
+        """An estimate's fitnesses, and its replications if designs are paired."""
         declared = self.definition.objectives
         fitness = dict(zip(declared, estimate.fitnesses(mass), strict=True))
         if self.shared is None or estimate.values is None:
             return fitness, ()
         assert estimate.batches is not None and estimate.end_errors is not None
-        # A study with one history declares a formula, which more histories do not change.
-        counts = np.full(len(mass), histories if self.definition.settings.histories > 1 else 1)
+        counts = np.full(len(mass), 1 if self.exact else histories)
         margins = []
         for limit in self.limits:
             errors = estimate.end_errors[1 if limit.upper else 0, list(declared).index(limit.name)]

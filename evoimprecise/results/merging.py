@@ -76,7 +76,7 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     if all(run.criteria.shared and run.settings.seed == first.settings.seed for run in runs):
         return merged.rerank()
     unpaired = replace(merged, criteria=replace(first.criteria, shared=None), worth={})
-    if first.settings.paired:
+    if not first.criteria.comparison.by_ranks:
         log.warning(
             "these runs share no histories, so they are compared as independent; runs that differ "
             "only in --search-seed can be paired."

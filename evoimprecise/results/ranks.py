@@ -6,14 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from evoimprecise.ranking import paired
 from evoimprecise.ranking.distance import thin
-from evoimprecise.ranking.pareto import non_dominated
+from evoimprecise.ranking.paired import pareto_set
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import FAILED, Policy, is_shown_feasible
 from evoimprecise.results.regret_table import RegretTable, final_regret_table, regret_table
 from evoimprecise.study.variables import within
-from evoimprecise.uncertainty.fitness import Array
 
 
 def rank_policies(
@@ -38,10 +36,9 @@ def barred(criteria: Criteria, policy: Policy) -> float:
 
 
 def with_violations(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
-    """The published ranking goes by the search's bounds, and the paired one by the best known."""
     revised = []
     for policy in policies:
-        fitness = policy.reported if criteria.paired else policy.objectives
+        fitness = criteria.comparison.judged_bounds(policy)
         violation = barred(criteria, policy) + criteria.definition.belief_violation(fitness)
         same = violation == policy.violation
         revised.append(policy if same else replace(policy, violation=violation))
@@ -61,14 +58,7 @@ def with_ranks(
 
 
 def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
-    """The Pareto set by the search's histories, which every design has."""
-    if criteria.paired:
-        safe = [policy for policy in policies if is_shown_feasible(policy)]
-        front = list(compress(safe, undominated(criteria, criteria.values(safe))))
-    else:
-        ranked = [policy for policy in policies if policy.ranks and not policy.failure]
-        ranks = np.reshape([[*p.ranks.values()] for p in ranked], (-1, len(criteria.objectives)))
-        front = list(compress(ranked, non_dominated(ranks)))
+    front = criteria.comparison.pareto_set(policies)
     size = criteria.definition.settings.archive_size
     if size and len(front) > size:
         front = [front[i] for i in thin(criteria.minimised(front), size)[0]]
@@ -76,10 +66,6 @@ def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
     return [
         p if p.pareto == (p.number in best) else replace(p, pareto=not p.pareto) for p in policies
     ]
-
-
-def undominated(criteria: Criteria, values: Array) -> Array:
-    return paired.pareto_set(values, criteria.pairing, criteria.definition.settings.threshold)
 
 
 def with_regrets(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
@@ -100,11 +86,11 @@ def _late_winners(criteria: Criteria, table: RegretTable) -> set[int]:
     policies = table.policies
     leader = int(table.regret.argmin())
     tied = compress(policies, table.regret == table.regret[leader])
-    if not (criteria.paired and table.fresh) or any(policy.pareto for policy in tied):
+    if criteria.comparison.by_ranks or not table.fresh or any(policy.pareto for policy in tied):
         return set()
     search, fresh = policies[leader].replications
     if criteria.definition.settings.archive_size or np.array_equal(search.values, fresh.values):
         return set()
-    if not undominated(criteria, table.excess)[leader]:
+    if not pareto_set(table.excess, criteria.pairing, criteria.comparison.threshold)[leader]:
         return set()
     return {policy.number for policy in table.groups[leader]}

@@ -12,7 +12,7 @@ from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy
-from evoimprecise.study.settings import Comparison, Settings, Ties
+from evoimprecise.study.settings import ComparisonName, Settings, Ties
 from evoimprecise.study.variables import Design
 
 
@@ -100,7 +100,7 @@ class Run:
         *,
         threshold: float | None = None,
         ties: Ties | None = None,
-        comparison: Comparison | None = None,
+        comparison: ComparisonName | None = None,
     ) -> "Run":
         """The run with all its feasible designs ranked anew. Nothing is simulated.
 

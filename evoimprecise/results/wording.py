@@ -35,11 +35,6 @@ def spans(intervals: Collection[Interval]) -> list[str]:
     return next(column for column in columns if len(set(column)) >= finest)
 
 
-def between(interval: Interval, unit: str = "") -> str:
-    low, high = (figure(end) for end in interval)
-    return f"{low if low == high else f'between {low} and {high}'} {unit}".strip()
-
-
 def domain(variable: Variable) -> str:
     scale = ", on a log scale" if variable.log else ""
     return _values(variable) + scale + (f", when {variable.when}" if variable.when else "")

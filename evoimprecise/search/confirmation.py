@@ -20,75 +20,90 @@ from evoimprecise.search.feasibility import FeasibilityTest
 from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array
 
-_MOST_PROOFS = 16
-# A race, and a proof that cannot change the recommendation, stop at this share of the cap.
+_MOST_TESTS = 16
+# A race, and a test that cannot change the recommendation, stop at this share of the cap.
 _LESSER_SHARE = 16
 
 
 def confirm(run: Run, context: RunContext) -> Run:
     """The run judged again on histories that the search's luck has no part in."""
-    first = min(context.settings.histories * context.settings.confirmation, limits.HISTORIES)
-    if not first:
+    if not context.settings.confirmation:
         return run
-    if run.criteria.shared is None:
-        return _judged(run, _simulated(run, context, run.pareto, first))
     feasible = [not policy.violation for policy in run.policies]
-    run = _with_limits_settled(run, context, first)
-    histories = 2 * first
-    while histories <= selection.most_histories(run) // _LESSER_SHARE and (racing := _racing(run)):
-        run = _judged(run, _simulated(run, context, racing, histories, anchors=racing))
-        run = _with_limits_settled(run, context, first)
-        histories *= 2
-    proved: set[tuple[int, int]] = set()
-    while True:
-        if pair := _unequal_to_baseline(run):
-            fewer, more = pair
-            run = _judged(run, _simulated(run, context, [fewer], more.latest.histories, [more]))
-        elif leader := _judged_at_few_corners(run, proved):
-            proved.add((leader.number, leader.latest.histories))
-            run = _judged(run, [_proved(run, context, leader, selection.most_histories(run))])
-        else:
-            break
-        run = _with_limits_settled(run, context, first)
-    if feasible != [not policy.violation for policy in run.policies]:
-        return replace(run, policies=ranks.with_ranks(run.criteria, run.policies))
+    run = _settle_limits(run, context)
+    run = _race(run, context)
+    run = _check_recommendation(run, context)
+    if feasible == [not policy.violation for policy in run.policies]:
+        return run
+    return replace(run, policies=ranks.with_ranks(run.criteria, run.policies))
+
+
+def _settle_limits(run: Run, context: RunContext) -> Run:
+    """Confirm the finalists, and test the near misses. One that fails lets others in."""
+    cap, tested = selection.most_histories(run), set[int]()
+    run = _confirm_finalists(run, context)
+    while len(tested) < _MOST_TESTS and (prospect := _next_test(run, tested)):
+        number = prospect.policy.number
+        tested.add(number)
+        if not prospect.policy.confirmed:
+            run = _simulate(run, context, [prospect.policy], _first_histories(run))
+        if verdict(run.policy(number)) == "unsettled" and not run.policy(number).failure:
+            most = cap if prospect.gain > 0 else cap // _LESSER_SHARE
+            run = _test(run, context, run.policy(number), most)
+        run = _confirm_finalists(run, context)
     return run
 
 
-def _with_limits_settled(run: Run, context: RunContext, histories: int) -> Run:
-    """Confirm the finalists and try the near misses. One that fails lets others in."""
-    cap, tried = selection.most_histories(run), set[int]()
-    while True:
-        while waiting := {p.number: p for p in _finalists(run) if not p.confirmed}:
-            run = _judged(run, _simulated(run, context, list(waiting.values()), histories))
-        prospect = _next_proof(run, tried)
-        if prospect is None:
-            return run
-        tried.add(prospect.policy.number)
-        if not prospect.policy.confirmed:
-            run = _judged(run, _simulated(run, context, [prospect.policy], histories))
-        policy = run.policy(prospect.policy.number)
-        if verdict(policy) == "unsettled" and not policy.failure:
-            most = cap if prospect.gain > 0 else cap // _LESSER_SHARE
-            run = _judged(run, [_proved(run, context, policy, most)])
+def _confirm_finalists(run: Run, context: RunContext) -> Run:
+    """Each round leaves all that were waiting either confirmed or failed."""
+    while waiting := {p.number: p for p in _finalists(run) if not (p.confirmed or p.failure)}:
+        run = _simulate(run, context, list(waiting.values()), _first_histories(run))
+    return run
 
 
-def _proved(run: Run, context: RunContext, policy: Policy, most: int) -> Policy:
+def _race(run: Run, context: RunContext) -> Run:
+    """Double the histories of the leader and its rivals, until it has none or a cap is reached."""
+    histories, cap = 2 * _first_histories(run), selection.most_histories(run) // _LESSER_SHARE
+    while histories <= cap and (racing := _racing(run)):
+        run = _simulate(run, context, racing, histories, anchors=racing)
+        run = _settle_limits(run, context)
+        histories *= 2
+    return run
+
+
+def _check_recommendation(run: Run, context: RunContext) -> Run:
+    """Match its histories with today's policy's, and test it at the corners that were skipped.
+
+    Either can change the recommendation, but neither is done twice for the same histories.
+    """
+    tested: set[tuple[int, int]] = set()
+    while choice := recommendation(run):
+        leader = choice.policy
+        fewer, more = sorted([leader, run.baseline or leader], key=lambda p: p.latest.histories)
+        stage = leader.number, leader.latest.histories
+        if fewer.latest.histories < more.latest.histories:
+            run = _simulate(run, context, [fewer], more.latest.histories, anchors=[more])
+        elif run.criteria.limits and run.settings.corners and stage not in tested:
+            tested.add(stage)
+            run = _test(run, context, leader, selection.most_histories(run))
+        else:
+            break
+        run = _settle_limits(run, context)
+    return run
+
+
+def _first_histories(run: Run) -> int:
+    return min(run.settings.histories * run.settings.confirmation, limits.HISTORIES)
+
+
+def _test(run: Run, context: RunContext, policy: Policy, most: int) -> Run:
     try:
-        return FeasibilityTest(context, run.criteria, policy).settled(most)
+        policy = FeasibilityTest(context, run.criteria, policy).settled(most)
     except ModelError as error:
         if context.settings.on_error == "stop":
             raise
-        return replace(policy, failure=str(error))
-
-
-def _judged_at_few_corners(run: Run, proved: set[tuple[int, int]]) -> Policy | None:
-    """The recommendation, if `corners` may have hidden where it breaks a limit."""
-    choice = recommendation(run)
-    if choice is None or not (run.criteria.limits and run.settings.corners):
-        return None
-    policy = choice.policy
-    return None if (policy.number, policy.latest.histories) in proved else policy
+        policy = replace(policy, failure=str(error))
+    return _with_policies(run, [policy])
 
 
 def _finalists(run: Run) -> list[Policy]:
@@ -98,19 +113,17 @@ def _finalists(run: Run) -> list[Policy]:
     if safe and run.pareto:
         table = regret_table(run.criteria, safe, False)
         outcomes = np.unique(table.excess.argmin(axis=0)).tolist()
-        if run.criteria.paired:
+        if not run.criteria.comparison.by_ranks:
             outcomes += selection.rivals(run, table, int(table.regret.argmin()))
         found += [table.policies[outcome] for outcome in outcomes]
     return found
 
 
-def _next_proof(run: Run, tried: set[int]) -> selection.Prospect | None:
+def _next_test(run: Run, tested: set[int]) -> selection.Prospect | None:
     """The most promising design; while none is shown feasible, every other time the safest."""
-    if len(tried) >= _MOST_PROOFS:
-        return None
-    untried = [each for each in selection.prospects(run) if each.policy.number not in tried]
+    untried = [each for each in selection.prospects(run) if each.policy.number not in tested]
     hopeful = [each for each in untried if each.chance > selection.HOPELESS]
-    if recommendation(run) is None and len(tried) % 2:
+    if recommendation(run) is None and len(tested) % 2:
         hopeful.sort(key=lambda each: (-each.chance, each.gain))
     return hopeful[0] if hopeful else None
 
@@ -127,31 +140,20 @@ def _racing(run: Run) -> list[Policy]:
     return [table.policies[outcome] for outcome in sorted(outcomes)]
 
 
-def _unequal_to_baseline(run: Run) -> list[Policy]:
-    """The recommendation and today's policy, if one has fewer histories, with that one first."""
-    choice = recommendation(run)
-    if choice is None or run.baseline is None:
-        return []
-    pair = sorted([choice.policy, run.baseline], key=lambda policy: policy.latest.histories)
-    return pair if pair[0].latest.histories < pair[1].latest.histories else []
-
-
-def _simulated(
+def _simulate(
     run: Run,
     context: RunContext,
     policies: Sequence[Policy],
     histories: int,
     anchors: Sequence[Policy] = (),
-) -> list[Policy]:
-    """These policies confirmed by so many histories.
+) -> Run:
+    """The run with these policies confirmed by so many histories.
 
     More histories move all designs much alike, which would spoil the pairing with those that got
     no more. So the mean move of the `anchors` is taken off the values at the shared points.
     """
     criteria = run.criteria
-    estimator = Estimator(
-        context.with_settings(histories=histories), replicate=1, paired=criteria.shared is not None
-    )
+    estimator = Estimator(context.with_settings(histories=histories), replicate=1, paired=True)
     together = {policy.number: policy for policy in (*policies, *anchors)}
     title = f"confirming with {histories:,} histories"
     with progress_bar(context.progress, 1, total=len(together), desc=title, unit="design") as bar:
@@ -170,19 +172,20 @@ def _simulated(
         fitness, trials = fresh[policy.number]
         trials = (*policy.replications[:1], *(_aligned(trial, moves) for trial in trials))
         revised.append(replace(policy, confirmed=fitness, replications=trials))
-    return revised
+    return _with_policies(run, revised)
 
 
-def _judged(run: Run, revised: Sequence[Policy]) -> Run:
+def _with_policies(run: Run, revised: Sequence[Policy]) -> Run:
     criteria, policies = run.criteria, list(run.policies)
     for policy in ranks.with_violations(criteria, revised):
         policies[policy.number - 1] = policy
-    if any(
-        is_shown_feasible(policies[p.number - 1]) != is_shown_feasible(run.policy(p.number))
-        for p in revised
-    ):
+    if any(_standing(policies[p.number - 1]) != _standing(run.policy(p.number)) for p in revised):
         policies = ranks.with_front(criteria, policies)
     return replace(run, policies=ranks.with_regrets(criteria, policies))
+
+
+def _standing(policy: Policy) -> tuple[bool, str]:
+    return is_shown_feasible(policy), policy.failure
 
 
 def _aligned(

@@ -1,46 +1,53 @@
-"""Runs a search until its budget, its generations or its designs run out."""
+"""What a search is, and the loop that runs one until it or its budget ends."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pkgutil import resolve_name
+
+from evoimprecise.algorithms import ALGORITHMS
 from evoimprecise.results.policy import Policy
 from evoimprecise.search.evaluated import EvaluatedDesigns
+from evoimprecise.study.variables import Design
 
-# Without a limit on generations, this many in a row with nothing to simulate end the search.
-_BARREN_GENERATIONS = 50
 # Under on_error = "skip", a search is not stopped for fewer than half this many failures.
 _FAIR_TRIAL = 80
 
 
-def search(evaluated: EvaluatedDesigns) -> list[Policy]:
-    """The designs among which the answer is the Pareto set."""
-    settings, space = evaluated.definition.settings, evaluated.definition.space
-    if evaluated.definition.baseline is not None:
-        evaluated.assess([evaluated.definition.baseline])
-    if settings.algorithm == "exhaustive" or space.size == 1:
-        evaluated.close_generation(evaluated.assess(list(space.designs())))
-        evaluated.check_failures(evaluated.tried)
-        return list(evaluated.policies.values())
+class Search(ABC):
+    """Proposes designs, and is told their results."""
 
-    from pymoo.core.termination import NoTermination
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        self.evaluated = evaluated
 
-    from evoimprecise.search.nsga2 import Nsga2
-    from evoimprecise.search.paper import PaperGA
+    @abstractmethod
+    def ask(self) -> list[Design]:
+        """The next designs, the most wanted first; none if the search is over."""
 
-    algorithm = PaperGA(evaluated) if settings.algorithm == "paper" else Nsga2(evaluated)
-    problem = algorithm.task
-    algorithm.setup(problem, termination=NoTermination(), seed=settings.seed_of_search)
-    barren = 0
-    while evaluated.budget_left and len(evaluated.generations) != settings.generations:
-        offspring = algorithm.ask()
-        if offspring is None or (barren == _BARREN_GENERATIONS and not settings.generations):
-            break
+    def tell(self, policies: Sequence[Policy]) -> Sequence[Policy]:
+        """Take the results of as many of those as the budget covered, and give the population."""
+        return policies
+
+    def candidates(self) -> list[Policy]:
+        """The designs among which the answer is the Pareto set."""
+        return list(self.evaluated.policies.values())
+
+
+def run_search(evaluated: EvaluatedDesigns) -> list[Policy]:
+    """Run the study's algorithm, and give its candidates."""
+    definition = evaluated.definition
+    if definition.baseline is not None:
+        evaluated.assess([definition.baseline])
+    algorithm = (
+        ALGORITHMS["exhaustive"] if definition.space.size == 1 else definition.settings.search
+    )
+    search: Search = resolve_name(f"{__package__}.{algorithm.search}")(evaluated)
+    while designs := search.ask():
         # Cutting only here makes a smaller budget's search the start of a larger one's.
-        offspring = offspring[
-            : evaluated.affordable([problem.design(x) for x in offspring.get("X")])
-        ]
-        before = evaluated.tried
-        algorithm.evaluator.eval(problem, offspring)
-        algorithm.tell(infills=offspring)
-        evaluated.close_generation(algorithm.pop.get("policy"))
+        covered = len(designs) if algorithm.lists_all else evaluated.affordable(designs)
+        policies = evaluated.assess(designs[:covered])
+        evaluated.close_generation(search.tell(policies))
         evaluated.check_failures(max(evaluated.tried, _FAIR_TRIAL))
-        barren = barren + 1 if evaluated.tried == before else 0
+        if not evaluated.budget_left:
+            break
     evaluated.check_failures(evaluated.tried)
-    return list(evaluated.policies.values()) if settings.paired else algorithm.candidates()
+    return search.candidates()

@@ -16,18 +16,15 @@ from evoimprecise.study.variables import Design, design_key
 class EvaluatedDesigns:
     """A design that breaks a rule is `refused`: it is never simulated, and costs no budget."""
 
-    def __init__(
-        self, context: RunContext, objectives: Sequence[str] | None, *, paired: bool = True
-    ) -> None:
-        """If `paired`, the values at the shared points are kept, whichever comparison is used."""
+    def __init__(self, context: RunContext, objectives: Sequence[str] | None) -> None:
         declared = context.definition.objectives
         wanted = [objectives] if isinstance(objectives, str) else list(objectives or declared)
         self.context = replace(context, resolved=context.resolved.focused(wanted))
         self.definition = self.context.definition
-        self.estimator = Estimator(self.context, paired=paired)
+        self.estimator = Estimator(self.context, paired=True)
         searched = [name for name in declared if name in wanted]
         self.criteria = Criteria(
-            self.definition, searched, self.estimator.shared if paired else None
+            self.definition, searched, self.estimator.shared, self.estimator.exact
         )
         self.policies: dict[str, Policy] = {}
         self.refused: dict[str, Policy] = {}

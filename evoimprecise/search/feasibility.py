@@ -33,7 +33,7 @@ class FeasibilityTest:
         plan = estimator.plan
         self.points = plan.common
         if len(plan.probes):
-            signs = directions(estimator.simulator, plan, *self._run(plan.probes, count))
+            signs = directions(estimator.evaluator, plan, *self._run(plan.probes, count))
             self.points = np.concatenate([self.points, plan.extremes(signs)])
         self.members = list(plan.boxes.members(self.points))
         self.values, self.errors = self._run(self.points, count)

@@ -9,9 +9,9 @@ from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from evoimprecise.results.policy import Policy
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.genes import encoded
+from evoimprecise.search.genetic import GeneticSearch
 from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study import limits
@@ -73,30 +73,29 @@ class _Tried(DuplicateElimination):
         return pop[new]
 
 
-class Nsga2(NSGA2):
-    def __init__(self, evaluated: EvaluatedDesigns) -> None:
-        settings = evaluated.definition.settings
-        problem = SearchProblem(evaluated)
-        crossover = _Crossover if settings.paired else SBX  # the published ranking keeps its search
+class _Nsga2(NSGA2):
+    def __init__(self, problem: SearchProblem) -> None:
+        settings, comparison = (
+            problem.evaluated.definition.settings,
+            problem.evaluated.criteria.comparison,
+        )
+        crossover = (
+            SBX if comparison.by_ranks else _Crossover
+        )  # the published ranking keeps its search
         super().__init__(
             pop_size=settings.population,
             crossover=crossover(prob=settings.crossover, eta=_CROSSOVER_ETA),
             mutation=_Mutation(prob=1.0, prob_var=settings.mutation, eta=_MUTATION_ETA),
-            survival=Survival(comparison="paired" if settings.paired else "independent"),
+            survival=Survival(comparison=settings.comparison_name),
             eliminate_duplicates=_Tried(problem),
         )
         self.mating.n_max_iterations = 10
-        self.evaluated = evaluated
-        self.task = problem
-
-    def candidates(self) -> list[Policy]:
-        """The answer is the Pareto set of all that was evaluated."""
-        return list(self.evaluated.policies.values())
+        self.evaluated = problem.evaluated
 
     def _initialize_infill(self) -> Population | None:
         definition, first = self.evaluated.definition, Population()
         if definition.baseline is not None:
-            nearest = self.task.design(encoded(definition.space, [definition.baseline])[0])
+            nearest = self.problem.design(encoded(definition.space, [definition.baseline])[0])
             first = Population.new(X=encoded(definition.space, [nearest]))
         return self._topped_up(first)
 
@@ -124,3 +123,9 @@ class Nsga2(NSGA2):
                 drawn = Population.new(X=encoded(space, designs[: 4 * self.pop_size]))
                 bred = Population.merge(bred, self.eliminate_duplicates.do(drawn, bred)[:wanted])
         return bred if len(bred) else None
+
+
+class Nsga2Search(GeneticSearch):
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        problem = SearchProblem(evaluated)
+        super().__init__(_Nsga2(problem), problem)

@@ -17,6 +17,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.ranks import with_front, with_ranks
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.genes import gene
+from evoimprecise.search.genetic import GeneticSearch
 from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study.variables import Design
@@ -86,7 +87,7 @@ class _Neighbours(Selection):
         return np.resize(order, (pairs, 2))
 
 
-class PaperGA(GeneticAlgorithm):
+class _PaperGA(GeneticAlgorithm):
     def __init__(self, evaluated: EvaluatedDesigns) -> None:
         settings = evaluated.definition.settings
         super().__init__(
@@ -99,18 +100,13 @@ class PaperGA(GeneticAlgorithm):
             eliminate_duplicates=False,
         )
         self.evaluated = evaluated
-        self.task = BinaryProblem(evaluated)
-        self._ranked: list[Policy] = []
+        self.ranked: list[Policy] = []
         self._archive = list(evaluated.policies.values())  # today's policy, if there is one
-
-    def candidates(self) -> list[Policy]:
-        """The archive and the last newcomers, whose Pareto set is the final archive."""
-        return self._ranked
 
     def _initialize_infill(self) -> Population:
         population = super()._initialize_infill()
         if baseline := self.evaluated.definition.baseline:
-            genes = self.task.chromosome(baseline)
+            genes = self.problem.chromosome(baseline)
             population[0].X[: len(genes)] = genes
         return population
 
@@ -131,7 +127,17 @@ class PaperGA(GeneticAlgorithm):
         together = {
             p.number: p for p in (*self._archive, *newcomers.get("policy")) if not p.violation
         }
-        self._ranked = [together[number] for number in sorted(together)]
+        self.ranked = [together[number] for number in sorted(together)]
         published = self.evaluated.criteria.with_settings(comparison="independent")
-        judged = with_front(published, with_ranks(published, self._ranked))
+        judged = with_front(published, with_ranks(published, self.ranked))
         self._archive = [policy for policy in judged if policy.pareto]
+
+
+class PaperSearch(GeneticSearch):
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        super().__init__(_PaperGA(evaluated), BinaryProblem(evaluated))
+
+    def candidates(self) -> list[Policy]:
+        """By ranks, the archive and the last newcomers, whose Pareto set is the final archive."""
+        by_ranks = self.evaluated.criteria.comparison.by_ranks
+        return self.algorithm.ranked if by_ranks else super().candidates()

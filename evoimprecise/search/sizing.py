@@ -17,7 +17,7 @@ def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:
     """The most designs that the search will evaluate. Refuses a job past the limits."""
     settings, space = definition.settings.completed(), definition.space.size
     most = settings.budget or limits.DESIGNS
-    if settings.algorithm == "exhaustive":
+    if settings.search.lists_all:
         real = [name for name, each in definition.variables.items() if each.count is None]
         if real and math.isinf(space):
             raise InputError(f"exhaustive search cannot list the real {real[0]}; give it a step.")

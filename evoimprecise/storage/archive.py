@@ -29,6 +29,7 @@ from evoimprecise.storage.datasets import (
     put_json,
 )
 from evoimprecise.storage.definitions import get_definition, put_definition
+from evoimprecise.storage.earlier_formats import upgraded
 from evoimprecise.storage.files import check_format, hdf5_bytes, write_atomically
 from evoimprecise.storage.replications import (
     get_replications,
@@ -40,7 +41,7 @@ from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design, coordinates, design_key, from_json
 from evoimprecise.uncertainty.fitness import Array
 
-FORMAT, VERSION = "evoimprecise-run", 2
+FORMAT, VERSION = "evoimprecise-run", 3
 ARCHIVE, JOURNAL = "run.h5", "journal"
 
 
@@ -55,6 +56,8 @@ def load_run(path: str | Path) -> Run:
     """
     run = read_archive(path)
     assert run.folder
+    if Path(path).is_file() and Path(path).name != ARCHIVE:
+        return run  # the journal beside it may be another run's
     journal = Shards(run.folder / JOURNAL / run.record.key).everything()
     for policy in run.policies:
         journal.pop(design_key(policy.design), None)
@@ -116,6 +119,7 @@ def _fill(file: h5py.File, run: Run) -> None:
     variables, names = definition.variables, list(definition.objectives)
     shared = run.criteria.shared
     about = {"searched": run.objectives, "shared": shared is not None, "worth": run.worth}
+    about["exact"] = run.criteria.exact
     about["failures"] = {policy.number: policy.failure for policy in policies if policy.failure}
     put_json(file, "record", about | asdict(run.record))
     put_definition(file, definition)
@@ -147,17 +151,14 @@ def _fill(file: h5py.File, run: Run) -> None:
 
 
 def _outline(file: h5py.File, folder: Path) -> Run:
-    record = get_json(file, "record")
-    shared = get_shared(file) if record.pop("shared", False) else None
-    definition = get_definition(file)
+    record, definition = upgraded(get_json(file, "record"), get_definition(file))
+    shared = get_shared(file) if record.pop("shared") else None
     if definition.baseline:
         baseline = {name: from_json(value) for name, value in definition.baseline.items()}
         definition = definition.changed(baseline=baseline)
-    criteria = Criteria(definition, record.pop("searched"), shared)
-    if shared is None:
-        criteria = criteria.with_settings(comparison="independent")
-    worth = record.pop("worth", {})
-    record.pop("failures", None)
+    criteria = Criteria(definition, record.pop("searched"), shared, record.pop("exact"))
+    worth = record.pop("worth")
+    del record["failures"]
     return Run([], criteria, Record(**record), folder=folder, worth=worth)
 
 

@@ -19,10 +19,11 @@ import numpy as np
 
 from evoimprecise.errors import InputError, log
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.storage.earlier_formats import SHARD_NAME
 from evoimprecise.storage.files import check_format, hdf5_bytes, sweep, write_atomically
 
 FORMAT, VERSION = "evoimprecise-cache", 2
-# Windows allows a path 260 characters, so a name has 16 digits. In format 1 it had all 64.
+# Windows allows a path 260 characters, so a name has 16 digits.
 _NAME_LENGTH = 16
 
 _FIELDS = [field.name for field in fields(Estimate)]
@@ -31,7 +32,7 @@ _MANY_SHARDS = 200
 
 
 def shards_in(folder: Path, suffix: str) -> list[Path]:
-    name = re.compile(f"[0-9a-f]{{{_NAME_LENGTH}}}|[0-9a-f]{{64}}")
+    name = re.compile(f"[0-9a-f]{{{_NAME_LENGTH}}}|{SHARD_NAME}")
     return [path for path in folder.glob(f"*{suffix}") if name.fullmatch(path.stem)]
 
 

@@ -14,7 +14,14 @@ from evoimprecise.errors import InputError, log
 from evoimprecise.results.merging import differences
 from evoimprecise.results.run import Run
 from evoimprecise.storage import upkeep
-from evoimprecise.storage.archive import ARCHIVE, JOURNAL, read_archive, read_outline, save_run
+from evoimprecise.storage.archive import (
+    ARCHIVE,
+    JOURNAL,
+    load_run,
+    read_archive,
+    read_outline,
+    save_run,
+)
 from evoimprecise.storage.files import sweep, write_atomically
 from evoimprecise.study.variables import design_key
 
@@ -28,10 +35,12 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
     """Hold the folder for `run`, which has no designs yet, with its journal ready to resume."""
     if folder.is_file():
         raise InputError(f"{folder} is a file; give --out a folder.")
-    _check(folder, run)
+    if not _holds_other_release(folder, run):
+        _check(folder, run)
     folder.mkdir(parents=True, exist_ok=True)
     with _locked(folder):
         sweep(folder, age=0)
+        _keep_earlier_release(folder, run)
         earlier = _check(folder, run)
         if earlier is None:
             save_run(run, folder)
@@ -66,15 +75,38 @@ def keep_superseded(run: Run, folder: Path) -> None:
     """Before `run` replaces a run whose results proved stale, copy that one's archive aside."""
     before = {design_key(p.design): p.objectives for p in read_archive(folder).policies}
     if any(before.get(design_key(p.design), p.objectives) != p.objectives for p in run.policies):
-        content = (folder / ARCHIVE).read_bytes()
-        copy = folder / f"run-{hashlib.sha256(content).hexdigest()[:8]}.h5"
-        write_atomically(copy, content)
+        copy = _copy_aside(folder)
         log.warning("the model's results have changed; the earlier run is kept as %s.", copy)
 
 
-def holds_unpaired(folder: Path) -> bool:
-    """Whether its run began in format 1, and so has no values at shared points."""
-    return (folder / ARCHIVE).is_file() and read_outline(folder).criteria.shared is None
+def _keep_earlier_release(folder: Path, run: Run) -> None:
+    """Another release may search otherwise, so its run moves aside, with its report."""
+    if not _holds_other_release(folder, run):
+        return
+    earlier = load_run(folder)
+    if earlier.evaluated > read_archive(folder).evaluated:  # it was interrupted
+        save_run(earlier, folder)
+    copy = _copy_aside(folder)
+    if (folder / REPORT).exists():
+        (folder / REPORT).replace(copy.with_suffix(".html"))
+    upkeep.prune(folder / JOURNAL, 0, 0)
+    (folder / ARCHIVE).unlink()
+    release = earlier.record.versions["evoimprecise"]
+    log.warning("%s held a run of release %s, which is kept as %s.", folder, release, copy)
+
+
+def _holds_other_release(folder: Path, run: Run) -> bool:
+    if not (folder / ARCHIVE).exists():
+        return False
+    versions = read_outline(folder).record.versions
+    return versions["evoimprecise"] != run.record.versions["evoimprecise"]
+
+
+def _copy_aside(folder: Path) -> Path:
+    content = (folder / ARCHIVE).read_bytes()
+    copy = folder / f"run-{hashlib.sha256(content).hexdigest()[:8]}.h5"
+    write_atomically(copy, content)
+    return copy
 
 
 def _check(folder: Path, run: Run) -> Run | None:

@@ -4,20 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from evoimprecise.errors import InputError
+from evoimprecise.algorithms import ALGORITHMS, Algorithm
+from evoimprecise.errors import InputError, check_name
 from evoimprecise.study import limits
 from evoimprecise.study.spec import Count, Number, Spec
 
 Ties = Literal["layers", "chain"]
-Comparison = Literal["paired", "independent"]
+ComparisonName = Literal["paired", "independent"]
 Seed = Annotated[Count, Field(ge=0, lt=2**63)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
-
-_DEFAULTS: dict[str, dict[str, Any]] = {
-    "nsga2": {"budget": 600, "population": 40, "crossover": 0.9},
-    "paper": {"generations": 50, "population": 30, "crossover": 1.0, "mutation": 0.001},
-    "exhaustive": {},
-}
 
 
 def check_threshold(threshold: float) -> float:
@@ -27,6 +22,11 @@ def check_threshold(threshold: float) -> float:
             "beat each other."
         )
     return threshold
+
+
+def _known_algorithm(name: str) -> str:
+    check_name("algorithm", name, ALGORITHMS)
+    return name
 
 
 def _size(least: int, limit: int) -> AfterValidator:
@@ -53,8 +53,8 @@ class Settings(Spec):
 
     threshold: Annotated[Number, AfterValidator(check_threshold)] = 0.3
     ties: Ties | None = None
-    comparison: Comparison | None = None
-    algorithm: Literal["nsga2", "paper", "exhaustive"] = "nsga2"
+    comparison: ComparisonName | None = None
+    algorithm: Annotated[str, AfterValidator(_known_algorithm)] = "nsga2"
     budget: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
     search_seed: Seed | None = None
     population: Annotated[Count, _size(2, 2000)] | None = None
@@ -78,15 +78,20 @@ class Settings(Spec):
         return self
 
     @property
-    def tie_rule(self) -> Ties:
-        return self.ties or ("chain" if self.algorithm == "paper" else "layers")
+    def search(self) -> Algorithm:
+        """For the package."""
+        return ALGORITHMS[self.algorithm]
 
     @property
-    def paired(self) -> bool:
-        """Unless a comparison is named, a tie rule or `paper` asks for the published one."""
-        if self.comparison:
-            return self.comparison == "paired"
-        return self.ties is None and self.algorithm != "paper"
+    def tie_rule(self) -> Ties:
+        return self.ties or ("chain" if self.search.published else "layers")
+
+    @property
+    def comparison_name(self) -> ComparisonName:
+        """For the package. Unless one is named, a tie rule or `paper` asks for the published."""
+        return self.comparison or (
+            "independent" if self.ties or self.search.published else "paired"
+        )
 
     @property
     def seed_of_search(self) -> int:
@@ -94,18 +99,19 @@ class Settings(Spec):
 
     def completed(self) -> "Settings":
         """With the algorithm's own defaults filled in."""
-        defaults = _DEFAULTS[self.algorithm] | {"ties": self.tie_rule}
+        defaults = {**self.search.defaults, "ties": self.tie_rule}
         if self.generations:
             defaults.pop("budget", None)
         missing = {key: value for key, value in defaults.items() if getattr(self, key) is None}
-        return self.changed(**missing, comparison="paired" if self.paired else "independent")
+        return self.changed(**missing, comparison=self.comparison_name)
 
     def changed(self, **changes: Any) -> "Settings":
         """A copy with the changes that are not None."""
         given = {key: value for key, value in changes.items() if value is not None}
-        if given.get("algorithm", self.algorithm) == "exhaustive" != self.algorithm:
+        named = ALGORITHMS.get(str(given.get("algorithm")))
+        if named and named.lists_all and not self.search.lists_all:
             given.setdefault("budget", None)  # the old one was meant for a search
-        if "ties" in given or given.get("algorithm") == "paper":
+        if "ties" in given or (named and named.published):
             given.setdefault("comparison", None)  # naming these overrides an earlier "paired"
         return Settings(**{**dict(self), **given})
 

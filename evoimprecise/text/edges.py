@@ -38,7 +38,7 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
                 f"{where}{setting(value)}); a better one may lie beyond it."
             )
         small = value < _OF_RANGE * variable.bounds[1]
-        if run.settings.algorithm != "exhaustive" and decades(variable) >= (3 if small else 5):
+        if not run.settings.search.lists_all and decades(variable) >= (3 if small else 5):
             notes.append(log_hint(name))
     return notes
 

@@ -56,7 +56,7 @@ def unsettled_notes(run: Run) -> list[str]:
 
 def unseen_notes(run: Run, policy: Policy) -> list[str]:
     """A probability that no history bore out is small, not zero."""
-    if not policy.replications or run.settings.histories == 1:
+    if not policy.replications or run.criteria.exact:
         return []
     histories = policy.latest.histories
     return [

@@ -81,7 +81,7 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
             constraints = "; ".join(map(str, run.criteria.definition.constraints))
             found.append(f"No feasible design was found. The constraints are: {constraints}.")
         return found + unsettled
-    found += _rival_notes(run) if run.criteria.paired else _rank_notes(run)
+    found += _rank_notes(run) if run.criteria.comparison.by_ranks else _rival_notes(run)
     found += _confirmation_notes(run) + unsettled
     choice = recommendation(run)
     if choice is None:

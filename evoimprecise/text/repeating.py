@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 
+from evoimprecise.algorithms import ALGORITHMS
 from evoimprecise.results.run import Run
 
 # The settings that have a flag of their own.
@@ -46,15 +47,15 @@ def stored(run: Run) -> str | None:
     words, settings = [str(run.folder)], run.settings
     if run.reranked:
         words += ["--threshold", str(settings.threshold), "--ties", settings.tie_rule]
-        words += ["--comparison", "paired" if settings.paired else "independent"]
+        words += ["--comparison", settings.comparison_name]
     return " ".join(map(quoted, words))
 
 
 def settings_used(run: Run) -> dict[str, object]:
     """The settings without those that played no part in this run."""
     settings, definition = run.settings, run.criteria.definition
-    evidence, search = definition.evidence, settings.algorithm != "exhaustive"
-    uncertain, noisy = bool(evidence.names), settings.histories > 1
+    evidence = definition.evidence
+    uncertain, noisy = bool(evidence.names), not run.criteria.exact
     sampled = evidence.box_count > settings.listed_boxes
     rows = definition.all_opinions
     parts = {
@@ -64,14 +65,14 @@ def settings_used(run: Run) -> dict[str, object]:
         "cuts": bool(
             definition.shapes or definition.fits or any(row.mode is not None for row in rows)
         ),
-        "ties": not settings.paired,
-        "budget search_seed population generations crossover mutation": search,
-        "selection replacement bits": settings.algorithm == "paper",
+        "ties": run.criteria.comparison.by_ranks,
         "confirmation": noisy,
         "confirmation_cap": noisy and settings.confirmation > 0 and bool(run.criteria.shared),
         "on_error": bool(run.failed),
     }
     idle = {name for names, used in parts.items() if not used for name in names.split()}
+    idle |= {name for each in ALGORITHMS.values() for name in each.settings}
+    idle -= set(settings.search.settings)
     return {name: value for name, value in settings if value is not None and name not in idle}
 
 

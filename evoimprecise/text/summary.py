@@ -15,7 +15,6 @@ from evoimprecise.results.wording import (
     heading,
     listed,
     setting,
-    span,
     spans,
     spelled,
     titled,
@@ -58,10 +57,10 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
         fitnesses = [policy.reported[name] for policy in policies]
         title = heading(name, objective) if labelled else titled(name, objective.unit)
         means = [fitness.mean for fitness in fitnesses]
-        columns.append([title, *(spans(means) if run.criteria.shared else map(span, means))])
-        if run.criteria.shared is None or any(f.std_error for f in fitnesses):
+        columns.append([title, *spans(means)])
+        if any(f.std_error for f in fitnesses):
             columns.append(["s.e.", *(figure(f.std_error, 2) for f in fitnesses)])
-        if name in run.objectives and not run.criteria.paired:
+        if name in run.objectives and run.criteria.comparison.by_ranks:
             columns.append(["rank", *(str(policy.ranks.get(name, "-")) for policy in policies)])
     # A regret is comparable only with those from the same histories.
     fresh = {bool(policy.confirmed) for policy in (*policies, *run.pareto)}
@@ -69,7 +68,7 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
         regrets = ("-" if p.regret is None else figure(p.regret, 3) for p in policies)
         columns.append([regret_title(run), *regrets])
     histories = [policy.latest.histories for policy in policies if policy.replications]
-    if len(set(histories)) > 1 and run.settings.histories > 1:
+    if len(set(histories)) > 1 and not run.criteria.exact:
         columns.append(["histories", *(f"{count:,}" for count in histories)])
     return [list(row) for row in zip(*columns, strict=True)]
 
@@ -83,8 +82,6 @@ def bounds_basis(run: Run) -> str:
     """How to read the rows."""
     reading = "[low, high] bounds each objective's expected value under the evidence"
     if not any(fitness.std_error for policy in run.pareto for fitness in policy.reported.values()):
-        if run.criteria.shared is None:
-            return f"{reading}. They show no Monte Carlo error."
         return f"{reading}."
     histories = run.settings.histories
     source = f"{histories:,} histories"
@@ -92,7 +89,7 @@ def bounds_basis(run: Run) -> str:
         counts = {p.latest.histories for p in confirmed if p.replications}
         counts = counts or {histories * run.settings.confirmation}
         source = f"{min(counts):,}{' or more' if len(counts) > 1 else ''} fresh histories"
-        if not run.criteria.paired:
+        if run.criteria.comparison.by_ranks:
             source += f" where confirmed, and ranks from the search's {histories:,}"
         elif len(confirmed) < len(run.pareto):
             source += f" where confirmed, and otherwise from the search's {histories:,}"
@@ -132,11 +129,15 @@ def same_outcome(run: Run, policy: Policy, *, labelled: bool = False) -> str:
     return f"{count} give this same outcome{f' ({listed(free)})' if free else ''}."
 
 
+def rival_noun(run: Run) -> str:
+    return "design" if run.criteria.comparison.by_ranks else "Pareto design"
+
+
 def closest(run: Run, rivals: Sequence[Policy], *, labelled: bool = False) -> str:
     """A policy's alternatives in a sentence; empty if it has none."""
     if not rivals:
         return ""
-    others = counted(len(rivals), "other Pareto design" if run.criteria.paired else "other design")
+    others = counted(len(rivals), f"other {rival_noun(run)}")
     return f"The evidence cannot tell it from {others}, with {extent(run, rivals, labelled)}."
 
 

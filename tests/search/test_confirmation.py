@@ -1,6 +1,7 @@
 """Limits and the recommendation under Monte Carlo noise."""
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import evoimprecise as evo
@@ -160,3 +161,23 @@ def test_a_limit_is_proved_at_the_corners_that_the_search_skips():
     assert all(p.objectives["risk"].mean[1] < 3 * p.design["age"] for p in run.policies)
     choice = evo.choose(run)
     assert choice.design == {"age": 4} and choice.policy.reported["risk"].mean[1] == 12
+
+
+@pytest.mark.parametrize("seed", [0, 2, 5, 7])
+def test_a_near_miss_that_fails_when_confirmed_is_left_out(seed):
+    def model(x, random):
+        share, rare = random.uniform(), random.uniform()
+        if x.age == 1 and (rare > 0.998).any():
+            raise RuntimeError("diverged")
+        return {"cost": x.age + 0 * share, "risk": share / min(x.age, 2)}
+
+    study = evo.Study(
+        model,
+        variables={"age": {"values": [1, 2, 3]}},
+        objectives={"cost": {}, "risk": {}},
+        constraints=[{"objective": "risk", "at_most": 0.56}],
+        settings={"histories": 100, "algorithm": "exhaustive", "on_error": "skip"},
+    )
+    run = evo.optimize(study, objectives=["cost"], comparison="independent", seed=seed, cache=False)
+    assert evo.choose(run).design == {"age": 2}
+    assert [design for design, _ in run.failed] == [{"age": 1}]

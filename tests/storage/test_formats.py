@@ -33,21 +33,19 @@ def test_format_1_has_no_paired_ranking(cli):
     assert "layers ties" in cli("show v1/run.h5 --threshold 0.1 --stability").out
 
 
-@pytest.mark.parametrize("folder", ["old", "runs/part-0123abcd"])
-def test_the_command_that_wrote_a_format_1_folder_gives_the_same_answer(folder, cli):
-    shutil.copytree(FIXTURES / "v1", "v1")
-    Path(folder).mkdir(parents=True)
-    shutil.copy("v1/run.h5", folder)
-    before = cli(f"show {folder} --json").json
-    line = "optimize v1/study --cache v1/cache --no-report --json"
-    for _ in range(2):
-        after = cli(line, *(["--out", folder] if folder == "old" else [])).json
-        assert (after["run"], after["simulated"]) == (folder, 0)
-        assert [after[k] for k in ("pareto", "recommended")] == [
-            before["pareto"],
-            before["recommended"],
-        ]
-    cli(f"{line} --out {folder} --comparison paired").refused("differs in comparison")
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_an_earlier_releases_run_is_kept_beside_a_fresh_one(release, cli):
+    shutil.copytree(FIXTURES / release, "old")
+    Path("old/report.html").write_text("as it was")
+    before = cli("show old --json").json
+    line = "optimize old/study --cache old/cache --json --out old"
+    first, again = cli(line), cli(line)
+    (kept,) = Path("old").glob("run-*.h5")
+    assert kept.name in first.err and kept.name not in again.err
+    assert kept.read_bytes() == (FIXTURES / release / "run.h5").read_bytes()
+    assert kept.with_suffix(".html").read_text() == "as it was"
+    assert cli(f"show {kept} --json").json == before
+    assert cli("show old --json").json["pareto"] == first.json["pareto"] == again.json["pareto"]
 
 
 def test_a_format_1_cache_gains_the_values_that_a_new_run_needs(cli):

@@ -81,7 +81,7 @@ def test_missing_truncated_foreign_and_newer_archives(command, part, cli):
     Path("text.h5").write_text("hello")
     h5py.File("foreign.h5", "w").close()
     with h5py.File("run/run.h5", "r+") as file:
-        file.attrs["version"] = 3
+        file.attrs["version"] = 99
     for path, words in {
         "nowhere": "no such",
         "short.h5": "cut short",

@@ -43,7 +43,7 @@ def front_pictures(run: Run, shown: Shown) -> Iterator[Picture]:
             caption = "Each Pareto design is the bar of its mean bounds."
             yield _scatter(run, shown, places, first, f"{caption} Far-off ones are out of view.")
     # A regret is comparable only with those from the same histories.
-    fresh = all(policy.confirmed for policy in run.pareto) and run.settings.histories > 1
+    fresh = all(policy.confirmed for policy in run.pareto) and not run.criteria.exact
     regrets = np.array([p.regret if p.confirmed or not fresh else None for p in policies], float)
     if not others and (known := np.isfinite(regrets)).sum() > 1 and (best & known).any():
         top = min(regrets[known].max(), 2 * regrets[best & known].max() or np.inf)

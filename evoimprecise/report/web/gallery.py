@@ -121,7 +121,7 @@ def _shares(shares: Mapping[str, list[float]], title: str) -> Chart:
 
 def _progress(run: Run) -> Iterator[Picture]:
     feasible = [policy for policy in run.policies if not policy.violation]
-    searched = run.settings.algorithm != "exhaustive" and len(run.generations) > 1
+    searched = len(run.generations) > 1
     for name in run.objectives[:2] if searched and len(feasible) > 1 else ():
         objective = run.criteria.definition.objectives[name]
         low, high = marks.mean_bounds(feasible, name, searched=True)

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,10 +10,10 @@ import numpy as np
 
 from evoimprecise.models.forms import BoundModel, Outputs
 from evoimprecise.progress import progress_bar
-from evoimprecise.propagation.cluster import DaskRunner
+from evoimprecise.propagation.evaluator import BATCHES, Evaluator, PointResults
 from evoimprecise.propagation.histories import Histories, simulate
-from evoimprecise.propagation.runners import LocalRunner, Task
-from evoimprecise.propagation.witness import KEPT, witness_of
+from evoimprecise.propagation.runners import Task
+from evoimprecise.propagation.witness import KEPT, reproduces, witness_of
 from evoimprecise.study import limits
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
@@ -23,36 +22,26 @@ from evoimprecise.uncertainty.fitness import Array
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
 TASK_VALUES = 4_000_000
 _MANY_VALUES = 100_000
-# The scatter between this many batches of histories gives the error of a paired difference.
-BATCHES = 25
 
 
-@dataclass(frozen=True)
-class Findings:
-    values: Array  # (designs, columns, points)
-    errors: Array
-    batches: Array  # (designs, columns, watched points, batches of histories)
-    witness: Array  # at the last watched point
+class MonteCarlo(Evaluator):
+    """Simulates histories of any model."""
 
+    _tried = False
 
-class Simulator:
-    def __init__(
-        self, model: BoundModel, histories: Histories, client: Any, progress: bool
-    ) -> None:
-        self.model = model
-        self.histories = histories
-        self.runner = DaskRunner(model, client) if client else LocalRunner(model)
-        self.progress = progress
-        self.columns = sum(statistic.bins or 1 for statistic in model.statistics)
-        self._tried = False
+    @property
+    def exact(self) -> bool:
+        """One history declares a formula."""
+        return self.histories.count == 1
+
+    def reproduces(self, design: Design, witness: Array, point: Array) -> bool:
+        return reproduces(self.model, self.histories, design, witness, point)
 
     def statistics(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
-        """The statistics and their standard errors, each (designs, columns, points)."""
         found = self.watching(designs, points, np.zeros(len(points), dtype=bool))
         return found.values, found.errors
 
-    def watching(self, designs: Sequence[Design], points: Array, watched: Array) -> Findings:
-        """The same, with more detail at the points marked."""
+    def watching(self, designs: Sequence[Design], points: Array, watched: Array) -> PointResults:
         result = np.empty((2, len(designs), self.columns, len(points)))
         batches = np.empty((len(designs), self.columns, watched.sum(), BATCHES))
         outputs = {statistic.output for statistic in self.model.statistics}
@@ -69,7 +58,7 @@ class Simulator:
                 result[:, d, :, p] = whole
                 if detail is not None:  # the points come in order, so the last witness stays
                     batches[d, :, place[p][watched[p]]], witness[d] = detail
-        return Findings(result[0], result[1], batches, witness)
+        return PointResults(result[0], result[1], batches, witness)
 
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""

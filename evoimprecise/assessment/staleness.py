@@ -12,37 +12,37 @@ _FREE_SECONDS, _SHARE = 0.25, 0.05
 
 
 @dataclass
-class Trust:
-    broken: bool = False  # a witness has disagreed, so nothing stored before counts
-    misled: bool = False  # and stored results had been used by then
+class Staleness:
+    found: bool = False  # a witness has disagreed, so nothing stored before counts
+    used: bool = False  # and stored results had been used by then
     cleared: set[str] = field(default_factory=set)  # the keys whose old results are set aside
-    _heard: set[str] = field(default_factory=set)
+    _checked: set[str] = field(default_factory=set)
     _seconds: float = _FREE_SECONDS
 
     def holds(
         self,
         key: str,
-        found: Mapping[str, Estimate],
+        stored: Mapping[str, Estimate],
         agrees: Callable[[str, Estimate], bool],
         thorough: bool,
     ) -> bool:
         """Run the witnesses: one for each key at least, and all if `thorough` or time allows."""
         if key in self.cleared:
             return True
-        used = bool(self._heard)
-        self._seconds += _SHARE * sum(each.seconds or 0 for each in found.values())
-        for design in sorted(found, key=hash):  # so that those that are run lie far apart
-            if key in self._heard and self._seconds <= 0 and not thorough:
+        used = bool(self._checked)
+        self._seconds += _SHARE * sum(each.seconds or 0 for each in stored.values())
+        for design in sorted(stored, key=hash):  # so that those that are run lie far apart
+            if key in self._checked and self._seconds <= 0 and not thorough:
                 break
             started = time.perf_counter()
-            if not agrees(design, found[design]):
+            if not agrees(design, stored[design]):
                 log.warning(
                     "the model no longer gives its stored results, though its own files are as "
                     "they were; those results are set aside and simulated again."
                 )
-                self.broken, self.misled = True, used
+                self.found, self.used = True, used
                 return False
-            if self._heard:  # the first also loads the model
+            if self._checked:  # the first also loads the model
                 self._seconds -= time.perf_counter() - started
-            self._heard.add(key)
+            self._checked.add(key)
         return True
