@@ -9,7 +9,7 @@ from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import meaning, spelled
-from evoimprecise.text import feasibility, findings, summary
+from evoimprecise.text import feasibility, findings, savings, summary
 from evoimprecise.text.advice import advice
 from evoimprecise.text.opening import expected
 from evoimprecise.text.summary import Group
@@ -31,10 +31,11 @@ def policy(run: Run, chosen: Policy, title: str) -> None:
 
 
 def against_today(run: Run, chosen: Policy) -> None:
-    if sentences := summary.against_today(run, chosen):
-        paragraph(sentences[0])
-        for text in sentences[1:]:
-            paragraph(text, indent=2)
+    opening, texts = savings.against_today(run, chosen)
+    if opening:
+        paragraph(opening)
+        for text in texts:
+            paragraph(f"{text.amount} {text.certainty} {text.detail}", indent=2)
         line()
 
 

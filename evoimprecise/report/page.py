@@ -19,7 +19,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
-from evoimprecise.text import feasibility, findings, opening, repeating, summary
+from evoimprecise.text import feasibility, findings, opening, repeating, savings, summary
 from evoimprecise.text.advice import advice
 
 _MOST_BYTES = 4_900_000
@@ -86,12 +86,11 @@ def _answer(run: Run, policy: Policy) -> dict[str, Any]:
     rivals = alternatives(run, policy)
     examples = rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]
     return {
-        "gains": opening.gains(run, policy),
         "assurances": opening.assurances(run, policy),
         "same": summary.same_outcome(run, policy, labelled=True),
         "closest": summary.closest(run, rivals, labelled=True),
         "rivals": _rows(run, [[each] for each in examples]),
-        "savings": summary.against_today(run, policy),
+        "savings": savings.against_today(run, policy),
         "margins": feasibility.margin_sentences(run, policy),
     }
 

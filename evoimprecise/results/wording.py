@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from evoimprecise.study.objectives import Objective
@@ -64,17 +65,17 @@ def heading(name: str, declared: Variable | Objective) -> str:
     return titled(called(name, declared), declared.unit)
 
 
-def described(design: Design, variables: Mapping[str, Variable]) -> str:
-    """As `spelled`, with labels for names."""
-    used = ((k, variables[k], value) for k, value in design.items() if value is not None)
-    parts = (f"{called(k, own)} = {setting(value)} {own.unit}".strip() for k, own, value in used)
+def described(design: Design, variables: Mapping[str, Variable], labelled: bool = True) -> str:
+    """As "age = 4 y", with the variables' labels or else their names."""
+    parts = (
+        f"{called(name, own) if labelled else name} = {setting(design[name])} {own.unit}".strip()
+        for name, own in variables.items()
+        if design[name] is not None
+    )
     return ", ".join(parts) or "the only design"
 
 
-def spelled(design: Design, variables: Mapping[str, Variable]) -> str:
-    used = {name: value for name, value in design.items() if value is not None}
-    parts = (f"{k} = {setting(value)} {variables[k].unit}".strip() for k, value in used.items())
-    return ", ".join(parts) or "the only design"
+spelled = partial(described, labelled=False)
 
 
 def choices(variable: Variable, values: Collection[Any]) -> str:

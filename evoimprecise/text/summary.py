@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from evoimprecise.decision.pairs import Saving, savings, twins
-from evoimprecise.results.policy import Policy, verdict
-from evoimprecise.results.ranks import barred
+from evoimprecise.decision.pairs import twins
+from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import (
     called,
@@ -16,10 +15,8 @@ from evoimprecise.results.wording import (
     listed,
     setting,
     spans,
-    spelled,
     titled,
 )
-from evoimprecise.text.rounding import roughly
 
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]
@@ -139,56 +136,3 @@ def closest(run: Run, rivals: Sequence[Policy], *, labelled: bool = False) -> st
         return ""
     others = counted(len(rivals), f"other {rival_noun(run)}")
     return f"The evidence cannot tell it from {others}, with {extent(run, rivals, labelled)}."
-
-
-def is_today(run: Run, policy: Policy) -> bool:
-    """Whether it has the same outcome as today's policy."""
-    today = run.baseline
-    return today is not None and any(twin.number == today.number for twin in twins(run, policy))
-
-
-def fault_of_today(run: Run) -> str:
-    """A clause on what rules today's policy out; empty if nothing does."""
-    assert run.baseline
-    if barred(run.criteria, run.baseline):
-        return ", which lies outside the study's ranges or rules"
-    if verdict(run.baseline) == "met":
-        return ""
-    state = "misses" if verdict(run.baseline) == "missed" else "is not shown to meet"
-    return f", which {state} a constraint"
-
-
-def against_today(run: Run, policy: Policy) -> list[str]:
-    """An opening, then a line for each objective on what the policy saves; empty if unknown."""
-    baseline, definition = run.baseline, run.criteria.definition
-    if baseline is None or run.criteria.shared is None:
-        return []
-    today = f"today's policy ({spelled(baseline.design, definition.variables)})"
-    if is_today(run, policy):
-        return [f"Keep {today}: it is the one chosen, so a change saves nothing."]
-    design = spelled(policy.design, definition.variables)
-    return [
-        f"Against {today}{fault_of_today(run)}, {design}",
-        *(_saving(run, name, each) for name, each in savings(run, policy).items()),
-    ]
-
-
-def _saving(run: Run, name: str, saving: Saving) -> str:
-    objective, amount = run.criteria.definition.objectives[name], saving.amount
-    verb, loss = ("gains", "loses") if objective.maximize else ("saves", "adds")
-    if amount.support == (0, 0):
-        return f"changes nothing in {name}."
-    shown, shown_verb = (-amount, loss) if amount.mean[1] < 0 else (amount, verb)
-    details = []
-    if shown.support != shown.mean:
-        details.append(f"{roughly(shown.support, error=shown.std_error)} at the extremes")
-    if shown.std_error:
-        details.append(f"paired error {figure(shown.std_error, 2)}")
-    detail = f" ({'; '.join(details)})" if details else ""
-    sure = f"The belief that it {verb} anything is {saving.belief:.0%}"
-    if saving.plausibility > saving.belief:
-        sure += f", and the plausibility {saving.plausibility:.0%}"
-    if saving.belief and amount.mean[0] > 0 and amount.mean[0] < 2 * amount.std_error:
-        sure += ", but the lower bound is within the noise"
-    bounds = roughly(shown.mean, objective.unit, shown.std_error)
-    return f"{shown_verb} {bounds} in {name}{detail}. {sure}."

@@ -7,6 +7,7 @@ import evoimprecise as evo
 from evoimprecise.results.wording import spans
 from evoimprecise.text import opening
 from evoimprecise.text.rounding import roughly
+from evoimprecise.text.savings import against_today
 
 
 @pytest.mark.parametrize(
@@ -52,14 +53,14 @@ def test_the_opening_tells_gains_from_losses_and_doubts(exact_run):
     }
     objectives = {"cost": {"label": "running cost", "unit": "EUR"}, "wear": {}, "noise": {}}
     run = exact_run(table, comparison="paired", objectives=objectives, baseline={"design": "old"})
-    _, cost, wear, noise = opening.gains(run, run.policy(2))
-    assert cost == "Expect it to save between 50 and 140 EUR in running cost."
-    assert wear == "Expect it to add between 1 and 2 in wear."
+    cost, wear, noise = (each.amount for each in against_today(run, run.policy(2))[1])
+    assert cost == "The new policy saves between 50 and 140 EUR in running cost."
+    assert wear == "The new policy adds between 1 and 2 in wear."
     assert "either way" in noise and "between -2 and 1" in noise
     cost, wear, noise = opening.assurances(run, run.policy(2))
     assert "better than today's across all" in cost and "worse than today's across all" in wear
     assert "does not show it better" in noise
-    assert opening.gains(run, run.policy(1))[0].startswith("Keep today's")
+    assert against_today(run, run.policy(1))[0].startswith("Keep today's")
 
 
 @pytest.mark.parametrize("listed_boxes", [1, 2])
