@@ -140,13 +140,14 @@ def report(out: Path | None, as_json: bool, **flags: Any) -> None:
 @options.together(options.runs, options.as_json)
 def plot(out: Path, kind: str, as_json: bool, **flags: Any) -> None:
     """Save the report's figures as files."""
-    from evoimprecise.report.gallery import gallery
+    from evoimprecise.report.images.files import images
     from evoimprecise.storage.files import write_atomically
 
-    files = {out / f"{each.name}.{kind}": each for each in gallery(options.merged(**flags))}
-    for file, each in files.items():
-        write_atomically(file, each.render(kind))
-    _written(list(files), as_json)
+    files = []
+    for name, image in images(options.merged(**flags), kind):
+        files.append(out / f"{name}.{kind}")
+        write_atomically(files[-1], image)
+    _written(files, as_json)
 
 
 @click.command()

@@ -11,9 +11,10 @@ from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.errors import InputError
+from evoimprecise.report.figures.sections import sections
+from evoimprecise.report.figures.shown import Shown
+from evoimprecise.report.web import svg
 from evoimprecise.report.web.data import page_data
-from evoimprecise.report.web.designs import Shown
-from evoimprecise.report.web.gallery import gallery
 from evoimprecise.results import wording
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
@@ -39,7 +40,7 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
     path = Path(file or Path(run.folder or "") / REPORT)
     if path.suffix.lower() not in {".html", ".htm"}:
         raise InputError(f"{path}: the report is a web page; end the name in .html.")
-    shown = Shown.of(run)
+    shown = Shown.on_page(run)
     page = _TEMPLATES.get_template("page.html").render(_content(run, shown))
     # The scripts' numbers get the room that the rest of the page leaves.
     room = _MOST_BYTES - len(page.encode(errors="replace"))
@@ -68,7 +69,8 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),
         "advice": advice(run),
         "notes": findings.notes(run),
-        "figures": gallery(run, shown),
+        "figures": sections(run, shown),
+        "draw": svg.draw,
         "front": _rows(run, shown.front),
         "marked": None if row is None else str(shown.policies[row].number),
         "front_size": front_size(run),

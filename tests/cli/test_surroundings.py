@@ -67,7 +67,7 @@ def test_a_users_matplotlib_settings_and_names_in_other_scripts(part, edit, cli)
 
 
 def test_a_report_that_fails_costs_no_answer(part, cli, monkeypatch):
-    monkeypatch.setattr("evoimprecise.report.page.gallery", lambda run, shown: 1 / 0)
+    monkeypatch.setattr("evoimprecise.report.page.sections", lambda run, shown: 1 / 0)
     result = cli(OPTIMIZE)
     assert result.status == 0 and "Recommended" in result.out and "ZeroDivision" in result.err
     assert cli(f"{OPTIMIZE} --json").json["report"] is None

@@ -4,12 +4,15 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from pytest import approx
 
 import evoimprecise as evo
 from evoimprecise.plant.extras import PlantExtras
-from evoimprecise.report.plant_diagram import block_diagram
+from evoimprecise.report.colours import BLUE
+from evoimprecise.report.figures.block_diagram import block_diagram
+from evoimprecise.report.images.draw import draw
 
 LIFE = {"law": "exponential", "mean": 10}
 
@@ -145,7 +148,7 @@ def test_no_blocks_of_a_large_diagram_overlap(breakdown):
     parts = {f"{k}{n}": {"life": LIFE, "count": 1 + n % 6} for k in "abc" for n in range(12)}
     system = {"horizon": 1, "works": " and ".join(stages), "components": parts}
     ax = Figure().add_subplot()
-    block_diagram(breakdown(system).diagram, ax=ax)
-    boxes = [patch.get_bbox() for patch in ax.patches]
+    draw(block_diagram(breakdown(system).diagram), ax)
+    boxes = [patch.get_bbox() for patch in ax.patches if same_color(patch.get_ec(), BLUE)]
     assert len(boxes) == 4 * 2 * (1 + 2 + 3 + 4 + 1 + 1)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)

@@ -57,13 +57,29 @@ def test_progress_follows_the_best_so_far_and_axes_have_units(part):
     run = evo.optimize(evo.load_study(part))
     ax = plots.progress(run, ax=axes())
     midpoints = [policy.objectives["cost"].midpoint for policy in run.policies]
-    assert ax.lines[1].get_ydata() == approx(np.minimum.accumulate(midpoints))
+    numbers, best = ax.lines[1].get_data()
+    held = best[np.searchsorted(numbers, [policy.number for policy in run.policies], "right") - 1]
+    assert held == approx(np.minimum.accumulate(midpoints))
     assert ax.get_ylabel() == "cost (EUR)"
     assert plots.variables(run, ax=axes()).get_ylabel() == "age (y)"
-    assert [line.get_xdata().tolist() for line in plots.evidence(run, ax=axes()).lines] == [
-        [9, 10],
-        [9.5, 11],
+    lines = [line.get_xydata().tolist() for line in plots.evidence(run, ax=axes()).lines]
+    assert [[9, 0], [10, 0]] in lines and [[9.5, 1], [11, 1]] in lines
+
+
+def test_a_second_plot_on_the_same_axes_keeps_the_first_in_view():
+    ax = plots.bel_pl({"a": evo.Fitness(0, 1)}, ax=axes())
+    low, high = plots.bel_pl({"b": evo.Fitness(10, 11)}, ax=ax).get_xlim()
+    assert low < 0 and high > 11
+
+
+def test_the_page_and_the_files_have_the_same_figures(part, cli):
+    run = evo.optimize(evo.load_study(part), objectives=["cost"], confirmation=0, out="run")
+    page = evo.write_report(run).read_text()
+    names = [
+        Path(file).stem for file in cli("plot run --out out --format svg --json").json["files"]
     ]
+    assert page.count("<figure>") == len([name for name in names if "beats" not in name])
+    assert {"front", "regret", "bel-pl-1", "evidence-1", "pinching"} <= set(names)
 
 
 def test_every_figure_survives_users_names(run, cli):

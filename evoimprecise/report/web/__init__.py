@@ -1,1 +1,1 @@
-"""The parts of the page: its figures as inline SVG, its data, its template and its scripts."""
+"""The parts of the page: its SVG, its data, its template and its scripts."""

@@ -10,8 +10,7 @@ import numpy as np
 
 from evoimprecise.decision.choice import recommendation, within_limits
 from evoimprecise.ranking.scores import scaled_bounds
-from evoimprecise.report.marks import kind
-from evoimprecise.report.web.designs import Shown
+from evoimprecise.report.figures.shown import Shown, kind
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import RegretTable, final_regret_table

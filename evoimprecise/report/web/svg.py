@@ -1,154 +1,149 @@
-"""Charts as inline SVG. page.css styles them, and all text is escaped here."""
+"""Draws a chart as inline SVG. page.css styles it, and all text is escaped here."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
-from evoimprecise.report.marks import shortened
-from evoimprecise.results.wording import figure
+from evoimprecise.report.chart import WIDTH, Axis, Chart, Plot, shortened
+from evoimprecise.report.colours import crowd_opacity
+from evoimprecise.report.marks import Band, Boxes, Designs, Dots, Line, Mark, Text
 from evoimprecise.uncertainty.fitness import Array
 
-_WIDTH, _LETTER = 440, 7.4
-_TOP, _RIGHT, _BELOW = 10, 28, 42
+_LETTER, _TOP, _RIGHT, _BELOW = 7.4, 10, 28, 42
+_MOST_DOTS = 2000  # of one mark, which keeps the page small
+_RINGS = {"today": "today", "recommended": "chosen"}  # the scripts' classes
+
+
+def draw(plot: Plot) -> tuple[Markup, dict[str, str]]:
+    """The SVG, and the colours of its legend by label."""
+    chart = plot.chart
+    if chart.diagram_scale:
+        area, left, below = _Area(chart, WIDTH), 0, 0
+        frame, look = "", f'font-size="{10.6 * chart.diagram_scale:.2f}"'
+    else:
+        longest = max((len(shortened(text, 26)) for _, text in chart.y.ticks()), default=0)
+        left, below = round(_LETTER * longest + (30 if chart.y.title else 12)), _BELOW
+        area = _Area(chart, WIDTH - _RIGHT - left)
+        # The scripts follow the marks of a traced chart to their designs.
+        traced = any(isinstance(mark, Designs) for mark in chart.marks)
+        frame, look = area.frame(left), 'class="traced"' if traced else ""
+    drawn = [(mark, part) for mark in chart.marks if (part := area.mark(mark))]
+    svg = (
+        f'<svg role="img" aria-label="{escape(plot.caption)}" '
+        f'viewBox="0 0 {WIDTH} {_TOP + chart.height + below:.0f}">{frame}'
+        f'<svg {look} x="{left}" y="{_TOP}" width="{area.width}" height="{chart.height:.0f}">'
+        f"{''.join(part for _, part in drawn)}</svg></svg>"
+    )
+    return Markup(svg), {mark.label: mark.colour for mark, _ in drawn if mark.label}
 
 
 @dataclass(frozen=True)
-class Picture:
-    caption: str
-    svg: Markup
-    legend: dict[str, str] = field(default_factory=dict)  # colours by name
+class _Area:
+    """The room between a chart's axes."""
 
+    chart: Chart
+    width: int
 
-@dataclass(frozen=True)
-class Axis:
-    """From `start` to `end`. `levels` name the places 0, 1, ..."""
-
-    title: str
-    start: float
-    end: float
-    levels: Sequence[str] = ()
-    log: bool = False
-    integer: bool = False
-    percent: bool = False
-
-    @classmethod
-    def over(cls, title: str, values: ArrayLike) -> "Axis":
-        """With a margin round the finite values."""
-        values = np.asarray(values, dtype=float)
-        finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-        margin = (np.ptp(finite) or abs(finite.max()) or 1) / 25
-        return cls(title, finite.min() - margin, finite.max() + margin)
-
-    @classmethod
-    def rows(cls, names: Sequence[str]) -> "Axis":
-        return cls("", len(names) - 0.4, -0.6, names)
-
-    def share(self, values: ArrayLike) -> Array:
-        """How far along the axis the values lie."""
-        scale = np.log if self.log else np.asarray
-        with np.errstate(all="ignore"):
-            start, end = scale(self.start), scale(self.end)
-            return (scale(np.asarray(values, dtype=float)) - start) / ((end - start) or 1)
-
-    def ticks(self) -> Sequence[tuple[float, str]]:
-        if self.levels:
-            names = [shortened(level, 26) for level in self.levels]
-            return list(enumerate(names))[:: len(names) // 21 + 1]
-        if self.log and self.end > 10 * self.start:
-            powers = range(math.floor(math.log10(self.start)), math.ceil(math.log10(self.end)))
-            leads = (1, 3) if len(powers) < 4 else (1,)
-            values = [k * 10.0**power for power in powers[:: len(powers) // 7 + 1] for k in leads]
-            return [(x, figure(x)) for x in values if self.start <= x <= self.end]
-        least = max((self.end - self.start) / 6, 1 if self.integer else 1e-300)
-        power = 10.0 ** math.floor(math.log10(least))
-        step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
-        counts = range(math.ceil(self.start / step), math.floor(self.end / step) + 1)
-        values = [k * step for k in counts]
-        return [(x, f"{x:.0%}" if self.percent else figure(x, 8)) for x in values]
-
-
-class Chart:
-    """Two axes, and what is drawn between them in the axes' own units."""
-
-    def __init__(self, x: Axis, y: Axis, height: float = 240) -> None:
-        self.x, self.y, self.height = x, y, height
-        longest = max((len(text) for _, text in y.ticks()), default=0)
-        self.left = round(_LETTER * longest + (30 if y.title else 12))
-        self.width = _WIDTH - _RIGHT - self.left
-        self.parts: list[str] = []
-        self.legend: dict[str, str] = {}
-
-    def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-        across, down = self.width * self.x.share(x), self.height * (1 - self.y.share(y))
-        return across.clip(-1e5, 1e5).round(1), down.clip(-1e5, 1e5).round(1)
-
-    def line(self, x: ArrayLike, y: ArrayLike, colour: str, look: str = "") -> None:
-        path = self._path(x, y)
-        self.parts.append(f'<path class="line {look}" stroke="{colour}" d="{path}"/>')
-
-    def band(
-        self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float = 0.2
-    ) -> None:
-        path = self._path(np.hstack([x, np.flip(x)]), np.hstack([low, np.flip(high)]))
-        self.parts.append(f'<path fill="{colour}" opacity="{opacity}" d="{path}z"/>')
-
-    def bar(self, x: Sequence[float], y: Sequence[float], colour: str) -> None:
-        self.band(x, [y[0]] * 2, [y[1]] * 2, colour, 1)
-
-    def dot(self, x: float, y: float, colour: str) -> None:
-        self.line([x, x], [y, y], colour, "dot")
-
-    def note(self, x: float, y: float, text: str) -> None:
-        across, down = self.pixels(x, y)
-        self.parts.append(words(text, float(across) + 4, float(down), "start"))
-
-    def picture(self, caption: str, *, traced: bool = False) -> Picture:
-        """With `traced`, the script follows its marks to their designs."""
-        right, bottom = self.left + self.width, _TOP + self.height
-        frame = [f'<path class="axis" d="M{self.left} {_TOP}V{bottom}H{right}"/>']
-        ticks = self.x.ticks()
-        if not self.x.levels and _LETTER * sum(len(text) + 1 for _, text in ticks) > self.width:
+    def frame(self, left: int) -> str:
+        x, y, height = self.chart.x, self.chart.y, self.chart.height
+        right, bottom = left + self.width, _TOP + height
+        parts = [f'<path class="axis" d="M{left} {_TOP}V{bottom}H{right}"/>']
+        ticks = x.ticks()
+        if not x.levels and _LETTER * sum(len(text) + 1 for _, text in ticks) > self.width:
             ticks = ticks[::2]
         for value, text in ticks:
-            across = round(self.left + self.width * float(self.x.share(value)), 1)
-            if self.x.levels:
+            across = round(left + self.width * float(_share(x, value)), 1)
+            if x.levels:
                 text = shortened(text, max(int(self.width / len(ticks) / _LETTER), 2))
-            frame.append(f'<path class="axis" d="M{across} {bottom}v4"/>')
-            frame.append(words(text, across, bottom + 14))
-        for value, text in self.y.ticks():
-            down = round(bottom - self.height * float(self.y.share(value)), 1)
-            frame.append(f'<path class="grid" d="M{self.left} {down}H{right}"/>')
-            frame.append(words(text, self.left - 6, down, "end"))
-        frame.append(words(shortened(self.x.title, 52), self.left + self.width / 2, bottom + 32))
-        upright = words(shortened(self.y.title, 40), -_TOP - self.height / 2, 9)
-        frame.append(f'<g transform="rotate(-90)">{upright}</g>')
-        area = f'x="{self.left}" y="{_TOP}" width="{self.width}" height="{self.height}"'
-        frame.append(
-            f'<svg class="{"traced" if traced else ""}" {area}>{"".join(self.parts)}</svg>'
+            parts.append(f'<path class="axis" d="M{across} {bottom}v4"/>')
+            parts.append(_text(text, across, bottom + 14))
+        for value, text in y.ticks():
+            down = round(bottom - height * float(_share(y, value)), 1)
+            parts.append(f'<path class="grid" d="M{left} {down}H{right}"/>')
+            parts.append(_text(shortened(text, 26), left - 6, down, "end"))
+        parts.append(_text(shortened(x.title, 52), left + self.width / 2, bottom + 32))
+        upright = _text(shortened(y.title, 40), -_TOP - height / 2, 9)
+        return f'{"".join(parts)}<g transform="rotate(-90)">{upright}</g>'
+
+    def mark(self, mark: Mark) -> str:
+        """Nothing for designs that are out of view."""
+        chart, scale = self.chart, self.chart.diagram_scale or 1
+        x = (self.width * _share(chart.x, mark.x)).clip(-1e5, 1e5).round(1)
+        y = (chart.height * (1 - _share(chart.y, mark.y))).clip(-1e5, 1e5).round(1)
+        if isinstance(mark, Line | Band) and mark.stairs:
+            x, y = np.repeat(x, 2)[1:], np.repeat(y, 2, axis=-1)[..., :-1]
+        match mark:
+            case Line():
+                look = f'class="line {mark.dashes}" stroke="{mark.colour}"'
+                look += f' stroke-width="{mark.width * scale:.2f}"'
+                path = _path(x, y)
+            case Band():
+                look = f'fill="{mark.colour}"'
+                path = _path(np.append(x, x[::-1]), np.append(y[0], y[1][::-1]))
+            case Dots():
+                look = f'stroke="{mark.colour}" stroke-width="{mark.size}" stroke-linecap="round"'
+                dots = np.column_stack([x, y])[np.isfinite(x + y)][:: len(x) // _MOST_DOTS + 1]
+                path = "".join(f"M{across} {down}h0" for across, down in dots.tolist())
+            case Boxes():
+                look = f'class="{mark.dashes}" fill="{mark.colour}" stroke="{mark.edge}"'
+                look += f' stroke-width="{scale:.2f}"'
+                boxes = np.vstack([x, y]).T.tolist()
+                path = "".join(f"M{x0} {y0}H{x1}V{y1}H{x0}z" for x0, x1, y0, y1 in boxes)
+            case Text():
+                gap, anchor = (0, "middle") if mark.centred else (4, "start")
+                return _text(mark.text, float(x) + gap, float(y), anchor)
+            case Designs():
+                return self._designs(mark, x, y)
+        return f'<path {look} opacity="{mark.opacity:.2g}" d="{path}"/>'
+
+    def _designs(self, mark: Designs, x: Array, y: Array) -> str:
+        """Only the front has its bounds drawn; the scripts draw those of a design pointed at."""
+        cx, cy = x.mean(axis=0).round(1), y.mean(axis=0).round(1)
+        inside = (cx >= 0) & (cx <= self.width) & (cy >= 0) & (cy <= self.chart.height)
+        if not inside.any():
+            return ""
+        boxes = np.column_stack([cx, cy, np.ptp(x, axis=0), np.ptp(y, axis=0)])[inside].round(1)
+        if mark.kind in _RINGS:
+            centre = f'<circle cx="{cx[0]}" cy="{cy[0]}" r="5"/>'
+            return f'<g class="ring {_RINGS[mark.kind]}"><path d="{_outlines(boxes)}"/>{centre}</g>'
+        front = mark.kind == "Pareto set"
+        radius = 2.4 if front or len(boxes) < 100 else 1.5
+        dots = "".join(
+            f'<circle data-mark="{number} {w} {h}" cx="{across}" cy="{down}" r="{radius}"/>'
+            for number, (across, down, w, h) in zip(
+                mark.numbers[inside].tolist(), boxes.tolist(), strict=True
+            )
         )
-        svg = drawing(caption, f"0 0 {_WIDTH} {bottom + _BELOW}", frame)
-        return Picture(caption, svg, self.legend)
-
-    def _path(self, x: ArrayLike, y: ArrayLike) -> str:
-        points = np.column_stack(self.pixels(x, y))
-        points = points[np.isfinite(points).all(axis=1)].tolist()
-        return "M" + " ".join(f"{across} {down}" for across, down in points or [[0, 0]])
+        if not front:
+            return f'<g fill="{mark.colour}">{dots}</g>'
+        opacity = 0.7 * crowd_opacity(len(boxes))
+        bounds = f'<path class="bounds" opacity="{opacity:.2f}" d="{_outlines(boxes)}"/>'
+        return f'{bounds}<g class="front" fill="{mark.colour}">{dots}</g>'
 
 
-def words(text: str, x: float, y: float, anchor: str = "middle") -> str:
+def _share(axis: Axis, values: ArrayLike) -> Array:
+    """How far along the axis the values lie."""
+    scale = np.log if axis.log else np.asarray
+    with np.errstate(all="ignore"):
+        start, end = scale(axis.start), scale(axis.end)
+        return (scale(np.asarray(values, dtype=float)) - start) / ((end - start) or 1)
+
+
+def _path(x: Array, y: Array) -> str:
+    pieces = groupby(zip(x.tolist(), y.tolist(), strict=True), lambda xy: math.isnan(sum(xy)))
+    return "".join("M" + " ".join(f"{a} {b}" for a, b in own) for gap, own in pieces if not gap)
+
+
+def _outlines(boxes: Array) -> str:
+    """Of boxes given as their centre, width and height."""
+    return "".join(
+        f"M{x - w / 2:.1f} {y - h / 2:.1f}h{w}v{h}h{-w}z" for x, y, w, h in boxes.tolist()
+    )
+
+
+def _text(text: str, x: float, y: float, anchor: str = "middle") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" dy=".35em" text-anchor="{anchor}">{escape(text)}</text>'
-
-
-def drawing(caption: str, view: str, parts: Sequence[str], look: str = "") -> Markup:
-    opening = f'<svg class="{look}" role="img" aria-label="{escape(caption)}" viewBox="{view}">'
-    return Markup(f"{opening}{''.join(parts)}</svg>")
-
-
-def stairs(x: ArrayLike, *heights: ArrayLike) -> tuple[Array, ...]:
-    """The corners of curves that keep each height until the next x."""
-    corners = np.repeat(x, 2)[1:]
-    return corners, *(np.repeat(each, 2)[: len(corners)] for each in heights)

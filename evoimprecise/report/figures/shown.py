@@ -1,13 +1,16 @@
-"""The designs that the page knows: one for each outcome."""
+"""The designs that figures and tables show: one for each outcome."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from evoimprecise.decision.choice import spread
-from evoimprecise.report.marks import kind
+from evoimprecise.decision.queries import standing
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.uncertainty.fitness import Array
 
 _MOST_ROWS, _MOST_OTHERS = 2000, 4096
 _MOST_CELLS = 28_000  # of all designs' variables and objectives, which keeps the page small
@@ -22,16 +25,19 @@ class Shown:
     left_out: int
 
     @classmethod
-    def of(cls, run: Run) -> "Shown":
+    def whole(cls, run: Run) -> "Shown":
+        return cls(outcomes(run.pareto), outcomes([p for p in run.policies if not p.pareto]), 0)
+
+    @classmethod
+    def on_page(cls, run: Run) -> "Shown":
         definition = run.criteria.definition
         room = _MOST_CELLS // (len(definition.variables) + len(definition.objectives))
-        whole = outcomes(run.pareto)
+        whole = cls.whole(run)
         listed = {policy.number for policy in spread(run, min(_MOST_ROWS, room // 2))}
-        front = [group for group in whole if any(policy.number in listed for policy in group)]
-        rest = outcomes([policy for policy in run.policies if not policy.pareto])
-        stride = len(rest) // (min(_MOST_OTHERS, room - len(front)) + 1) + 1
-        others = rest[::stride]
-        left_out = len(whole) + len(rest) - len(front) - len(others)
+        front = [group for group in whole.front if any(policy.number in listed for policy in group)]
+        stride = len(whole.others) // (min(_MOST_OTHERS, room - len(front)) + 1) + 1
+        others = whole.others[::stride]
+        left_out = len(whole.groups) - len(front) - len(others)
         known = {policy.number for group in front + others for policy in group}
         if run.baseline and run.baseline.number not in known:
             others.append([run.baseline])
@@ -47,10 +53,14 @@ class Shown:
         return [group[0] for group in self.groups]
 
     @cached_property
-    def kinds(self) -> list[str]:
-        return [kind(policy) for policy in self.policies]
+    def kinds(self) -> Array:
+        return np.array([kind(policy) for policy in self.policies])
 
     def place(self, policy: Policy | None) -> int | None:
         """Which of the groups a policy is in."""
         found = (i for i, group in enumerate(self.groups) for each in group if each is policy)
         return next(found, None)
+
+
+def kind(policy: Policy) -> str:
+    return "Pareto set" if policy.pareto else standing(policy) or "dominated"

@@ -1,0 +1,1 @@
+"""Figures as matplotlib draws them, for `evoimprecise.plots` and the `plot` command."""
