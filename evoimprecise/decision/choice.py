@@ -6,7 +6,6 @@ report/web/choose.js repeats minimax regret for the page; the two must change to
 import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import compress
 from typing import get_args
 
@@ -70,7 +69,7 @@ def choose(
     elif rule == "minimax-regret":
         scores = minimax_regret(low, high, weight)
     elif rule == "lexicographic":
-        scores = lexicographic(partial(_unbeaten, run, front), high, weight)
+        scores = lexicographic(run.criteria.comparison.unbeaten, front, high, weight)
     else:
         scores = hurwicz(low, high, weight, optimism if rule == "hurwicz" else 0)
     # Equal scores go to the better midpoints, and then to the lower variables.
@@ -124,10 +123,6 @@ def _regrets(
     kept[own] = True
     excess = table.excess[own] - table.excess[kept].min(axis=0)
     return regret(excess, run.criteria.pairing, table.factor)
-
-
-def _unbeaten(run: Run, front: Sequence[Policy], objective: int, left: Array) -> Array:
-    return run.criteria.comparison.unbeaten([front[i] for i in left.tolist()], objective)
 
 
 def _weights(run: Run, given: Mapping[str, float]) -> Array:

@@ -28,8 +28,7 @@ def rank_table(
     notes = []
     if ties == "chain":
         for name, column, own in zip(results, columns, ranks.T, strict=True):
-            first = [fitness for fitness, rank in zip(column, own, strict=True) if rank == 1]
-            notes += chain_warning(name, first, threshold)
+            notes += chain_warning(name, column, own, threshold)
     return {
         "ranks": {
             design: dict(zip(results, row, strict=True))

@@ -1,5 +1,7 @@
 """A few histories at one point, kept with a result to tell later whether the model has changed."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from evoimprecise.errors import ModelError
@@ -30,18 +32,14 @@ def reproduces(
 ) -> bool:
     numbers, stored, point = witness[0].astype(int), witness[1:], point[None]
     distinct, back = np.unique(numbers, return_inverse=True)
-    try:
-        if is_same(
-            _table(model.run([design], point, histories.keys_of(distinct)))[0][:, back], stored
-        ):
+    with suppress(ModelError):
+        outputs = model.run([design], point, histories.keys_of(distinct))
+        if is_same(_table(outputs)[0][:, back], stored):
             return True
-    except ModelError:
-        pass
     # A model's histories may depend on how many there are, so ask it as it was first asked.
-    try:
+    with suppress(ModelError):
         return is_same(_table(simulate(model, [design], point, histories))[0][:, numbers], stored)
-    except ModelError:
-        return False
+    return False
 
 
 def _table(outputs: Outputs) -> Array:

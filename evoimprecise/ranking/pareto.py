@@ -49,8 +49,11 @@ def dominators(ranks: Array) -> Array:
     return np.array([((ranks <= own).all(1) & (ranks < own).any(1)).sum() for own in ranks])
 
 
-def chain_warning(name: str, fitnesses: Sequence[Fitness], threshold: float) -> list[str]:
-    """A warning if, of these designs that `chain` gave rank 1, one beats another."""
+def chain_warning(
+    name: str, column: Sequence[Fitness], ranks: Sequence[int], threshold: float
+) -> list[str]:
+    """A warning if, of the designs that `chain` gave rank 1, one beats another."""
+    fitnesses = [fitness for fitness, rank in zip(column, ranks, strict=True) if rank == 1]
     beaten = sum(map(bool, beaters(fitnesses, threshold)[0])) if fitnesses else 0
     warning = (
         f"The chain rule gives rank 1 in {name} to {len(fitnesses):,} designs, though another "

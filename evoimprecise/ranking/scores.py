@@ -1,7 +1,7 @@
 """Rules that pick one design from a Pareto set. docs/decisions.md works an example."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -36,15 +36,17 @@ def hurwicz(low: Array, high: Array, weights: Array, optimism: float) -> Array:
     return (optimism * low + (1 - optimism) * high) @ weights
 
 
-def lexicographic(unbeaten: Callable[[int, Array], Array], high: Array, weights: Array) -> Array:
+def lexicographic(
+    unbeaten: Callable[[list[Any], int], Array], designs: list[Any], high: Array, weights: Array
+) -> Array:
     """Keep what nobody beats, objective by objective from the heaviest. The others score inf.
 
-    `unbeaten(objective, designs)` tells which of those designs are.
+    `unbeaten(designs, objective)` tells which of those designs are.
     """
     order = [q for q in np.argsort(-weights, kind="stable").tolist() if weights[q] > 0]
     left = np.arange(len(high))
     for q in order:
-        left = left[unbeaten(q, left)]
+        left = left[unbeaten([designs[i] for i in left], q)]
     score = np.full(len(high), np.inf)
     score[left] = high[left, order[0]]
     return score

@@ -20,7 +20,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
-from evoimprecise.text import feasibility, findings, opening, repeating, savings, summary
+from evoimprecise.text import findings, opening, repeating, savings, summary
 from evoimprecise.text.advice import advice
 
 _MOST_BYTES = 4_900_000
@@ -93,7 +93,6 @@ def _answer(run: Run, policy: Policy) -> dict[str, Any]:
         "closest": summary.closest(run, rivals, labelled=True),
         "rivals": _rows(run, [[each] for each in examples]),
         "savings": savings.against_today(run, policy),
-        "margins": feasibility.margin_sentences(run, policy),
     }
 
 

@@ -99,15 +99,7 @@ def _opened(path: str | Path) -> Iterator[tuple[h5py.File, Path]]:
                 yield archive, file.parent
         except InputError:
             raise
-        except (
-            OSError,
-            KeyError,
-            ValueError,
-            TypeError,
-            IndexError,
-            RuntimeError,
-            AttributeError,
-        ) as error:
+        except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
             raise InputError(
                 f"this is no run archive, or it is cut short or damaged ({error}). Restore it, "
                 "or run optimize again with another --out."
@@ -172,10 +164,9 @@ def _read(file: h5py.File, folder: Path) -> Run:
         generations=generations[:-1],
         sensitivity=_read_sensitivity(file),
         timeline=_read_timeline(file),
-        breakdown=Breakdown.from_plain(get_json(file, "breakdown"))
-        if "breakdown" in file
-        else None,
     )
+    if "breakdown" in file:
+        run = replace(run, breakdown=Breakdown.from_plain(get_json(file, "breakdown")))
     _check_names(run)
     return run
 

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from evoimprecise.errors import InputError, at, unknown
 from evoimprecise.study import limits, rules
 from evoimprecise.study.equalities import Equalities
-from evoimprecise.study.variables import Design, Variable, all_designs, label, space_size
+from evoimprecise.study.variables import Design, Variable, all_designs, label
 
 
 class Space:
@@ -34,7 +34,7 @@ class Space:
     def size(self) -> float:
         """How many designs there are. Past the limit, it may be only an upper bound."""
         free = {k: each for k, each in self.variables.items() if k not in self.equalities.solved}
-        bound = space_size(free)
+        bound = math.prod(variable.count or math.inf for variable in free.values())
         if self._is_plain or math.isinf(bound):
             return bound
         if self.equalities.solved and bound > 10 * limits.DESIGNS:

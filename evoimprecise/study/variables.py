@@ -210,10 +210,6 @@ def within(variables: Mapping[str, Variable], design: Design) -> bool:
     )
 
 
-def space_size(variables: Mapping[str, Variable]) -> float:
-    return math.prod(variable.count or math.inf for variable in variables.values())
-
-
 def all_designs(variables: Mapping[str, Variable]) -> Iterator[Design]:
     levels = [[each.level(k) for k in range(each.count or 0)] for each in variables.values()]
     return (dict(zip(variables, values, strict=True)) for values in product(*levels))

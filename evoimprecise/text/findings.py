@@ -101,8 +101,7 @@ def _rank_notes(run: Run) -> list[str]:
     for name, column in zip(run.objectives, run.criteria.minimised(ranked), strict=True):
         ranks = [policy.ranks[name] for policy in ranked]
         if run.settings.tie_rule == "chain":
-            first = [fitness for fitness, rank in zip(column, ranks, strict=True) if rank == 1]
-            found += chain_warning(name, first, run.settings.threshold)
+            found += chain_warning(name, column, ranks, run.settings.threshold)
         if run.criteria.shared:
             remedy = "--comparison paired compares them at the same parameter values."
             found += [f"{text} {remedy}" for text in tie_warning(name, column, ranks)]

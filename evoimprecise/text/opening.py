@@ -4,7 +4,7 @@ import math
 
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, figure
+from evoimprecise.results.wording import called
 from evoimprecise.study.objectives import Objective
 from evoimprecise.text import feasibility
 from evoimprecise.text.rounding import roughly
@@ -20,11 +20,10 @@ def assurances(run: Run, policy: Policy) -> list[str]:
     """How sure the savings and the limits are, and what the choice could cost."""
     declared = run.criteria.definition.objectives
     lines = [each.certainty for each in against_today(run, policy)[1] if each.certainty]
-    if lines and _is_sampled(run):
+    listed = run.criteria.definition.evidence.box_count <= run.settings.listed_boxes
+    if lines and (run.criteria.pairing.drawn or not listed):
         lines.append("The evidence is too large to try in full, so this rests on a sample of it.")
-    for limit, margin in feasibility.margins(run, policy):
-        room = figure(margin.room, 2)
-        lines.append(f"It is shown to keep the limit {limit}, with {room} to spare.")
+    lines += feasibility.margin_sentences(run, policy)
     if len(run.objectives) == 1 and policy.regret:
         name = run.objectives[0]
         most = roughly((-math.inf, policy.regret), declared[name].unit)
@@ -33,8 +32,3 @@ def assurances(run: Run, policy: Policy) -> list[str]:
             f"better by {most} in {called(name, declared[name])}. That is its regret."
         )
     return lines
-
-
-def _is_sampled(run: Run) -> bool:
-    boxes = run.criteria.definition.evidence.box_count
-    return run.criteria.pairing.drawn or boxes > run.settings.listed_boxes
