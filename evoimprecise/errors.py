@@ -2,7 +2,7 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 
 log = logging.getLogger("evoimprecise")
@@ -31,6 +31,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def check_name(kind: str, name: object, known: Iterable[str]) -> None:
+    if isinstance(name, str) and isinstance(known, Mapping | Set) and name in known:
+        return
     choices = list(known)
     if name not in choices:
         raise unknown(kind, name, choices)

@@ -22,7 +22,7 @@ from evoimprecise.propagation.monte_carlo import MonteCarlo
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import SharedPoints, lacks_corners, shared_points
 from evoimprecise.storage.earlier_formats import earlier_digests, reproduces_box
-from evoimprecise.storage.files import digest
+from evoimprecise.storage.files import digest, digest_of_array
 from evoimprecise.storage.upkeep import KEY_LENGTH
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, design_key, label
@@ -31,6 +31,9 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
+
+# Up to this many parameters, a key spells out its points, as stored keys do.
+_SPELLED_PARAMETERS = 200
 
 # The first that serves a model is used.
 EVALUATORS: list[type[Evaluator]] = [MonteCarlo]
@@ -61,7 +64,8 @@ class Estimator:
         self.context = context
         self.evidence = evidence or definition.evidence
         nominal = definition.nominal() | dict(fixed or {})
-        exact = {k: np.float64(v) for k, v in nominal.items() if k not in self.evidence.names}
+        imprecise = set(self.evidence.names)
+        exact = {k: np.float64(v) for k, v in nominal.items() if k not in imprecise}
         system = {"system": definition.system} if definition.system else {}
         objectives = [each.statistic(name) for name, each in definition.objectives.items()]
         self.model = BoundModel(
@@ -214,7 +218,8 @@ class Estimator:
         if self._kind.version:
             content["evaluator"] = self._kind.version
         if self.points is not None:
-            content["points"] = self.points.tolist()
+            many = self.points.shape[1] > _SPELLED_PARAMETERS
+            content["points"] = digest_of_array(self.points) if many else self.points.tolist()
         return digest(content)[:KEY_LENGTH]
 
     @cached_property

@@ -1,5 +1,6 @@
 """The command that tries a study before it is run."""
 
+import math
 import sys
 from contextlib import redirect_stdout
 from dataclasses import asdict
@@ -12,6 +13,8 @@ from evoimprecise.cli import options, study_options
 if TYPE_CHECKING:
     from evoimprecise.study.definition import StudyDefinition
 
+_MOST_DIGITS = 4300  # of a whole number that Python will write or read
+
 
 @click.command()
 @options.together(options.search, study_options.study, options.as_json)
@@ -19,6 +22,7 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Validate a study, show its evidence, try its model, and say how long it will take."""
     from evoimprecise.cli import printing
     from evoimprecise.jobs.check import check as try_out
+    from evoimprecise.study.limits import counted
 
     with redirect_stdout(sys.stderr):
         study = study_options.load(**flags)
@@ -27,16 +31,20 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     size["evidence"] = [asdict(each) for each in definition.statements()]
     size["notes"] = list(dict.fromkeys([*definition.evidence_notes(), *size["notes"]]))
     if as_json:
+        for key in ("space", "boxes"):
+            size[f"{key}_log10"] = math.log10(size[key]) if size[key] else None
+            if size[key] and size[key] >= 10**_MOST_DIGITS:
+                size[key] = None
         printing.document(size)
     else:
-        space = f"of {size['space']:,}" if size["space"] else "of a continuous space"
+        space = f"of {counted(size['space'])}" if size["space"] else "of a continuous space"
         sampled = ""
         if size["boxes_used"] != size["boxes"]:
             sampled = f", {size['boxes_used']:,} of them sampled"
         printing.line(f"{size['name']} is valid.")
         rows = [
             ["  designs", f"up to {size['designs']:,} {space} ({study.settings.algorithm})"],
-            ["  boxes", f"{size['boxes']:,}{sampled}"],
+            ["  boxes", f"{counted(size['boxes'])}{sampled}"],
             ["  points", f"{size['points']:,} for each design"],
             [
                 "  histories",
@@ -65,8 +73,9 @@ def _print_evidence(title: str, definition: "StudyDefinition") -> None:
         [f"  {titled(each.parameter, each.unit)}", each.expert, each.says, each.source]
         for each in definition.statements()
     ]
+    imprecise = set(definition.evidence.names)
     for name, each in definition.parameters.items():
-        if name not in definition.evidence.names:
+        if name not in imprecise:
             rows.append([f"  {titled(name, each.unit)}", "", f"exactly {each.nominal:.7g}", ""])
     if rows:
         printing.line(f"\n{title}")

@@ -51,7 +51,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         notes.append("The search inside boxes adds points and time that are not counted here.")
     return {
         "name": definition.name,
-        "space": None if math.isinf(space) else space,
+        "space": None if space == math.inf else space,
         "designs": designs,
         "boxes": definition.evidence.box_count,
         "boxes_used": len(plan.boxes),

@@ -12,7 +12,6 @@ from evoimprecise.progress import progress_bar
 from evoimprecise.propagation.points import one_at_a_time
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity
-from evoimprecise.study import limits
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
@@ -20,6 +19,8 @@ from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness, Interval, bounded
 
 _LOCAL_EFFORT, _LOCAL_HISTORIES = 50, 100_000
+# Pinching one parameter costs as much as a design. Of over 200, only some are pinched.
+_PINCHED_BY_PARAMETERS, _LEAST_PINCHED = 200 * 200, 8
 
 
 def sensitivity(
@@ -34,7 +35,8 @@ def sensitivity(
     """Each parameter's effect on one design, and how much imprecision fixing it would remove.
 
     The local table has few points, so it runs up to 50 times the study's histories, and up to
-    100,000, unless `histories` is given here.
+    100,000, unless `histories` is given here. Of more than 200 parameters, only those with the
+    largest local effects are fixed in turn.
     """
     accepted = study.resolved.definition.space.accept(design or {})
     effort = 1 if settings.get("histories") else _LOCAL_EFFORT
@@ -52,27 +54,36 @@ def analyse(context: RunContext, design: Design, effort: int = _LOCAL_EFFORT) ->
         return Sensitivity(design, {}, {}, {})
     estimator = Estimator(context)
     (whole,) = estimator.fitness([design])
-    pinching = {}
-    with progress_bar(
-        context.progress, 1, total=len(ends), desc="pinching", unit="parameter"
-    ) as bar:
-        for name in ends:
-            pinched = _pinched(context, name, design) or whole
-            pinching[name] = {k: _share_removed(whole[k], pinched[k]) for k in whole}
-            bar.update()
     own = context.settings.histories
     histories = max(own, min(own * min(effort, estimator.plan.size), _LOCAL_HISTORIES))
     local = _local(context.with_settings(histories=histories), ends, design)
+    names = _leading(local, max(_PINCHED_BY_PARAMETERS // len(ends), _LEAST_PINCHED))
+    pinching = {}
+    with progress_bar(
+        context.progress, 1, total=len(names), desc="pinching", unit="parameter"
+    ) as bar:
+        for name in names:
+            pinched = _pinched(context, name, design) or whole
+            pinching[name] = {k: _share_removed(whole[k], pinched[k]) for k in whole}
+            bar.update()
     return Sensitivity(design, ends, local, pinching)
+
+
+def _leading(local: Mapping[str, Mapping[str, Interval]], count: int) -> list[str]:
+    """The parameters with the largest shares of an objective's movement, in the study's order."""
+    ends = np.array([list(own.values()) for own in local.values()])
+    effects = abs(ends[..., 1] - ends[..., 0])
+    shares = effects / np.maximum(effects.sum(axis=0), np.finfo(float).tiny)
+    names = list(local)
+    return [names[i] for i in sorted(np.argsort(-shares.max(axis=1), kind="stable")[:count])]
 
 
 def _ends(definition: StudyDefinition, name: str) -> Interval | None:
     """The finite ends of the parameter's range, widened to its evidence."""
     parameter = definition.parameters[name]
     values = [end for end in parameter.range or () if np.isfinite(end)]
-    if name in definition.evidence.names:
-        # Leftover doubt alone reaches the model's limits, which are no part of the range.
-        values += definition.stated_ends(name)
+    # Leftover doubt alone reaches the model's limits, which are no part of the range.
+    values += definition.stated_ends(name)
     values = [float(value) for value in values if np.isfinite(value)]
     return (min(values), max(values)) if values else None
 
@@ -97,13 +108,13 @@ def _share_removed(whole: Fitness, pinched: Fitness) -> float:
 def _local(
     context: RunContext, ends: Mapping[str, Interval], design: Design
 ) -> dict[str, dict[str, Interval]]:
-    """The points are evaluated as boxes without width, which lets them use the cache."""
     nominal = context.definition.nominal()
     points = one_at_a_time(np.array([nominal[k] for k in ends]), *np.transpose(list(ends.values())))
-    boxes = Boxes(tuple(ends), points, points, np.full(len(points), 1 / len(points)))
-    context = context.with_settings(bounds="corners", listed_boxes=limits.BOXES)
-    (fitness,) = Estimator(context, evidence=Evidence((boxes,))).fitness([design])
+    centre = np.array([[nominal[name] for name in ends]])
+    varied = Evidence((Boxes(tuple(ends), centre, centre, np.ones(1)),))  # only names the columns
+    (estimate,) = Estimator(context, evidence=varied, points=points).estimates_of([design])
+    values = dict(zip(context.definition.objectives, estimate.low.tolist(), strict=True))
     return {
-        name: {k: (float(own.low[2 * i]), float(own.low[2 * i + 1])) for k, own in fitness.items()}
+        name: {k: (own[2 * i], own[2 * i + 1]) for k, own in values.items()}
         for i, name in enumerate(ends)
     }

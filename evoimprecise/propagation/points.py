@@ -104,8 +104,7 @@ class SamplingPlan:
     def notes(self) -> list[str]:
         notes = []
         if not self.listed:
-            count = self.evidence.box_count
-            many = f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
+            many = limits.counted(self.evidence.box_count)
             notes.append(
                 f"The evidence has {many} boxes, too many to list; "
                 f"{len(self.boxes):,} were sampled by mass."

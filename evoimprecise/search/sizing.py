@@ -1,7 +1,7 @@
 """How many designs a search will evaluate."""
 
 import math
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:
     most = settings.budget or limits.DESIGNS
     if settings.search.lists_all:
         real = [name for name, each in definition.variables.items() if each.count is None]
-        if real and math.isinf(space):
+        if real and space == math.inf:
             raise InputError(f"exhaustive search cannot list the real {real[0]}; give it a step.")
         limits.check_limit("designs", space, limits.DESIGNS, "use nsga2 or a coarser grid")
         if space > most:
@@ -46,8 +46,8 @@ def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:
 def trial_designs(definition: StudyDefinition, count: int, seed: int) -> list[Design]:
     """Designs that meet the rules: the first of the grid, where faults are common, and others."""
     generator = np.random.default_rng(seed)
-    drawn = [definition.space.random(generator) for _ in range(1000)]
+    drawn = (definition.space.random(generator) for _ in range(1000))
     listable = definition.space.size <= limits.DESIGNS
     first = islice(definition.space.designs(), 1) if listable else ()
-    allowed = (each for each in (*first, *drawn) if not definition.rule_violation(each))
+    allowed = (each for each in chain(first, drawn) if not definition.rule_violation(each))
     return list(islice(allowed, count))

@@ -84,6 +84,10 @@ def check_format(file: h5py.File, kind: str, newest: int) -> None:
         )
 
 
+def digest_of_array(values: np.ndarray) -> str:
+    return hashlib.sha256(np.ascontiguousarray(values, dtype="<f8").data).hexdigest()
+
+
 def digest(content: Any) -> str:
     text = json.dumps(content, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from evoimprecise.errors import InputError
-from evoimprecise.study.spec import Number, Spec
+from evoimprecise.study.rule_syntax import shortened
+from evoimprecise.study.spec import Number, RuleText, Spec
 from evoimprecise.uncertainty.fitness import Fitness
 
 
@@ -16,7 +17,7 @@ class Constraint(Spec):
     'belief that unavailability <= 0.002 is at least 0.9'
     """
 
-    rule: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
+    rule: RuleText | None = None
     objective: str | None = None
     at_most: Number | None = None
     at_least: Number | None = None
@@ -41,6 +42,6 @@ class Constraint(Spec):
 
     def __str__(self) -> str:
         if self.rule:
-            return self.rule
+            return shortened(self.rule)
         limit = f"<= {self.at_most:g}" if self.at_most is not None else f">= {self.at_least:g}"
         return f"belief that {self.objective} {limit} is at least {self.belief:g}"

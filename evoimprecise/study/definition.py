@@ -1,6 +1,7 @@
 """Everything about a study but its code. A run archive keeps this."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -24,6 +25,7 @@ from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
 from evoimprecise.uncertainty.opinions import Opinion
 from evoimprecise.uncertainty.records import Fit
+from evoimprecise.uncertainty.sources import by
 
 
 class StudyDefinition(Spec):
@@ -46,8 +48,12 @@ class StudyDefinition(Spec):
         if not self.objectives:
             raise InputError("objectives is empty; add at least one.")
         limits.check_limit("parameters", len(self.parameters), limits.PARAMETERS, "fix some")
-        names = [*self.variables, *self.parameters, *self.constants]
-        if twice := next((name for name in names if names.count(name) > 1), None):
+        limits.check_limit(
+            "variables", len(self.variables), limits.VARIABLES, "let like assets share one"
+        )
+        limits.check_limit("constraints", len(self.constraints), limits.RULES, "give fewer")
+        names = Counter([*self.variables, *self.parameters, *self.constants])
+        if twice := next((name for name, count in names.items() if count > 1), None):
             raise InputError(f"{twice} is in two of variables, parameters and constants; keep one.")
         for name, value in self.constants.items():
             if not _is_plain(value):
@@ -55,20 +61,23 @@ class StudyDefinition(Spec):
                     f"constants.{name} is {value!r:.60}; give a finite number, a word, true, "
                     "false, or a list of them."
                 )
-        words = [word for each in self.variables.values() for word in each.values or ()]
-        words = [word for word in (*words, *self.constants.values()) if isinstance(word, str)]
+        space = self.space  # which checks the variables' own rules
         for number, constraint in enumerate(self.constraints, 1):
             with at(f"constraints.{number}"):
                 if constraint.rule:
-                    rules.check_rule(constraint.rule, [*self.variables, *self.constants], words)
+                    space.check_rule(constraint.rule)
                 else:
                     check_name("objective", constraint.objective, self.objectives)
-        _ = self.space  # which checks the variables' own rules
         return self
 
     def changed(self, **changes: Any) -> "StudyDefinition":
         keys = {key: getattr(self, key) for key in StudyDefinition.model_fields}
-        return StudyDefinition(**keys | changes)
+        other = StudyDefinition(**keys | changes)
+        if changes.keys() <= {"settings", "baseline", "objectives"}:  # what was worked out holds
+            kept = ["space", "_stated"]
+            kept += ["combination", "_nominal"] if other.settings.cuts == self.settings.cuts else []
+            vars(other).update({key: own for key, own in vars(self).items() if key in kept})
+        return other
 
     @property
     def all_opinions(self) -> list[Opinion]:
@@ -105,10 +114,19 @@ class StudyDefinition(Spec):
 
     def stated_ends(self, name: str) -> list[float]:
         """How far each source on a parameter reaches, leftover doubt aside."""
-        ends = [(row.low, row.high) for row in self.all_opinions if row.parameter == name]
-        ends += [fit.bounds[name][-1] for fit in self.fits if name in fit.bounds]
-        ends += [shape.cut(0) for own, (_, shape) in self.shapes.items() if own == name]
-        return [end for pair in ends for end in pair]
+        return list(self._stated[name])
+
+    @cached_property
+    def _stated(self) -> dict[str, list[float]]:
+        ends: dict[str, list[float]] = defaultdict(list)
+        for row in self.all_opinions:
+            ends[row.parameter] += row.low, row.high
+        for fit in self.fits:
+            for name, intervals in fit.bounds.items():
+                ends[name] += intervals[-1]
+        for name, (_, shape) in self.shapes.items():
+            ends[name] += shape.cut(0)
+        return ends
 
     @cached_property
     def space(self) -> Space:
@@ -120,13 +138,14 @@ class StudyDefinition(Spec):
 
     @cached_property
     def _nominal(self) -> dict[str, float]:
-        values = {}
+        values, known = {}, set(self.evidence.names)
+        rows = by(self.opinions, lambda row: row.parameter)
         for name, parameter in self.parameters.items():
             if parameter.nominal is not None:
                 values[name] = parameter.nominal
-            elif name in self.evidence.names:
+            elif name in known:
                 boxes = self.evidence.marginal(name).bounded()
-                value = self._estimate(name)
+                value = self._estimate(name, rows.get(name, []))
                 if value is None:
                     value = np.average((boxes.low + boxes.high)[:, 0] / 2, weights=boxes.mass)
                 elif parameter.combine == "dempster":  # which may have ruled the estimate out
@@ -138,10 +157,10 @@ class StudyDefinition(Spec):
                 )
         return values
 
-    def _estimate(self, name: str) -> float | None:
+    def _estimate(self, name: str, opinions: list[Opinion]) -> float | None:
         """The records' fit, or else the mean of the values that the experts call typical."""
         said = [(fit.estimates[name], fit.weight) for fit in self.fits if name in fit.estimates]
-        rows = [row for row in self.opinions if row.parameter == name and row.weight != 0]
+        rows = [row for row in opinions if row.weight != 0]
         if all(row.typical is not None for row in rows) or any(r.best is not None for r in rows):
             said = said or [(r.typical, r.weight or 1) for r in rows if r.typical is not None]
         if not said:
@@ -150,8 +169,11 @@ class StudyDefinition(Spec):
 
     def rule_violation(self, design: Design) -> float:
         values = {**self.constants, **design}
-        with at(label(design) if self.constraints else ""):
-            return math.fsum(rules.violation(c.rule, values) for c in self.constraints if c.rule)
+        try:
+            return math.fsum(rules.violation(rule, values) for rule in self.space.texts)
+        except InputError:
+            with at(label(design)):  # which takes too long to spell for every design
+                raise
 
     def belief_violation(self, fitness: Mapping[str, Fitness]) -> float:
         return math.fsum(c.violation(fitness[c.objective]) for c in self.constraints if c.objective)

@@ -4,7 +4,8 @@ A search would almost never meet one by chance, so designs are moved onto them.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,11 +32,13 @@ class Equalities:
         self.names = sorted(numeric, key=lambda name: -(numeric[name].count or math.inf))
         self.variables = variables
         self.low, self.high = np.reshape([numeric[name].bounds for name in self.names], (-1, 2)).T
-        rows = [self._row(gap, constants) for text in texts for gap in rules.equations(text)]
+        self._columns = {name: column for column, name in enumerate(self.names)}
+        conditions = (each for text in texts if "==" in text for each in rules.conditions(text))
+        rows = [self._row(each, constants) for each in conditions if each.is_equation]
         table, self.dependent = _reduced([row for row in rows if row is not None])
         self.matrix, self.target = table[:, :-1], table[:, -1]
 
-    @property
+    @cached_property
     def solved(self) -> list[str]:
         return [self.names[column] for column in self.dependent]
 
@@ -60,43 +63,42 @@ class Equalities:
         if self.keeps(design):
             return design
         x = np.array([design[name] for name in self.names], dtype=float)
-        span = self.high - self.low
-        correction = span[:, None] * np.linalg.pinv(self.matrix * span)
         for _ in range(_PROJECTIONS):
-            moved = x + correction @ (self.target - self.matrix @ x)
+            moved = x + self._correction @ (self.target - self.matrix @ x)
             x = moved.clip(self.low, self.high)
             if np.array_equal(x, moved):
                 break
         nearest = {k: self.variables[k].nearest(own) for k, own in zip(self.names, x, strict=True)}
         return self.completed(design | nearest)
 
-    def _row(self, gap: Callable[..., float], constants: Mapping[str, Any]) -> Array | None:
+    @cached_property
+    def _correction(self) -> Array:
+        """The least move, in shares of the ranges, that makes up for each row's shortfall."""
+        span = self.high - self.low
+        return span[:, None] * np.linalg.pinv(self.matrix * span)
+
+    def _row(self, equation: rules.Condition, constants: Mapping[str, Any]) -> Array | None:
         """The coefficients and the target of an equation; None if it is not linear in these."""
-
-        def at(x: Array) -> float:
-            return gap({**constants, **dict(zip(self.names, x.tolist(), strict=True))})
-
-        trials = np.random.default_rng(0).uniform(self.low, self.high, (3, len(self.names)))
-        try:
-            origin = at(np.zeros(len(self.names)))
-            slopes = np.array([at(unit) - origin for unit in np.eye(len(self.names))])
-            linear = np.allclose([at(x) for x in trials], trials @ slopes + origin, 1e-9, 1e-12)
-        except (KeyError, ArithmeticError, TypeError, ValueError):
+        slopes, offset = equation.linear(constants) or ({}, 0.0)
+        if not any(slopes.values()) or not slopes.keys() <= self._columns.keys():
             return None
-        tidy = [float(f"{slope:.12g}") for slope in slopes]
-        return np.array([*tidy, -origin]) if linear and any(tidy) else None
+        row = np.zeros(len(self.names) + 1)
+        row[[self._columns[name] for name in slopes]] = [f"{s:.12g}" for s in slopes.values()]
+        row[-1] = -offset
+        return row if np.isfinite(row).all() else None
 
 
 def _reduced(rows: list[Array]) -> tuple[Array, list[int]]:
     """Gauss-Jordan elimination: the independent rows, and the column that each is solved for."""
-    kept: list[Array] = []
-    columns: list[int] = []
-    for row in rows:
-        size = abs(row[:-1]).max()
-        for other, column in zip(kept, columns, strict=True):
-            row = row - row[column] * other
-        if len(usable := np.flatnonzero(abs(row[:-1]) > 1e-10 * size)):
-            row = row / row[usable[0]]
-            kept = [*(other - other[usable[0]] * row for other in kept), row]
-            columns.append(int(usable[0]))
-    return np.array(kept, ndmin=2) if kept else np.zeros((0, 1)), columns
+    table = np.array(rows, ndmin=2) if rows else np.zeros((0, 1))
+    sizes = abs(table[:, :-1]).max(axis=1, initial=0)
+    kept, columns = [], []
+    for k, row in enumerate(table):
+        if len(usable := np.flatnonzero(abs(row[:-1]) > 1e-10 * sizes[k])):
+            column = int(usable[0])
+            row /= row[column]
+            others = np.setdiff1d(np.flatnonzero(table[:, column]), k)
+            table[others] -= np.outer(table[others, column], row)
+            kept.append(k)
+            columns.append(column)
+    return table[kept], columns

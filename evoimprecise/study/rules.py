@@ -3,12 +3,14 @@
 import ast
 import math
 import operator
-import warnings
 from collections.abc import Callable, Collection, Mapping
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from evoimprecise.errors import InputError, check_name
+from evoimprecise.errors import InputError, unknown
+from evoimprecise.study import limits
+from evoimprecise.study.rule_syntax import HELP, parse, quoted
 
 _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -17,7 +19,6 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Div: operator.truediv,
     ast.Mod: operator.mod,
     ast.Pow: operator.pow,
-    ast.USub: operator.neg,
 }
 _COMPARISONS: dict[type, Callable[[Any, Any], bool]] = {
     ast.Lt: operator.lt,
@@ -27,45 +28,30 @@ _COMPARISONS: dict[type, Callable[[Any, Any], bool]] = {
     ast.Eq: operator.eq,
     ast.NotEq: operator.ne,
 }
-_STRUCTURE: tuple[type, ...] = (
-    ast.BoolOp,
-    ast.And,
-    ast.Or,
-    ast.Compare,
-    ast.BinOp,
-    ast.UnaryOp,
-    ast.Name,
-    ast.Load,
-    ast.Not,
-)
+# The sign of left less right where an inequality is broken, and whether it is strict.
+_SIDES = {ast.Lt: (1, True), ast.LtE: (1, False), ast.Gt: (-1, True), ast.GtE: (-1, False)}
 _LITERALS = {"true": True, "false": False, "inf": math.inf}
-_HELP = "write comparisons of names, numbers and 'words' with + - * / % **, joined by and, or, not"
 
+_Term = Callable[[Mapping[str, Any]], tuple[Any, float]]
 
-@lru_cache
-def _parse(rule: str) -> ast.expr:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(rule.strip(), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError):
-        raise InputError(f"cannot read the rule {rule!r}; {_HELP}.") from None
+_parse = lru_cache(maxsize=limits.RULES + limits.VARIABLES)(parse)
 
 
 def check_rule(rule: str, names: Collection[str], words: Collection[str]) -> None:
     """Check that a rule is well formed, and uses only these names and category words."""
-    allowed = (*_STRUCTURE, ast.Constant, *_ARITHMETIC, *_COMPARISONS)
-    tree = _parse(rule)
-    for node in ast.walk(tree):
-        if not isinstance(node, allowed) or not _is_condition(tree):
-            raise InputError(f"cannot use the rule {rule!r}; {_HELP}.")
-        if isinstance(node, ast.Name):
-            check_name("variable or constant", node.id, [*names, *_LITERALS])
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            check_name("value", node.value, words)
+    if not _is_condition(_parse(rule)):
+        raise InputError(f"cannot use the rule {quoted(rule)}; {HELP}.")
+    used_names, used_words = _mentions(_parse(rule))
+    for name in used_names:
+        if name not in names and name not in _LITERALS:
+            raise unknown("variable or constant", name, [*names, *_LITERALS])
+    for word in used_words:
+        if word not in words:
+            raise unknown("value", word, words)
 
 
 def names_in(rule: str) -> set[str]:
-    return {node.id for node in ast.walk(_parse(rule)) if isinstance(node, ast.Name)}
+    return set(_mentions(_parse(rule))[0])
 
 
 def violation(rule: str, values: Mapping[str, Any]) -> float:
@@ -81,21 +67,71 @@ def holds(rule: str, values: Mapping[str, Any]) -> bool:
     return not _judged(rule, values, unused=1.0)
 
 
-def equations(rule: str) -> list[Callable[[Mapping[str, Any]], float]]:
-    """Left side less right side, for each `==` that must hold for the rule to."""
-    found: list[Callable[[Mapping[str, Any]], float]] = []
-    waiting = [_parse(rule)]
+@dataclass(frozen=True)
+class Condition:
+    """A part of a rule that must hold for the rule to."""
+
+    node: ast.expr
+
+    @cached_property
+    def names(self) -> set[str]:
+        return set(_mentions(self.node)[0])
+
+    @property
+    def is_equation(self) -> bool:
+        return isinstance(self.node, ast.Compare) and isinstance(self.node.ops[0], ast.Eq)
+
+    def gap(self, values: Mapping[str, Any]) -> float:
+        """Above 0 if it is broken. For an inequality of numbers, its sides' difference."""
+        node = self.node
+        try:
+            if isinstance(node, ast.Compare) and type(node.ops[0]) in _SIDES:
+                sign, strict = _SIDES[type(node.ops[0])]
+                a, a_size = _value(node.left, values)
+                b, b_size = _value(node.comparators[0], values)
+                if math.isfinite(a - b):
+                    equal = abs(a - b) <= 1e-12 * max(a_size, b_size)
+                    return 1e-9 * strict if equal else sign * (a - b)
+        except (_UnusedError, ArithmeticError, TypeError, ValueError):
+            pass
+        try:
+            return _violation(node, values, 0.0)
+        except (ArithmeticError, TypeError, ValueError):
+            return 1.0
+
+    def linear(self, constants: Mapping[str, Any]) -> tuple[dict[str, float], float] | None:
+        """Left side less right side, as each variable's slope and an offset, if it is linear."""
+        if not isinstance(self.node, ast.Compare):
+            return None
+        try:
+            return _linear(
+                ast.BinOp(self.node.left, ast.Sub(), self.node.comparators[0]), constants
+            )
+        except (ArithmeticError, TypeError, ValueError):
+            return None
+
+
+def conditions(rule: str) -> list[Condition]:
+    """What `and` and chained comparisons join."""
+    found, waiting = [], [_parse(rule)]
     for node in waiting:
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
             waiting += node.values
         elif isinstance(node, ast.Compare):
             sides = zip(node.ops, [node.left, *node.comparators], node.comparators, strict=False)
-            found += [partial(_gap, a, b) for sign, a, b in sides if isinstance(sign, ast.Eq)]
+            found += [Condition(ast.Compare(a, [sign], [b])) for sign, a, b in sides]
+        else:
+            found.append(Condition(node))
     return found
 
 
-def _gap(left: ast.expr, right: ast.expr, values: Mapping[str, Any]) -> float:
-    return float(_value(left, values)[0]) - float(_value(right, values)[0])
+@lru_cache(maxsize=limits.RULES + limits.VARIABLES)
+def _mentions(tree: ast.expr) -> tuple[list[str], list[str]]:
+    """Its names, and its quoted words."""
+    nodes = list(ast.walk(tree))
+    values = [node.value for node in nodes if isinstance(node, ast.Constant)]
+    names = [node.id for node in nodes if isinstance(node, ast.Name)]
+    return names, [value for value in values if isinstance(value, str)]
 
 
 def _is_condition(node: ast.expr) -> bool:
@@ -105,9 +141,9 @@ def _is_condition(node: ast.expr) -> bool:
 
 def _judged(rule: str, values: Mapping[str, Any], unused: float) -> float:
     try:
-        return _violation(_parse(rule), {**_LITERALS, **values}, unused)
+        return _violation(_parse(rule), values, unused)
     except (ArithmeticError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"the rule {rule!r} fails ({error}); {_HELP}.") from None
+        raise InputError(f"the rule {quoted(rule)} fails ({error}); {HELP}.") from None
 
 
 def _violation(node: ast.expr, values: Mapping[str, Any], unused: float) -> float:
@@ -119,7 +155,7 @@ def _violation(node: ast.expr, values: Mapping[str, Any], unused: float) -> floa
     try:
         if isinstance(node, ast.Compare):
             return _comparison(node, values)
-        if isinstance(node, ast.Name) and isinstance(values[node.id], bool | None):
+        if isinstance(node, ast.Name) and isinstance(_leaf(node, values), bool | None):
             return 0.0 if _value(node, values)[0] else 1.0
     except _UnusedError:
         return unused
@@ -146,17 +182,90 @@ class _UnusedError(Exception):
 
 def _value(node: ast.expr, values: Mapping[str, Any]) -> tuple[Any, float]:
     """A term's value, and the size of the numbers whose rounding it carries."""
+    return _remembered_term(node)(values)
+
+
+def _term(node: ast.expr) -> _Term:
+    """The tree is walked once, since a search asks for a long sum thousands of times."""
     if isinstance(node, ast.BinOp):
-        (left, left_size), (right, right_size) = (
-            _value(s, values) for s in (node.left, node.right)
-        )
-        result = float(_ARITHMETIC[type(node.op)](float(left), float(right)))
-        adds = isinstance(node.op, ast.Add | ast.Sub)
-        return result, max(abs(result), left_size, right_size) if adds else abs(result)
+        first, steps = _chain(node)
+        rest = [(_ARITHMETIC[sign], sign in (ast.Add, ast.Sub), _term(own)) for sign, own in steps]
+        return partial(_in_turn, _term(first), rest)
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-        operand, size = _value(node.operand, values)
-        return -float(operand), size
-    value: Any = values[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)
+        return partial(_negated, _term(node.operand))
+    if isinstance(node, ast.Name):
+        return partial(_named, node.id)
+    constant = _sized(_leaf(node, {}))
+    return lambda _: constant
+
+
+_remembered_term = lru_cache(maxsize=4 * limits.RULES)(_term)
+
+
+def _in_turn(
+    first: _Term, rest: list[tuple[Callable[..., Any], bool, _Term]], values: Mapping[str, Any]
+) -> tuple[float, float]:
+    result, size = first(values)
+    for apply, adds, term in rest:
+        right, right_size = term(values)
+        result = float(apply(float(result), float(right)))
+        size = max(abs(result), size, right_size) if adds else abs(result)
+    return result, size
+
+
+def _negated(term: _Term, values: Mapping[str, Any]) -> tuple[float, float]:
+    operand, size = term(values)
+    return -float(operand), size
+
+
+def _named(name: str, values: Mapping[str, Any]) -> tuple[Any, float]:
+    return _sized(values[name] if name in values else _LITERALS[name])
+
+
+def _sized(value: Any) -> tuple[Any, float]:
     if value is None:
         raise _UnusedError
     return (value, 0.0) if isinstance(value, str) else (float(value), abs(float(value)))
+
+
+def _leaf(node: ast.expr, values: Mapping[str, Any]) -> Any:
+    if isinstance(node, ast.Name):
+        return values[node.id] if node.id in values else _LITERALS[node.id]
+    if isinstance(node, ast.Constant):
+        return node.value
+    raise ValueError("a comparison stands where a number should")
+
+
+def _chain(node: ast.expr) -> tuple[ast.expr, list[tuple[type, ast.expr]]]:
+    """A first term, and what is then done to it in turn: a long sum needs no recursion."""
+    steps: list[tuple[type, ast.expr]] = []
+    while isinstance(node, ast.BinOp):
+        steps.append((type(node.op), node.right))
+        node = node.left
+    return node, steps[::-1]
+
+
+def _linear(node: ast.expr, constants: Mapping[str, Any]) -> tuple[dict[str, float], float]:
+    """The slopes and the offset of a term. A ValueError if it has none."""
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        slopes, offset = _linear(node.operand, constants)
+        return {name: -slope for name, slope in slopes.items()}, -offset
+    if isinstance(node, ast.Name) and node.id not in constants and node.id not in _LITERALS:
+        return {node.id: 1.0}, 0.0
+    if not isinstance(node, ast.BinOp):
+        return {}, float(_leaf(node, constants))
+    first, steps = _chain(node)
+    slopes, offset = _linear(first, constants)
+    for sign, term in steps:
+        others, number = _linear(term, constants)
+        apply = _ARITHMETIC[sign]
+        if sign in (ast.Add, ast.Sub):
+            slopes |= {name: apply(slopes.get(name, 0.0), own) for name, own in others.items()}
+        elif sign in (ast.Mult, ast.Div) and not others:
+            slopes = {name: apply(slope, number) for name, slope in slopes.items()}
+        elif sign is ast.Mult and not slopes:
+            slopes = {name: offset * slope for name, slope in others.items()}
+        elif others or (slopes and (sign, number) != (ast.Pow, 1)):
+            raise ValueError("it is not linear")
+        offset = float(apply(offset, number))
+    return slopes, offset

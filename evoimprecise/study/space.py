@@ -1,10 +1,9 @@
 """The designs that a study allows: its variables, their `when` rules and its equalities."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice
 from typing import Any
 
 from numpy.random import Generator
@@ -12,7 +11,9 @@ from numpy.random import Generator
 from evoimprecise.errors import InputError, at, unknown
 from evoimprecise.study import limits, rules
 from evoimprecise.study.equalities import Equalities
-from evoimprecise.study.variables import Design, Variable, all_designs, label
+from evoimprecise.study.variables import Design, Value, Variable, all_designs, label
+
+_SPENT = object()
 
 
 class Space:
@@ -33,19 +34,29 @@ class Space:
     @cached_property
     def size(self) -> float:
         """How many designs there are. Past the limit, it may be only an upper bound."""
-        free = {k: each for k, each in self.variables.items() if k not in self.equalities.solved}
-        bound = math.prod(variable.count or math.inf for variable in free.values())
-        if self._is_plain or math.isinf(bound):
+        free = [self.variables[name] for name in self._free]
+        if any(each.count is None for each in free):
+            return math.inf
+        bound = _product(free)
+        if self._is_plain or (self.equalities.solved and bound > 10 * limits.DESIGNS):
             return bound
-        if self.equalities.solved and bound > 10 * limits.DESIGNS:
+        if not self.equalities.solved and _product(e for e in free if not e.when) > limits.DESIGNS:
             return bound
-        count = sum(1 for _ in islice(self.designs(), limits.DESIGNS + 1))
-        return count if count <= limits.DESIGNS else bound
+        counts = (1 for _ in self.designs()) if self.equalities.solved else self._counts()
+        total = 0
+        for count in counts:
+            total += count
+            if total > limits.DESIGNS:
+                return bound
+        return total
 
-    @property
+    @cached_property
     def stand_ins(self) -> Design:
         """What a model is given for a variable that is unused: its lowest value."""
         return {name: _lowest(each) for name, each in self.variables.items() if each.when}
+
+    def check_rule(self, rule: str) -> None:
+        rules.check_rule(rule, self._names, self._words)
 
     def designs(self) -> Iterator[Design]:
         """All of a finite space. If none keeps the equalities, one that misses them."""
@@ -53,9 +64,7 @@ class Space:
             yield from all_designs(self.variables)
             return
         found = False
-        for design in self._extended(
-            {}, [k for k in self.order if k not in self.equalities.solved]
-        ):
+        for design in self._combinations(self._free):
             if self.equalities.keeps(design):
                 found = True
                 yield {name: design[name] for name in self.variables}
@@ -79,9 +88,10 @@ class Space:
         if self._is_plain:
             return design
         design = dict(self.equalities.projected(design))
+        values = {**self.constants, **design}
         for name in self.order:
-            if not self._is_used(name, design):
-                design[name] = None
+            if not self._is_used(name, values):
+                design[name] = values[name] = None
         return design
 
     def accept(self, given: Mapping[str, object], others: Design | None = None) -> Design:
@@ -92,7 +102,7 @@ class Space:
         for name in given:
             if name not in self.variables:
                 raise unknown("decision variable", name, self.variables)
-        design: Design = {}
+        design: Design = dict(self.constants)
         for name in self.order:
             variable = self.variables[name]
             if not self._is_used(name, design):
@@ -113,41 +123,78 @@ class Space:
     def _is_plain(self) -> bool:
         return not self.conditional and not self.equalities.solved
 
-    def _is_used(self, name: str, design: Design) -> bool:
-        when = self.variables[name].when
-        with at(f"variables.{name}.when"):
-            return when is None or rules.holds(when, {**self.constants, **design})
+    @cached_property
+    def _free(self) -> list[str]:
+        solved = set(self.equalities.solved)
+        return [name for name in self.order if name not in solved]
 
-    def _extended(self, design: Design, names: list[str]) -> Iterator[Design]:
-        """Every way to give these variables values, the unconditional ones first."""
-        if not names or self.variables[names[0]].when:
-            design = self.equalities.completed(design)
-        if not names:
-            yield design
-            return
-        variable = self.variables[names[0]]
-        if not self._is_used(names[0], design):
-            yield from self._extended(design | {names[0]: None}, names[1:])
-            return
-        for k in range(variable.count or 0):
-            yield from self._extended(design | {names[0]: variable.level(k)}, names[1:])
+    def _is_used(self, name: str, values: Mapping[str, Any]) -> bool:
+        """`values` has the constants, and the variables before this one."""
+        when = self.variables[name].when
+        if when is None:
+            return True
+        with at(f"variables.{name}.when"):
+            return rules.holds(when, values)
+
+    def _counts(self) -> Iterator[int]:
+        """How many designs go with each setting of the variables that `when` rules name."""
+        whens = [each.when for each in self.variables.values() if each.when]
+        named = set().union(*map(rules.names_in, whens))
+        others = {k: each for k, each in self.variables.items() if k not in named}
+        for values in self._combinations([name for name in self.order if name in named]):
+            yield _product(each for name, each in others.items() if self._is_used(name, values))
+
+    def _combinations(self, names: list[str]) -> Iterator[dict[str, Any]]:
+        """Every way to give these variables values, the last one turning fastest.
+
+        Each comes with the constants, and lasts only until the next is asked for.
+        """
+        values = dict(self.constants)
+        unconditional = sum(not self.variables[name].when for name in names)
+        wheels: list[Iterator[Value | None]] = []
+        while True:
+            if len(wheels) == unconditional:
+                values |= self.equalities.completed(values)
+            if len(wheels) == len(names):
+                yield values
+            elif self._is_used(name := names[len(wheels)], values):
+                variable = self.variables[name]
+                wheels.append(map(variable.level, range(variable.count or 0)))
+            else:
+                wheels.append(iter([None]))
+            while wheels and (value := next(wheels[-1], _SPENT)) is _SPENT:
+                wheels.pop()
+            if not wheels:
+                return
+            values[names[len(wheels) - 1]] = value
+
+    @cached_property
+    def _names(self) -> Collection[str]:
+        return dict.fromkeys([*self.variables, *self.constants])
+
+    @cached_property
+    def _words(self) -> Collection[str]:
+        listed = [value for each in self.variables.values() for value in each.values or ()]
+        return {word: None for word in (*listed, *self.constants.values()) if isinstance(word, str)}
 
     def _ordered(self) -> list[str]:
         """Each variable after those that its rule names."""
-        listed = [value for each in self.variables.values() for value in each.values or ()]
-        words = [word for word in (*listed, *self.constants.values()) if isinstance(word, str)]
         needs = {}
         for name, each in self.variables.items():
             if each.when:
                 with at(f"variables.{name}.when"):
-                    rules.check_rule(each.when, [*self.variables, *self.constants], words)
-                needs[name] = sorted(rules.names_in(each.when) & set(self.variables))
+                    self.check_rule(each.when)
+                needs[name] = sorted(k for k in rules.names_in(each.when) if k in self.variables)
         try:
             ordered = [name for name in TopologicalSorter(needs).static_order() if name in needs]
         except CycleError as error:
             loop = " -> ".join(error.args[1])
             raise InputError(f"the when rules go round in a loop ({loop}); break it.") from None
         return [*(name for name in self.variables if name not in needs), *ordered]
+
+
+def _product(variables: Iterable[Variable]) -> int:
+    return math.prod(each.count or 1 for each in variables)
 
 
 def _lowest(variable: Variable) -> Any:

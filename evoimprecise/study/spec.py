@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from evoimprecise.errors import InputError, check_name
+from evoimprecise.study import limits
 
 _DEEPEST = 50
 
@@ -34,6 +35,11 @@ def _printable(name: str) -> str:
     return name
 
 
+def _not_too_long(rule: str) -> str:
+    limits.check_limit("characters", len(rule), limits.RULE_CHARACTERS, "split the rule")
+    return rule
+
+
 def _without_numpy(value: Any, depth: int = 0) -> Any:
     if depth > _DEEPEST:
         raise InputError(f"it is nested more than {_DEEPEST} deep; flatten it.")
@@ -49,6 +55,7 @@ Bound = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_n
 Number = Annotated[Bound, AfterValidator(_finite)]
 Count = Annotated[int, BeforeValidator(_no_truth_value)]
 Name = Annotated[str, AfterValidator(_printable)]
+RuleText = Annotated[str, Field(min_length=1), AfterValidator(_not_too_long)]
 
 
 class Spec(BaseModel):
@@ -76,6 +83,11 @@ def _explain(error: Mapping[str, Any]) -> str:
     if error["type"] == "missing":
         return f"{key} is missing; add it."
     if error["type"] != "value_error":
-        wanted = error["msg"].removeprefix("Input ").replace("a valid dictionary", "a table")
+        wanted = (
+            error["msg"]
+            .removeprefix("Input ")
+            .removeprefix("String ")
+            .replace("a valid dictionary", "a table")
+        )
         return f"{key} is {error['input']!r:.80}: it {wanted[0].lower()}{wanted[1:]}."
     return f"{key}: {error['ctx']['error']}" if key else str(error["ctx"]["error"])

@@ -2,6 +2,7 @@
 
 import json
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -13,7 +14,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from evoimprecise.errors import InputError, check_name
-from evoimprecise.study.spec import Count, Name, Number, Plain, Spec
+from evoimprecise.study.spec import Count, Name, Number, Plain, RuleText, Spec
 from evoimprecise.uncertainty.fitness import Array
 
 Value = float | int | str
@@ -40,7 +41,7 @@ class Variable(Spec):
     values: tuple[Plain, ...] | None = None
     unit: str = ""
     log: bool = False
-    when: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
+    when: RuleText | None = None
     label: Name | None = None
 
     @field_validator("values")
@@ -59,8 +60,8 @@ class Variable(Spec):
             usable = self.categorical or self.switch or numbers
             if not self.values or not usable or len(set(self.values)) < len(self.values):
                 raise InputError(
-                    f"values is {list(self.values)}; list distinct words, distinct numbers, or "
-                    "true and false."
+                    f"values is {list(self.values)!r:.200}; list distinct words, distinct "
+                    "numbers, or true and false."
                 )
         elif self.low is None or self.high is None:
             raise InputError("give low and high, or values.")
@@ -106,7 +107,7 @@ class Variable(Spec):
     def level(self, k: int) -> Value:
         """The k-th value of a variable that is not real."""
         if self.values is not None:
-            return self.values[k] if self.categorical else sorted(self.values)[k]
+            return self._levels[k]
         low, high = self._ends
         if self.log and self.bits:
             return float(f"{low * (high / low) ** (k / 2**self.bits):.14g}")
@@ -116,13 +117,16 @@ class Variable(Spec):
     def coordinate(self, value: Value | None) -> float:
         """A value as a number: itself, or a word's position in `values` (-1 if it has none)."""
         if isinstance(value, str):
-            return float(self.values.index(value) if self.values and value in self.values else -1)
+            return float(self._listed.get(value, -1))
         return math.nan if value is None else float(value)
 
     def nearest(self, x: float) -> Value:
         """The value nearest to a coordinate."""
         if self.values is not None:
-            return min(self.values, key=lambda value: _apart(self.coordinate(value), x))
+            around = sorted(
+                (self._levels[k] for k in self._around(x)), key=self._listed.__getitem__
+            )
+            return min(around, key=lambda value: _apart(self.coordinate(value), x))
         if self.count is None:
             return min(max(float(x), self.bounds[0]), self.bounds[1])
         return self.level(self.position(x))
@@ -130,8 +134,10 @@ class Variable(Spec):
     def position(self, x: float) -> int:
         """The k whose level is nearest to a coordinate."""
         count, (low, high) = self.count or 1, self._ends
-        if self.values is not None or count == 1:
-            return min(range(count), key=lambda k: _apart(self.coordinate(self.level(k)), x))
+        if self.values is not None:
+            return min(self._around(x), key=lambda k: _apart(self.coordinate(self.level(k)), x))
+        if count == 1:
+            return 0
         x = min(max(x, low), high)
         if self.log and self.bits:
             return min(round(math.log(x / low) / math.log(high / low) * count), count - 1)
@@ -140,7 +146,7 @@ class Variable(Spec):
     def accept(self, value: object) -> Value:
         """A user's value, which may lie off the grid or outside the range."""
         if self.categorical:
-            check_name("value", value, self.values or ())
+            check_name("value", value, self._listed)
             return str(value)
         text = str(value).strip().lower()
         if self.switch:
@@ -155,6 +161,20 @@ class Variable(Spec):
             raise InputError(f"found {number:g}; give a whole number.")
         listed = (own for own in self.values or () if own == number)
         return next(listed, int(number) if self.integer else number)
+
+    @cached_property
+    def _listed(self) -> dict[Any, int]:
+        """Each of `values` with its place there."""
+        return {value: k for k, value in enumerate(self.values or ())}
+
+    @cached_property
+    def _levels(self) -> list[Value]:
+        return list(self._listed) if self.categorical else sorted(self._listed)
+
+    def _around(self, x: float) -> range:
+        """The k of the listed values on either side of a coordinate."""
+        above = bisect_left(self._levels, x, key=self.coordinate)
+        return range(max(above - 1, 0), min(above + 1, len(self._levels)))
 
     @property
     def _ends(self) -> tuple[float, float]:

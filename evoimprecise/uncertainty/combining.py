@@ -112,14 +112,19 @@ def combine(
 
 
 def _meetings(sources: Sequence[Source], frames: Mapping[str, Frame]) -> list[Meeting]:
-    linked: list[set[str]] = []
+    linked: dict[str, frozenset[str]] = {}  # each parameter, with those that it is tied to
     for names in dict.fromkeys(source.names for source in sources):
-        touched = [each for each in linked if not each.isdisjoint(names)]
-        linked = [each for each in linked if each not in touched] + [set(names).union(*touched)]
+        tied = frozenset(names).union(*{linked.pop(name) for name in names if name in linked})
+        for name in tied:
+            linked.pop(name, None)  # the set that grew last comes last
+            linked[name] = tied
+    members = defaultdict(list)
+    for source in sources:
+        members[linked[source.names[0]]].append(source)
     wholes = {name: frame.whole for name, frame in frames.items()}
     meetings = []
-    for each in linked:
-        own = [source for source in sources if source.names[0] in each]
+    for each in dict.fromkeys(linked.values()):
+        own = members[each]
         heard = [source.discounted(wholes) for source in own if source.weight]
         meetings.append(Meeting(sorted(each), own, heard))
     return meetings

@@ -55,11 +55,15 @@ class Evidence:
     def names(self) -> tuple[str, ...]:
         return tuple(name for source in self.sources for name in source.names)
 
+    @cached_property
+    def _group_of(self) -> dict[str, Boxes]:
+        return {name: group for group in self.groups for name in group.names}
+
     @property
     def box_count(self) -> int:
         return math.prod(len(group) for group in self.groups)
 
-    @property
+    @cached_property
     def unbounded(self) -> list[str]:
         """The parameters with an infinite end."""
         return [
@@ -75,7 +79,7 @@ class Evidence:
 
     def marginal(self, name: str) -> Boxes:
         """One parameter's focal intervals."""
-        group = next(group for group in self.groups if name in group.names)
+        group = self._group_of[name]
         column = [group.names.index(name)]
         return Boxes((name,), group.low[:, column], group.high[:, column], group.mass)
 

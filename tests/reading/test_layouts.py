@@ -87,7 +87,7 @@ def test_a_blank_unit_below_another_is_queried(opinions, caplog):
 
 @pytest.mark.parametrize(
     ("table", "what"),
-    [(LONG + " / p,A,1,2" * 10_001, "opinions"), (LONG + ",x" * 25_000 + " / p,A,1,2", "columns")],
+    [(LONG + " / p,A,1,2" * 50_001, "opinions"), (LONG + ",x" * 25_000 + " / p,A,1,2", "columns")],
     ids=["long", "wide"],
 )
 def test_limits(table, what, opinions):
