@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import time
 from collections.abc import Callable
@@ -59,9 +60,11 @@ class _Process:
         self.job = job
         self.folder = folders.for_one_call()  # for what a killed model leaves behind
         environment = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self.folder))
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+        # With -P and Python's own modules first, a user's random.py cannot stand in for one.
+        path = [sysconfig.get_path("stdlib"), *(each or os.curdir for each in sys.path)]
+        environment["PYTHONPATH"] = os.pathsep.join(path)
         self.child = subprocess.Popen(
-            [sys.executable, "-m", __name__],
+            [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | environment,
@@ -90,16 +93,24 @@ class _Process:
     def stop(self) -> None:
         if self.child.returncode is None:
             _kill_with_children(self.child.pid)
+            self.child.kill()  # in case that failed
             self.child.wait()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def _kill_with_children(process: int) -> None:
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process)], capture_output=True)
-    else:
-        with suppress(ProcessLookupError):
+    """It may fail without a word: `taskkill` can be missing, denied or stuck."""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        if sys.platform == "win32":
+            command = ["taskkill", "/F", "/T", "/PID", str(process)]
+            subprocess.run(command, capture_output=True, timeout=10)
+        else:
             os.killpg(process, signal.SIGKILL)
+
+
+def _end_this_process() -> None:
+    _kill_with_children(os.getpid())
+    os._exit(1)
 
 
 def _forward(pipe: IO[bytes], messages: "queue.Queue[Any]", at_end: Callable[[], None]) -> None:
@@ -139,7 +150,7 @@ def _serve() -> None:
     counting = threading.Event()
     event.register("numba:compiler_lock", Compiling())
     waiting: queue.Queue[Any] = queue.Queue()
-    arguments = (requests, waiting, lambda: _kill_with_children(os.getpid()))
+    arguments = (requests, waiting, _end_this_process)
     threading.Thread(target=_forward, args=arguments, daemon=True).start()
     loaded = lru_cache(maxsize=4)(pickle.loads)
     while True:
