@@ -1,12 +1,10 @@
 """The compiled form: numba compiles the user's one history, and the loops around it."""
 
-import ast
 import dis
-import inspect
 import re
-import textwrap
 import threading
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -19,40 +17,49 @@ from numba.extending import overload
 
 from evoimprecise.errors import CompileError, InputError, check_name, unknown
 from evoimprecise.models import machine_code
-from evoimprecise.models.digest import digest_of, is_users
+from evoimprecise.models.digest import is_jitted, is_users
+from evoimprecise.models.frozen import Frozen
 from evoimprecise.models.inputs import Batch
+from evoimprecise.models.jit_copies import OPTIONS, JitCopies
 from evoimprecise.models.random import Random
-from evoimprecise.models.stream import link_scipy, new_stream, no_draws
+from evoimprecise.models.stream import PythonStream, link_scipy, new_stream, no_draws
+from evoimprecise.models.tuple_returns import returning_tuples
 from evoimprecise.uncertainty.fitness import Array
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": True}
 _lock = threading.Lock()
 _compiled: dict[str, "Compiled"] = {}
 history: Any = None  # each copy of a loop below has its own: the user's function
 
 
-def compiled(function: Callable[..., Any], key: str | None) -> "Compiled":
-    """With a `key` for its sources, the machine code is kept on disk."""
-    function = getattr(function, "py_func", function)
+def compiled(function: Any, key: str | None) -> Callable[..., dict[str, Array]]:
+    """A batch model that takes `bins` too. With a `key` for its sources, it is kept on disk."""
+    if is_jitted(function):
+        function = function.py_func
     if not isinstance(function, FunctionType):
         raise InputError("a compiled model must be a plain function; write it with def.")
+    if machine_code.jit_is_off():
+        return partial(_run_in_python, function)
     with _lock:
-        frozen = f"{key}{digest_of(function)}{function.__code__.co_firstlineno}"
-        if frozen not in _compiled:
-            _compiled[frozen] = Compiled(function, key)
-        return _compiled[frozen]
+        frozen = Frozen(function)
+        name = f"{key}{frozen.digest}{function.__code__.co_firstlineno}"
+        if name not in _compiled:
+            _compiled[name] = Compiled(function, frozen, key)
+        return _compiled[name].run
 
 
 class Compiled:
     """Runs a compiled history as a batch model would be run."""
 
-    def __init__(self, function: FunctionType, key: str | None) -> None:
+    def __init__(self, function: FunctionType, frozen: Frozen, key: str | None) -> None:
         link_scipy()
-        self.code = function.__code__
-        quick, self.outputs = _returning_tuples(function)
+        self.function = function
+        quick, self.outputs = returning_tuples(function)
         loops = _loops_over_tuples if self.outputs else _loops_over_dicts
-        namespace = {**globals(), "history": _jitted(quick, {})}
-        self.loops: Any = numba.njit(**_OPTIONS)(FunctionType(loops.__code__, namespace))
+        try:
+            namespace = {**globals(), "history": JitCopies(frozen.digest[:6]).jitted(quick)}
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            raise CompileError(_explained(str(error))) from None
+        self.loops: Any = numba.njit(**OPTIONS)(FunctionType(loops.__code__, namespace))
         if key is not None:
             machine_code.keep_on_disk([self.loops], key + str(self.outputs))
 
@@ -82,12 +89,27 @@ class Compiled:
         return {k: np.moveaxis(rows[k], 0, -1) if own else rows[k][0] for k, own in bins.items()}
 
     def _no_input(self, name: str, x: Batch) -> str:
-        uses = (each for each in dis.get_instructions(self.code) if each.argval == name)
+        code = self.function.__code__
+        uses = (each for each in dis.get_instructions(code) if each.argval == name)
         line = next((each.positions.lineno for each in uses if each.positions), None)
-        place = f" ({Path(self.code.co_filename).name}, line {line})" if line else ""
+        place = f" ({Path(code.co_filename).name}, line {line})" if line else ""
         if name in x:
             return f"{name}{place} is a table or a ragged list, which a compiled model cannot take."
         return f"numba cannot compile the model{place}: {unknown('input', name, vars(x))}"
+
+
+def _run_in_python(
+    function: FunctionType, x: Batch, random: Random, bins: Mapping[str, tuple[int, ...]]
+) -> dict[str, Array]:
+    """With the same draws, so that a debugger can step through a history."""
+    inputs = _records(x).view(np.recarray)
+    table = {k: np.empty((*inputs.shape, random.histories, *own)) for k, own in bins.items()}
+    for d, p, h in np.ndindex(*inputs.shape, random.histories):
+        outputs = function(inputs[d, p], PythonStream(random.keys[h]))
+        for name in bins:
+            check_name("output", name, outputs)
+            table[name][d, p, h] = outputs[name]
+    return table
 
 
 def _loops_over_tuples(
@@ -153,64 +175,6 @@ def _records(x: Batch) -> Array:
     for name, column in columns.items():
         records[name] = column
     return records
-
-
-def _jitted(function: FunctionType, done: dict[FunctionType, Any]) -> Any:
-    """The function compiled, and with it the user's plain functions that it calls by name."""
-    if function not in done:
-        namespace = dict(function.__globals__)
-        copy = FunctionType(
-            function.__code__, namespace, None, function.__defaults__, function.__closure__
-        )
-        done[function] = numba.njit(**_OPTIONS)(copy)
-        for name in function.__code__.co_names:
-            helper = namespace.get(name)
-            if isinstance(helper, FunctionType) and is_users(helper.__code__.co_filename):
-                namespace[name] = _jitted(helper, done)
-    return done[function]
-
-
-def _returning_tuples(function: FunctionType) -> tuple[FunctionType, tuple[str, ...]]:
-    """The function with each `return {...}` made a tuple, and the outputs' names in its order.
-
-    A dict takes numba seconds to compile and a microsecond to fill. If the source is not to be
-    had, or returns anything else, the function stays as it is and there are no names.
-    """
-    try:
-        lines, first = inspect.getsourcelines(function)
-        definition = ast.parse(textwrap.dedent("".join(lines))).body[0]
-    except (OSError, SyntaxError):
-        return function, ()
-    if not isinstance(definition, ast.FunctionDef):
-        return function, ()
-    definition.decorator_list = []
-    names: set[tuple[str, ...]] = set()
-    for node in _returns(definition):
-        table = node.value
-        if not isinstance(table, ast.Dict) or not all(
-            isinstance(k, ast.Constant) for k in table.keys
-        ):
-            return function, ()
-        names.add(tuple(ast.literal_eval(key) for key in table.keys if key))
-        node.value = ast.copy_location(ast.Tuple(table.values, ast.Load()), table)
-    if len(names) != 1:
-        return function, ()
-    module = ast.increment_lineno(ast.Module([definition], []), first - 1)
-    code = compile(module, function.__code__.co_filename, "exec", dont_inherit=True)
-    body = next(each for each in code.co_consts if inspect.iscode(each))
-    namespace = function.__globals__ | dict(inspect.getclosurevars(function).nonlocals)
-    return FunctionType(body, namespace, None, function.__defaults__), names.pop()
-
-
-def _returns(node: ast.AST) -> list[ast.Return]:
-    """Those of this function itself, not of the functions inside it."""
-    found = []
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.Return):
-            found.append(child)
-        elif not isinstance(child, ast.FunctionDef):
-            found += _returns(child)
-    return found
 
 
 def _explained(message: str) -> str:

@@ -7,7 +7,7 @@ import hashlib
 import sys
 import sysconfig
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -18,6 +18,7 @@ _LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
 _PLAIN = (type(None), int, float, complex, str, bytes, Path, np.generic, np.dtype)
 
 
+@cache
 def is_users(file: object) -> bool:
     """Whether a source file is neither Python's, an installed package's, nor this library's."""
     path = Path(str(file))
@@ -74,7 +75,7 @@ def _parts(thing: Any) -> list[object]:
 
 def _named_by(function: FunctionType) -> list[object]:
     """Its code, and what that names in its closure, its globals and the modules among them."""
-    names = sorted(_names_in(function.__code__))
+    names = sorted(names_in(function.__code__))
     found = [function.__globals__[name] for name in names if name in function.__globals__]
     for cell in function.__closure__ or ():
         try:
@@ -89,8 +90,8 @@ def _named_by(function: FunctionType) -> list[object]:
     return [function.__code__, function.__defaults__, function.__kwdefaults__, *found]
 
 
-def _names_in(code: CodeType) -> set[str]:
-    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+def names_in(code: CodeType) -> set[str]:
+    inner = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
     return set(code.co_names).union(*inner)
 
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.errors import CompileError, InputError, ModelError, check_name
+from evoimprecise.models import machine_code
 from evoimprecise.models.code import Code, Function
 from evoimprecise.models.inputs import Batch, Inputs
 from evoimprecise.models.random import Draws, WatchedRandom
@@ -23,6 +24,10 @@ from evoimprecise.study.variables import Design, label
 from evoimprecise.uncertainty.fitness import Array
 
 Outputs = dict[str, Array]
+
+
+class _WithoutJitError(InputError):
+    """Unlike a ModelError, it counts neither against a design nor against stored results."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class BoundModel:
                 from evoimprecise.models.compiled import compiled
 
                 loops = compiled(function, self.code.machine_code_key)
-                function = partial(loops.run, bins=self._bins)
+                function = partial(loops, bins=self._bins)
             if self.batched:
                 return self._batch(function, designs, points, keys)
             shape = (len(designs), len(points))
@@ -187,7 +192,7 @@ class BoundModel:
     def _blamed(self, design: Design | None = None, point: Array | None = None) -> Iterator[None]:
         try:
             yield
-        except ModelError:
+        except (ModelError, _WithoutJitError):
             raise
         except KeyboardInterrupt as interrupt:
             if design and not self.batched:
@@ -200,6 +205,9 @@ class BoundModel:
             own = [f for f in frames if Path(f.filename).parent == Path(self.code.file).parent]
             line = f" in {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
             what = f"the model raised {type(error).__name__}{line}: {error}"
+            if self.batched and machine_code.jit_is_off():
+                what += ". It ran without numba; unset NUMBA_DISABLE_JIT if that is the cause."
+                raise _WithoutJitError(str(self.fault(what, design, point))) from error
             raise self.fault(what, design, point) from error
 
 

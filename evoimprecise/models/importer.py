@@ -20,6 +20,7 @@ from typing import Any
 
 from evoimprecise.models import machine_code
 from evoimprecise.models.digest import is_jitted, is_users
+from evoimprecise.models.frozen import Frozen
 from evoimprecise.models.model_files import ModelFiles
 
 _lock = threading.RLock()
@@ -44,6 +45,7 @@ class Package:
         self.modules: dict[str, ModuleType] = {self.name: module_from_spec(root)}
         self.read: dict[Path, bytes] = {}  # the files beyond the snapshot that it was made from
         self.main: ModuleType | None = None
+        self._frozen = ""  # a digest of the values that its numba functions were imported with
         self._siblings = {
             file.split("/")[0].removesuffix(".py") for file in sources.files if file.endswith(".py")
         }
@@ -68,6 +70,8 @@ class Package:
         return list({id(each): each for each in own}.values())
 
     def is_current(self) -> bool:
+        if Frozen(self.jitted()).digest != self._frozen:
+            return False
         return all(path.is_file() and path.read_bytes() == old for path, old in self.read.items())
 
     def find(self, name: str, path: Any) -> ModuleSpec | None:
@@ -117,8 +121,10 @@ class Package:
         cached = [each for each in self.jitted() if each.stats.cache_path]
         if self.jitted():
             self.read |= {self.sources.folder / k: data for k, data in self.sources.data().items()}
-        if cached and self.keeps_machine_code:
-            machine_code.keep_on_disk(cached, self.code_digest())
+            self._frozen = Frozen(self.jitted()).digest
+        if cached:
+            sources = self.code_digest() if self.keeps_machine_code else None
+            machine_code.keep_on_disk(cached, sources)
         return main
 
     def code_digest(self) -> str:

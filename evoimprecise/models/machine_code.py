@@ -1,10 +1,9 @@
 """Keeps numba's machine code on disk without letting it go stale.
 
 numba freezes globals and called functions into the code, but its own cache notices only an edit
-of the function's file. So the folder that it uses is named after a digest of all that is frozen.
+of the function's file. So the code is kept under a digest of all that is frozen.
 """
 
-import hashlib
 import os
 import sys
 import threading
@@ -12,29 +11,39 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from evoimprecise.errors import log
 from evoimprecise.models import folders
-from evoimprecise.models.digest import digest_of, is_jitted, is_users, reachable
+from evoimprecise.models.digest import is_jitted, is_users, reachable
+from evoimprecise.models.frozen import Frozen
 
 _lock = threading.RLock()
 _compiled_from: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
-def keep_on_disk(functions: Sequence[Any], sources: str) -> None:
-    """`sources` is a digest of the files that the functions come from."""
-    key = hashlib.sha256((sources + digest_of(list(functions))).encode())
-    for name in ("random.py", "stream.py", "compiled.py"):  # this library's share of the code
-        key.update(Path(__file__).with_name(name).read_bytes())
-    _announce_compiling()
-    with _cached_in(folders.writable("compiled") / key.hexdigest()[:16]):
-        for function in functions:
+def keep_on_disk(functions: Sequence[Any], sources: str | None) -> None:
+    """`sources` is a digest of the files that the functions come from. With None, keep nothing."""
+    from numba.core.caching import NullCache
+
+    from evoimprecise.models.code_store import CodeStore
+
+    for function in filter(is_jitted, functions):  # under NUMBA_DISABLE_JIT, none is
+        store = NullCache()
+        if sources is not None:
+            _announce_compiling()
+            store = CodeStore(function, sources)
             # The name keeps the symbols of two versions apart within one process.
-            function.py_func.__qualname__ = f"{function.py_func.__name__}_{key.hexdigest()[:6]}"
-            function.enable_caching()
+            function.py_func.__qualname__ = f"{function.py_func.__name__}_{store.key[:6]}"
+        function._cache = store  # noqa: SLF001
+
+
+def jit_is_off() -> bool:
+    """Whether NUMBA_DISABLE_JIT is set, as it is to debug a model."""
+    if "numba" in sys.modules:
+        return bool(sys.modules["numba"].config.DISABLE_JIT)
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
 @cache
@@ -59,8 +68,13 @@ def _announce_compiling() -> None:
 @contextmanager
 def nothing_cached() -> Iterator[None]:
     """While a model is imported, it is not yet known what its functions will freeze."""
-    with _cached_in(folders.scratch() / uuid.uuid4().hex[:8]):
-        yield
+    with _lock:
+        before = os.environ.get("NUMBA_CACHE_DIR")
+        _point_numba_at(str(folders.scratch() / uuid.uuid4().hex[:8]))
+        try:
+            yield
+        finally:
+            _point_numba_at(before)
 
 
 def refresh(function: object) -> None:
@@ -68,21 +82,10 @@ def refresh(function: object) -> None:
     for each in reversed(list(reachable(function))):  # those that are called come first
         jitted: Any = each
         if is_jitted(jitted) and is_users(jitted.py_func.__code__.co_filename):
-            now = digest_of(jitted)
+            now = Frozen(jitted).digest
             if jitted.signatures and _compiled_from.get(jitted) != now:
                 jitted.recompile()
             _compiled_from[jitted] = now
-
-
-@contextmanager
-def _cached_in(folder: Path) -> Iterator[None]:
-    with _lock:
-        before = os.environ.get("NUMBA_CACHE_DIR")
-        _point_numba_at(str(folder))
-        try:
-            yield
-        finally:
-            _point_numba_at(before)
 
 
 def _point_numba_at(folder: str | None) -> None:

@@ -11,6 +11,7 @@ from numba.experimental import structref
 from numba.extending import get_cython_function_address, overload_method, register_jitable
 
 from evoimprecise.models.jit import branch, uniform
+from evoimprecise.models.random import Random
 from evoimprecise.uncertainty.fitness import Array
 
 
@@ -126,3 +127,21 @@ def _lognormal(self: Any, median: Any, sigma: Any) -> Any:
 @_method
 def _gamma(self: Any, scale: Any, shape: Any) -> Any:
     return scale * _GAMMAINCINV(float(shape), _next(self), 0)
+
+
+class PythonStream(Random):
+    """The same draws without numba, for when it is switched off."""
+
+    def __init__(self, key: Any) -> None:
+        super().__init__(np.array([key]))
+
+    def stream(self, number: int) -> "PythonStream":
+        return PythonStream(branch(self.keys[0], np.int64(number)))
+
+    def gamma(self, scale: Any, shape: Any, *, size: int | None = None) -> Any:
+        from scipy.special import gammaincinv
+
+        return scale * gammaincinv(shape, self._next(size))
+
+    def _next(self, size: int | None) -> Any:
+        return super()._next(size)[0]
