@@ -1,14 +1,11 @@
 """The `--out` folder, which belongs to one run and is never overwritten by another."""
 
-import errno
 import hashlib
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from evoimprecise.errors import InputError, log
 from evoimprecise.results.merging import differences
@@ -23,11 +20,11 @@ from evoimprecise.storage.archive import (
     save_run,
 )
 from evoimprecise.storage.files import sweep, write_atomically
+from evoimprecise.storage.lock import locked
 from evoimprecise.study.variables import design_key
 
 REPORT = "report.html"
 _EXTENDABLE = ("budget", "generations")
-_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 @contextmanager
@@ -38,7 +35,7 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
     if not _holds_other_release(folder, run):
         _check(folder, run)
     folder.mkdir(parents=True, exist_ok=True)
-    with _locked(folder):
+    with locked(folder):
         sweep(folder, age=0)
         _keep_earlier_release(folder, run)
         earlier = _check(folder, run)
@@ -50,25 +47,6 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
         elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
             upkeep.prune(folder / JOURNAL, 0, 0)
         yield
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".lock")
-    try:
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            log.warning("another process is working in %s; waiting for it to end.", folder)
-            lock.acquire()
-    except (OSError, NotImplementedError) as error:
-        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
-            raise
-        log.warning("%s allows no file locks; take care that no other run uses it now.", folder)
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def keep_superseded(run: Run, folder: Path) -> None:
