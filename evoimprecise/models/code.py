@@ -12,14 +12,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from evoimprecise.errors import at, check_name
+from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.models import folders, machine_code
 from evoimprecise.models.bundled import bundled, bundled_folder
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.extras import extras_of
 from evoimprecise.models.importer import Package
 from evoimprecise.models.model_files import ModelFiles
-from evoimprecise.study.model import Model
+from evoimprecise.study.model import BUILT_IN, Model
 
 Function = Callable[..., Any]
 
@@ -101,8 +101,11 @@ def _unpacked(
         if not own.exists():
             copy = sources.copied(own, data, programs)
         shown = folders.writable("compiled") / sources.digest[:16]
-        if not all((shown / file).exists() for file in sources.files):
-            sources.copied(shown, {}, ())
+        try:
+            if not all((shown / file).exists() for file in sources.files):
+                sources.copied(shown, {}, ())
+        except OSError:  # as on a full disk
+            shown = copy.folder
     return _file_code(copy, shown, keeps, name)
 
 
@@ -172,6 +175,8 @@ def snapshot(model: Model, cached: bool = True) -> Code:
         machine_code.refresh(model.function)
         return PythonCode(model.function, cached)
     extras = extras_of(model)
+    if model.bundled in BUILT_IN and machine_code.jit_is_off():
+        raise InputError(f"a {extras.noun} runs only as compiled code; unset NUMBA_DISABLE_JIT.")
     file = model.file or extras.file or bundled_folder(model.bundled or "") / "model.py"
     sources = ModelFiles.gather(file, model.files)
     ours = model.bundled is not None or sources.folder in map(Path.resolve, bundled().values())

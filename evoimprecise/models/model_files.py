@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from evoimprecise.errors import InputError, ModelError
+from evoimprecise.models import folders
 from evoimprecise.study import limits
 
 
@@ -72,8 +73,7 @@ class ModelFiles:
     ) -> "ModelFiles":
         """The snapshot and its data written to another folder."""
         for name, content in {**self.files, **data}.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
+            folders.write_whole(folder / name, content)
         for name in programs:
             (folder / name).chmod(0o755)
         return replace(self, folder=folder.resolve())

@@ -3,8 +3,7 @@
 import errno
 import functools
 import importlib
-import os
-import subprocess
+import pickle
 import sys
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from numba.extending import overload
 
 import evoimprecise as evo
 from evoimprecise.models import compiled, folders, machine_code
+from evoimprecise.models.code import snapshot
 from evoimprecise.models.frozen import Frozen
 from evoimprecise.models.tuple_returns import returning_tuples
 
@@ -218,11 +218,9 @@ def test_without_the_jit_a_model_runs_in_python_with_the_same_draws(monkeypatch,
     assert means(every_draw, cache="cache") == expected and "set aside" not in caplog.text
 
 
-def test_without_the_jit_a_plant_is_refused_before_its_cache_is_touched():
-    line = [sys.executable, "-m", "evoimprecise", "optimize", "pump_station"]
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    done = subprocess.run(line, env=environment, capture_output=True, text=True)
-    assert done.returncode == 2 and "unset NUMBA_DISABLE_JIT" in done.stderr
+def test_without_the_jit_a_plant_is_refused(cli, monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    cli("check pump_station").refused("unset NUMBA_DISABLE_JIT")
 
 
 def test_a_kernel_that_needs_the_jit_does_not_discredit_its_results(monkeypatch):
@@ -236,3 +234,20 @@ def test_a_kernel_that_needs_the_jit_does_not_discredit_its_results(monkeypatch)
         patch.setattr(numba.config, "DISABLE_JIT", 1)
         evo.evaluate(study, cache="cache")
     assert not evo.evaluate(study, cache="cache").simulated
+
+
+def test_a_workers_copy_of_a_model_is_whole_or_absent(part, tmp_path, monkeypatch):
+    monkeypatch.setenv("EVOIMPRECISE_HOME", str(tmp_path / "home"))
+    write = Path.write_bytes
+
+    def half(path, content):
+        if not path.is_relative_to(tmp_path / "home"):
+            return write(path, content)
+        write(path, content[: len(content) // 2])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", half)
+    parcel = pickle.dumps(snapshot(evo.load_study(part).resolved.model).packed())
+    with pickle.loads(parcel).running() as function:
+        assert function.__name__ == "simulate"
+    assert not list((tmp_path / "home").rglob("*.py"))
