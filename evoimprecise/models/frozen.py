@@ -110,9 +110,10 @@ def has_own_overload(function: FunctionType) -> bool:
 
 
 def attributes(module: ModuleType, names: list[str]) -> dict[str, Any]:
-    """Those of the names that it has. A library's are not asked for, as that may warn."""
+    """Those of the names that it has. Of a library's, only constants and modules can matter."""
     if is_library(module):
-        return {name: vars(module)[name] for name in names if name in vars(module)}
+        found = {name: vars(module)[name] for name in names if name in vars(module)}
+        return {k: own for k, own in found.items() if isinstance(own, (*_PLAIN, ModuleType))}
     return {name: getattr(module, name) for name in names if hasattr(module, name)}
 
 

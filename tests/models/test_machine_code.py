@@ -156,6 +156,14 @@ def test_code_that_cannot_be_seen_is_not_kept(tmp_path, monkeypatch):
     assert function() == 7 and not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.parametrize("name", ["pump_station", "nozzle", "check_valve", "multi_state"])
+def test_the_bundled_kernels_can_all_be_kept(name):
+    code = snapshot(evo.load_study(name).resolved.model)
+    with code.running():
+        kernels = code.package.jitted()
+    assert kernels and all(Frozen(each).complete for each in kernels)
+
+
 @pytest.fixture
 def doubling(tmp_path, monkeypatch):
     """Makes the same numba function anew, as each process would."""
