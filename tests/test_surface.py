@@ -12,6 +12,8 @@ INTERNAL = {
     "Study.resolved",
     "Run.criteria",
     "Run.record",
+    "Run.with_policies",
+    "Run.without_added_points",
     "Run.reranked",
     "Evaluation.declared",
     "Problem.evaluated",

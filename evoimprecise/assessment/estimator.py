@@ -1,5 +1,6 @@
 """Estimates designs through the cache, committing results as they come."""
 
+import copy
 import time
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
@@ -28,12 +29,17 @@ from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, design_key, label
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array, Fitness
+from evoimprecise.uncertainty.sampling_error import ERRORS
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
 
-# Up to this many parameters, a key spells out its points, as stored keys do.
-_SPELLED_PARAMETERS = 200
+# Up to this many values, a key spells out its points, as stored keys do.
+_SPELLED_VALUES = 30_000
+# A search for worst points may cost this many times a design's bounds, up to this many histories.
+_EFFORT_TIMES, _EFFORT_HISTORIES = 50, 200_000
+
+_WORTH_STORING = 0.05  # seconds: quicker values at points are quicker to run again than to store
 
 # The first that serves a model is used.
 EVALUATORS: list[type[Evaluator]] = [MonteCarlo]
@@ -114,6 +120,36 @@ class Estimator:
         """A digest of everything but the design that decides a fitness."""
         return self._key(self.model.code.digest)
 
+    @property
+    def effort(self) -> float:
+        """How many points a search for worst points may spend, box by box."""
+        size = self.plan.size
+        if self.context.settings.corners:
+            return size
+        return max(size, min(_EFFORT_TIMES * size, _EFFORT_HISTORIES / self.histories.count))
+
+    def at(self, points: Array) -> "Estimator":
+        """The same at just these points."""
+        _ = self.plan, self.evaluator  # which the copy shares
+        other = copy.copy(self)
+        other.points, other.estimates, other._failures = points, {}, {}  # noqa: SLF001
+        for name in ("key", "_stores", "_groups"):
+            vars(other).pop(name, None)
+        return other
+
+    def with_histories(self, count: int) -> "Estimator":
+        """The study's own objectives from this many histories, of which these are the first."""
+        if count == self.histories.count:
+            return self
+        context = self.context.with_settings(histories=count)
+        return Estimator(context, replicate=self.histories.replicate, paired=self.paired)
+
+    def values_at(self, designs: Sequence[Design], points: Array) -> tuple[Array, Array]:
+        """The statistics and their standard errors, each (designs, columns, points)."""
+        estimates = self.at(points).estimates_of(designs)
+        errors = [each.end_errors[0] for each in estimates if each.end_errors is not None]
+        return np.array([each.low for each in estimates]), np.array(errors)
+
     def fitness(
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[dict[str, Fitness]]:
@@ -138,21 +174,16 @@ class Estimator:
         keys = map(design_key, designs)
         return [self.estimates.get(key) or self._failures[key] for key in keys]
 
-    def notes(self) -> list[str]:
-        """What a reader of the estimates so far should know."""
-        notes = self.plan.notes()
-        for column, statistic in enumerate(self.model.statistics):
-            beyond = [e for e in self.estimates.values() if e.excess[column] > e.std_error[column]]
-            if beyond:
-                more = " Its bounds may be too narrow; --bounds search looks further."
-                share = f" for {len(beyond):,} of the designs" if len(self.estimates) > 1 else ""
-                or_else = ", or noise hid a parameter's direction" if len(self.plan.probes) else ""
-                notes.append(
-                    f"An interior point beat a box's corners in {statistic.output}{share}, by more "
-                    f"than the Monte Carlo error: the model is not monotone{or_else}."
-                    + (more if self.context.settings.bounds == "corners" else "")
-                )
-        return list(dict.fromkeys(notes))
+    def beaten_corners(self) -> dict[str, int]:
+        """By output, the designs in which an inner point beat all corners by more than noise."""
+        counts = {
+            statistic.output: sum(
+                each.excess[column] > ERRORS * each.std_error[column]
+                for each in self.estimates.values()
+            )
+            for column, statistic in enumerate(self.model.statistics)
+        }
+        return {} if len(self.plan.probes) else {k: int(n) for k, n in counts.items() if n}
 
     def _assess(self, designs: Sequence[Design], advance: Advance | None, skipping: bool) -> None:
         """Results enter the journal in the order asked for, which numbers a run's policies."""
@@ -197,7 +228,10 @@ class Estimator:
             for key, own in results.items()
             if isinstance(own, Estimate)
         }
-        self._stores.keep(estimates)
+        if self.points is not None and seconds < _WORTH_STORING:
+            self._stores.pass_over(estimates)
+        else:
+            self._stores.keep(estimates)
         self.simulated += len(estimates)
         return estimates
 
@@ -218,7 +252,7 @@ class Estimator:
         if self._kind.version:
             content["evaluator"] = self._kind.version
         if self.points is not None:
-            many = self.points.shape[1] > _SPELLED_PARAMETERS
+            many = self.points.size > _SPELLED_VALUES
             content["points"] = digest_of_array(self.points) if many else self.points.tolist()
         return digest(content)[:KEY_LENGTH]
 

@@ -48,6 +48,10 @@ class Stores:
         if self.cache is not None:
             self.cache.put(simulated)
 
+    def pass_over(self, simulated: Mapping[str, Estimate]) -> None:
+        """Keep these out of the journal too."""
+        self._journalled |= simulated.keys()
+
     def record(self, estimates: Mapping[str, Estimate]) -> None:
         if self.journal is not None:
             self.journal.put(

@@ -1,6 +1,7 @@
 """A run's answer on the terminal."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import astuple
 
 from evoimprecise.cli.printing import line, paragraph, table
 from evoimprecise.decision.choice import recommendation
@@ -9,10 +10,10 @@ from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import meaning, spelled
-from evoimprecise.text import feasibility, findings, savings, summary
+from evoimprecise.text import feasibility, findings, opening, savings, summary
 from evoimprecise.text.advice import advice
-from evoimprecise.text.opening import expected
 from evoimprecise.text.summary import Group
+from evoimprecise.text.trade_offs import exchange_rate
 
 # A further column: its heading, and its cell for a policy.
 Column = tuple[str, Callable[[Policy], str]]
@@ -21,21 +22,20 @@ Column = tuple[str, Callable[[Policy], str]]
 def policy(run: Run, chosen: Policy, title: str) -> None:
     definition = run.criteria.definition
     line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
-    for name, fitness in chosen.reported.items():
-        objective = definition.objectives[name]
-        line(f"  {meaning(name, objective)}: {expected(fitness, objective)}")
-    if same := summary.same_outcome(run, chosen):
-        paragraph(same)
-    for text in feasibility.margin_sentences(run, chosen):
+    for name, objective in definition.objectives.items():
+        line(f"  {meaning(name, objective)}: {opening.expected(run, chosen, name)}")
+    texts = [opening.bounds_caveat(run, chosen), summary.same_outcome(run, chosen)]
+    texts += [*feasibility.margin_sentences(run, chosen), exchange_rate(run, chosen)]
+    for text in filter(None, texts):
         paragraph(text)
 
 
 def against_today(run: Run, chosen: Policy) -> None:
-    opening, texts = savings.against_today(run, chosen)
-    if opening:
-        paragraph(opening)
+    start, texts = savings.against_today(run, chosen)
+    if start:
+        paragraph(start)
         for text in texts:
-            paragraph(f"{text.amount} {text.certainty} {text.detail}", indent=2)
+            paragraph(" ".join(filter(None, astuple(text))), indent=2)
         line()
 
 
@@ -72,7 +72,9 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
         line()
         policy(run, choice.policy, "* Recommended by minimax regret")
         closest = summary.closest(run, alternatives(run, choice.policy))
-        for text in filter(None, [closest, advice(run)]):
+        for text in filter(
+            None, [opening.regret_sentence(run, choice.policy), closest, advice(run)]
+        ):
             paragraph(text)
 
 

@@ -26,7 +26,7 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 
     with redirect_stdout(sys.stderr):
         study = study_options.load(**flags)
-        size = try_out(study.resolved.focused(objectives) if objectives else study.resolved)
+        size = try_out(study.resolved.focused(objectives or list(study.objectives)))
     definition = study.resolved.definition
     size["evidence"] = [asdict(each) for each in definition.statements()]
     size["notes"] = list(dict.fromkeys([*definition.evidence_notes(), *size["notes"]]))

@@ -9,6 +9,7 @@ from evoimprecise.jobs.prognose import Prognosis
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.wording import counted, figure, span, spelled, titled
+from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import QUANTILES, Fitness, Interval
 
@@ -26,12 +27,14 @@ def evaluation(study: Study, result: Evaluation, timeline: Timeline | None, as_j
     else:
         sizes = f"{counted(result.points, 'point')} x {study.settings.histories:,} histories"
         printing.line(f"{study.name}: {spelled(result.design, study.variables)} ({sizes})")
-        _fitnesses(study, _READING[result.method], result.objectives, result.method != "nominal")
+        _fitnesses(
+            result.declared, _READING[result.method], result.objectives, result.method != "nominal"
+        )
         for alpha, own in result.ferson.items():
             if own is not result.objectives:
-                _fitnesses(study, f"Ferson's bounds at alpha {alpha:g}", own)
+                _fitnesses(result.declared, f"Ferson's bounds at alpha {alpha:g}", own)
         if result.merged:
-            _fitnesses(study, "The output of one history, over both loops", result.merged)
+            _fitnesses(result.declared, "The output of one history, over both loops", result.merged)
         if timeline:
             _timeline(timeline)
     printing.notes(result.notes)
@@ -47,9 +50,11 @@ def _evaluation_document(study: Study, result: Evaluation, timeline: Timeline | 
         "simulated": int(result.simulated),
         "notes": result.notes,
     }
+    searched = result.method == "dste" and study.settings.bounds != "sample"
+    document["basis"] = SEARCHED if searched else AT_POINTS_RUN
     if result.method == "fuzzy":
         own = result.objectives.items()
-        document["statistics"] = {k: _statistic(study.objectives[k], f) for k, f in own}
+        document["statistics"] = {k: _statistic(result.declared[k], f) for k, f in own}
     extras = {"interior": result.interior, "ferson": result.ferson, "merged": result.merged}
     document |= {key: value for key, value in extras.items() if value}
     if timeline:
@@ -61,11 +66,13 @@ def _statistic(objective: Objective, output: Fitness) -> Interval:
     return output.quantile(objective.quantile) if objective.quantile else output.mean
 
 
-def _fitnesses(study: Study, title: str, own: Mapping[str, Fitness], spread: bool = True) -> None:
-    rows = [["", *(titled(name, study.objectives[name].unit) for name in own)]]
+def _fitnesses(
+    declared: Mapping[str, Objective], title: str, own: Mapping[str, Fitness], spread: bool = True
+) -> None:
+    rows = [["", *(titled(name, declared[name].unit) for name in own)]]
     rows.append(["mean" if spread else "value", *(span(f.mean) for f in own.values())])
     if spread:
-        for q in sorted({*QUANTILES, *(study.objectives[name].quantile or 0.5 for name in own)}):
+        for q in sorted({*QUANTILES, *(declared[name].quantile or 0.5 for name in own)}):
             rows.append([f"{100 * q:g}% quantile", *(span(f.quantile(q)) for f in own.values())])
         rows.append(["support", *(span(f.support) for f in own.values())])
     rows.append(["standard error", *(figure(f.std_error, 2) for f in own.values())])

@@ -75,12 +75,14 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
     from evoimprecise.decision.pairs import duel
     from evoimprecise.report.documents import policy_documents, run_document
     from evoimprecise.results.wording import figure, span
+    from evoimprecise.results.worst_cases import AT_POINTS_RUN
     from evoimprecise.text.summary import policy_rows
 
     pair = [run.policy(a), run.policy(b)]
     verdicts = duel(run, *pair)
     if as_json:
-        extras = {"policies": policy_documents(run, pair), "comparison": verdicts}
+        extras: dict[str, Any] = {"policies": policy_documents(run, pair), "comparison": verdicts}
+        extras["basis"] = AT_POINTS_RUN
         printing.document(run_document(run, run.pareto) | extras)
         return
     if run.criteria.shared and not all(policy.confirmed for policy in pair):
@@ -97,11 +99,12 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
             error = f", with a paired error of {figure(gap.std_error, 2)}" if gap.std_error else ""
             text += f" #{a} less #{b} is {span(gap.mean)}{error}."
         printing.line(text)
+    printing.line(f"This holds {AT_POINTS_RUN}; other values within the evidence may widen it.")
 
 
 @click.command()
 @click.option("--rule", type=click.Choice(_RULES), default=_RULES[0], show_default=True)
-@options.pairs("--weight", "weights", "An objective's weight (default 1).")
+@options.pairs("--weight", "weights", "An objective's weight (default: the study's).")
 @options.pairs("--limit", "limits", "The worst that an objective's pessimistic bound may be.")
 @click.option("--optimism", type=float, default=0.5, show_default=True, help="For hurwicz, 0 to 1.")
 @options.together(options.runs, options.as_json)

@@ -51,7 +51,7 @@ def choose(
 ) -> Choice:
     """Pick a Pareto design by "minimax-regret", "worst-case", "hurwicz" or "lexicographic".
 
-    An objective without a weight has weight 1; "lexicographic" starts from the heaviest. A limit
+    An objective without a weight has the study's; "lexicographic" starts from the heaviest. A limit
     is the worst that an objective's pessimistic mean bound may be. `optimism` is for "hurwicz".
     """
     check_name("rule", rule, get_args(Rule))
@@ -79,7 +79,12 @@ def choose(
     firsts = [places[policy.number] for policy in representatives(front)]
     best = min(firsts, key=lambda i: (rounded[i], middle[i], design_order(front[i].design)))
     by_number = {policy.number: float(s) for policy, s in zip(front, scores, strict=True)}
-    return Choice(front[best], rule, reason(run, rule, weight, optimism, scores[firsts]), by_number)
+    return Choice(
+        front[best],
+        rule,
+        reason(run, front[best], rule, weight, optimism, scores[firsts]),
+        by_number,
+    )
 
 
 def recommendation(run: Run) -> Choice | None:
@@ -131,7 +136,12 @@ def _weights(run: Run, given: Mapping[str, float]) -> Array:
         with at(f"the weight of {name}"):
             if to_number(value) < 0:
                 raise InputError(f"found {value}; give 0 or more.")
-    weights = np.array([float(given.get(name, 1)) for name in run.objectives])
+    weights = np.array(
+        [
+            float(given.get(name, own))
+            for name, own in zip(run.objectives, run.criteria.weights, strict=True)
+        ]
+    )
     if not weights.any():
         raise InputError("all weights are 0; make one positive.")
     return weights / weights.sum()

@@ -1,15 +1,15 @@
 """Two policies side by side: which is better, and what one saves against the other."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from evoimprecise.ranking.independent import needed_mass
-from evoimprecise.ranking.paired import below_zero
 from evoimprecise.results.outcomes import outcomes, representatives
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
+from evoimprecise.results.worst_cases import Noise, Saving
 from evoimprecise.study.variables import design_order
-from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness
+from evoimprecise.uncertainty.sampling_error import ERRORS, least_mass
 
 
 def duel(run: Run, first: Policy, second: Policy) -> dict[str, dict[str, Any]]:
@@ -48,18 +48,30 @@ def alternatives(run: Run, policy: Policy) -> list[Policy]:
     return sorted(others, key=lambda other: design_order(other.design))
 
 
-@dataclass(frozen=True)
-class Saving:
-    """`amount` is today's value less the policy's, in the sign that makes positive good."""
-
-    amount: Fitness
-    belief: float  # that it saves anything
-    plausibility: float
-
-
 def savings(run: Run, policy: Policy) -> dict[str, Saving]:
-    """By objective; none without a baseline."""
-    if run.baseline is None or run.criteria.shared is None:
+    """By objective; none without a baseline. Unless they were searched, at the shared points."""
+    criteria, found = run.criteria, worst_cases(policy)
+    if run.baseline is None or criteria.shared is None:
         return {}
-    gaps = {name: run.criteria.gap(run.baseline, policy, name) for name in policy.objectives}
-    return {name: Saving(gap, *below_zero(-gap)) for name, gap in gaps.items()}
+    if found and found.savings:
+        return found.savings
+    boxes = len(criteria.shared.boxes)
+    sampled = 0 if boxes == criteria.definition.evidence.box_count else boxes
+    gaps = {name: criteria.gap(run.baseline, policy, name) for name in policy.objectives}
+    return {name: saving_of(gap, sampled, run.record.noise, False) for name, gap in gaps.items()}
+
+
+def saving_of(amount: Fitness, sampled: int, noise: Noise, searched: bool) -> Saving:
+    """`sampled` is how many boxes were drawn, or 0 if they are all there."""
+    unseen = noise == "random" and amount.support == (0, 0)
+    if unseen or noise not in ("random", "formula"):
+        return Saving(amount, 0.0, 1.0, searched)
+
+    def shown(holds: Array) -> float:
+        if holds.all() and (searched or not sampled):
+            return 1.0
+        return min(least_mass(float(amount.mass[holds].sum()), sampled), 1 - MASS_ROUNDING)
+
+    allowance = ERRORS * amount.std_error
+    belief, doubt = shown(amount.low > allowance), shown(amount.high <= -allowance)
+    return Saving(amount, belief, 1 - doubt, searched)

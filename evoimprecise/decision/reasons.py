@@ -4,6 +4,7 @@ import numpy as np
 
 from evoimprecise.ranking.scores import Rule
 from evoimprecise.results.outcomes import outcomes
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import counted, figure, listed
 from evoimprecise.uncertainty.fitness import Array
@@ -17,7 +18,20 @@ def front_size(run: Run) -> str:
     return f"{counted(count, 'Pareto outcome')} ({len(run.pareto):,} designs)"
 
 
-def reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array) -> str:
+def regret_basis(run: Run, policy: Policy) -> str:
+    """Whether the true regret is "at most", "about" or "at least" the policy's."""
+    criteria, found = run.criteria, worst_cases(policy)
+    if found is None or not found.regret:
+        return "at least"
+    all_designs = run.settings.search.lists_all or run.evaluated >= criteria.definition.space.size
+    if all_designs and run.complete:
+        return "at most" if criteria.all_corners and run.record.noise == "formula" else "about"
+    return "about" if run.record.regret_settled else "at least"
+
+
+def reason(
+    run: Run, policy: Policy, rule: Rule, weights: Array, optimism: float, scores: Array
+) -> str:
     """`scores` has one score for each outcome that could be chosen."""
     among, count = f"Of {front_size(run)}", len(outcomes(run.pareto))
     if count == 1:
@@ -44,17 +58,17 @@ def reason(run: Run, rule: Rule, weights: Array, optimism: float, scores: Array)
             "the least maximum regret: the most that another could gain on it in any one "
             "objective is"
         )
-    elif len(weights) == 1:
-        name = run.objectives[0]
+    elif np.count_nonzero(weights) == 1:
+        name = run.objectives[int(weights.argmax())]
         amount = f"{best} {run.criteria.definition.objectives[name].unit}".strip()
         return (
             f"{among}, it has the least regret: the best design for the true parameters would "
-            f"be expected to gain at most {amount} on it in {name} ({rival})."
+            f"be expected to gain {regret_basis(run, policy)} {amount} on it in {name} ({rival})."
         )
     else:
         measure = (
-            "the least regret: the most that the best design for the true parameters would be "
-            "expected to gain on it in any one weighted objective is"
+            "the least regret: what the best design for the true parameters would be expected to "
+            f"gain on it in any one weighted objective is {regret_basis(run, policy)}"
         )
     text = f"{among}, it has {measure} {best} ({rival}), {scale}."
     shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))

@@ -32,6 +32,11 @@ class Prospect:
     gain: float  # by how much its regret is below the recommended design's
 
 
+def first_histories(run: Run) -> int:
+    """With how many a finalist is confirmed."""
+    return min(run.settings.histories * run.settings.confirmation, limits.HISTORIES)
+
+
 def most_histories(run: Run) -> int:
     settings = run.settings
     multiple = max(settings.confirmation_cap, settings.confirmation)

@@ -74,7 +74,7 @@ def _points_after_search(estimator: Estimator, designs: int) -> float:
     if noisy:  # a round or two for the leader's rivals, and the points near a limit
         confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
         confirming += (
-            4 * settings.confirmation_cap * sum(1 for c in definition.constraints if c.objective)
+            4 * settings.confirmation_cap * sum(1 for c in definition.constraints if not c.rule)
         )
     corners = plan.size - len(plan.samples)
     worth = min(finalists, 24) * min(corners, 4096)

@@ -8,16 +8,25 @@ import numpy as np
 
 from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.assessment.noise import noise_of
 from evoimprecise.errors import InputError, ModelError, check_name
 from evoimprecise.propagation import double_loop, fuzzy
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.reading.study import Study
+from evoimprecise.results.criteria import limits_of
+from evoimprecise.results.margins import Limit, Margin
 from evoimprecise.results.notebook import fitness_table
+from evoimprecise.results.worst_cases import WorstCases
+from evoimprecise.search.bounds import search_bounds
+from evoimprecise.search.feasibility import FeasibilityTest, with_event_size
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, label
+from evoimprecise.text.feasibility import limit_notes
+from evoimprecise.text.noise import design_notes, single_history_notes
 from evoimprecise.uncertainty.cuts import check_alpha
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.sampling_error import ERRORS
 from evoimprecise.uncertainty.tails import tail_notes
 
 Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
@@ -68,7 +77,8 @@ def evaluate(
     `cache` is a folder, True for the user's own, or False; `client` is a Dask client.
     """
     check_name("method", method, get_args(Method))
-    context = RunContext.of(study.resolved.with_settings(**settings), cache, client, progress)
+    resolved = study.resolved.with_settings(**settings).focused(list(study.objectives))
+    context = RunContext.of(resolved, cache, client, progress)
     return propagate_design(
         context, study.resolved.definition.space.accept(design or {}), method, alphas
     )
@@ -87,15 +97,26 @@ def propagate_design(
     result.notes.extend(resolved.definition.evidence_notes())
     if context.definition.rule_violation(design):
         result.notes.append("This design breaks a rule among the study's constraints.")
-    if method == "dste" and context.definition.belief_violation(result.objectives):
-        result.notes.append("This design misses a constraint on its objectives.")
     return replace(result, declared=dict(context.definition.objectives))
 
 
 def _bounds(context: RunContext, design: Design, method: Method) -> Evaluation:
     estimator = Estimator(context, evidence=Evidence() if method == "nominal" else None)
     (fitness,), (estimate,) = estimator.fitness([design]), estimator.estimates_of([design])
-    notes = estimator.notes()
+    simulated, noise = bool(estimator.simulated), noise_of(estimator, design)
+    notes = single_history_notes(noise) + estimator.plan.notes()
+    declared, limits = (
+        context.definition.objectives,
+        limits_of(context.definition, noise != "random"),
+    )
+    interior = dict(zip(fitness, estimate.interior.tolist(), strict=True))
+    found = None
+    if method == "dste":
+        fitness, found, margins = _worst_cases(estimator, design, fitness, limits)
+        interior |= {name: max(interior[name], 1) for name in (found.inner if found else ())}
+        notes += limit_notes(limits, margins)
+    histories = context.settings.histories if noise == "random" else None
+    notes += design_notes(fitness, declared, [limit.name for limit in limits], found, histories)
     notes += tail_notes(context.definition.combination.tails, estimator.plan.boxes, fitness)
     if method == "nominal":
         for name, value in context.definition.nominal().items():
@@ -103,9 +124,26 @@ def _bounds(context: RunContext, design: Design, method: Method) -> Evaluation:
             boxes = evidence.marginal(name) if name in evidence.names else None
             if boxes and not boxes.low.min() <= value <= boxes.high.max():
                 notes.append(f"The nominal {name}, {value:g}, lies outside all the evidence.")
-    interior = dict(zip(fitness, estimate.interior.tolist(), strict=True))
-    points, simulated = int(estimate.points), bool(estimator.simulated)
+    points = int(estimate.points)
     return Evaluation(design, method, fitness, points, notes, interior, simulated=simulated)
+
+
+def _worst_cases(
+    estimator: Estimator, design: Design, fitness: dict[str, Fitness], limits: list[Limit]
+) -> tuple[dict[str, Fitness], WorstCases | None, list[Margin]]:
+    """The bounds after a search for their worst points, and the margins to the limits."""
+    if estimator.plan.settings.bounds == "sample" and not limits:
+        return fitness, None, []
+    (estimate,), known = estimator.estimates_of([design]), None
+    if estimator.shared and estimate.values is not None:
+        known = estimator.shared.points, estimate.values
+    bounds = search_bounds(estimator, design, fitness, limits, known)
+    if not limits:
+        return bounds.fitness, bounds.worst_cases, []
+    histories = np.array([estimator.histories.count])
+    limits = [with_event_size(own, [bounds.fitness[own.name]], histories) for own in limits]
+    test = FeasibilityTest(estimator, design, bounds, limits)
+    return bounds.fitness, bounds.worst_cases, test.margins
 
 
 def _fuzzy(context: RunContext, design: Design, alphas: Sequence[float]) -> Evaluation:
@@ -141,7 +179,7 @@ def _not_monotone(context: RunContext, evidence: Evidence, design: Design) -> li
         f"An interior point beat a box's corners in {name}: the model is not monotone, and its "
         "bounds may be too narrow. More --samples look further."
         for name, excess, error in beyond
-        if excess > error
+        if excess > ERRORS * error
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.assessment.noise import noise_of
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import InputError
 from evoimprecise.jobs.identity import blank_run
@@ -25,6 +26,7 @@ from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
 from evoimprecise.storage.run_folder import claimed, keep_superseded
 from evoimprecise.text.findings import least_violating
+from evoimprecise.text.noise import beaten_corner_notes
 from evoimprecise.uncertainty.tails import tail_notes
 
 _EXPLAINING_SAMPLES = 200
@@ -92,21 +94,30 @@ def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
     with progress_bar(shown, 0, total=total, desc="searching", unit="design") as bar:
         evaluated.advance = bar.update
         candidates = run_search(evaluated)
+    estimator, policies = evaluated.estimator, list(evaluated.policies.values())
     nearest = least_violating(evaluated.refused.values())
     record = replace(
         run.record,
         complete=True,
-        simulated=evaluated.estimator.simulated,
+        simulated=estimator.simulated,
+        noise=noise_of(estimator, policies[0].design) if policies else "formula",
         notes=[
             *run.record.notes,
-            *evaluated.estimator.notes(),
+            *estimator.plan.notes(),
+            *beaten_corner_notes(estimator.beaten_corners(), run.settings.bounds),
             *evaluated.definition.evidence_notes(),
         ],
         failed=[(policy.design, policy.failure) for policy in evaluated.failed.values()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
-    policies = rank_policies(run.criteria, list(evaluated.policies.values()), candidates)
-    return replace(run, policies=policies, generations=evaluated.generations, record=record)
+    policies = rank_policies(evaluated.criteria, policies, candidates)
+    return replace(
+        run,
+        policies=policies,
+        criteria=evaluated.criteria,
+        generations=evaluated.generations,
+        record=record,
+    )
 
 
 def _explain(run: Run, context: RunContext) -> Run:
@@ -116,7 +127,7 @@ def _explain(run: Run, context: RunContext) -> Run:
         return run
     design = choice.design
     if tails := context.definition.combination.tails:
-        notes = tail_notes(tails, Estimator(context).plan.boxes, choice.policy.objectives)
+        notes = tail_notes(tails, Estimator(context).plan.boxes, choice.policy.reported)
         run = replace(run, record=replace(run.record, notes=[*run.record.notes, *notes]))
     if context.settings.bounds != "sample":  # the corners carry these bounds
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))

@@ -37,7 +37,7 @@ def scale_samples(context: RunContext) -> RunContext:
     if not context.extras.counts_events:
         return context
     definition, kept = context.definition, set(context.resolved.chosen)
-    if kept & _BOXES or any(each.objective for each in definition.constraints):
+    if kept & _BOXES or any(not each.rule for each in definition.constraints):
         kept |= _BOXES
     events = _events(context) * min(definition.space.size, _USUAL_DESIGNS)
 

@@ -34,7 +34,7 @@ def worth(run: Run, context: RunContext) -> dict[str, float]:
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
     values = regret.finite(_values(run, context, finalists, points))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
-    weights = np.full(len(run.objectives), 1 / len(run.objectives))
+    weights = np.array(run.criteria.weights) / sum(run.criteria.weights)
     eligible = [policy.pareto for policy in finalists]
     factor = regret.factors(excess[eligible, :, 0], shared, weights)
     regrets = shared.upper_mean((excess * factor[:, None, None]).max(axis=1))

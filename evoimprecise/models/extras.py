@@ -1,5 +1,6 @@
 """What a model may offer beside its outputs. A built-in model overrides what it can do."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -21,6 +22,10 @@ class Extras:
 
     def check(self, definition: StudyDefinition) -> list[str]:
         """Warnings. A faulty study is refused, and nothing is run."""
+        return []
+
+    def priced(self, definition: StudyDefinition, searched: Sequence[str]) -> list[str]:
+        """Those of the searched objectives that another of them already holds, at a price."""
         return []
 
     def count_events(self, definition: StudyDefinition, code: Any, design: Design) -> float:

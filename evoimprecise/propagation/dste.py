@@ -52,10 +52,13 @@ def at_points(
             excess=none,
             points=np.array(len(points)),
             end_errors=np.array([errors, errors]),
+            batches=batches,
             witness=witness,
             witness_point=point,
         )
-        for values, errors, witness in zip(found.values, found.errors, found.witness, strict=True)
+        for values, errors, batches, witness in zip(
+            found.values, found.errors, found.batches, found.witness, strict=True
+        )
     ]
 
 

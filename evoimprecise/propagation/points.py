@@ -5,6 +5,7 @@ from itertools import product as cartesian
 
 import numpy as np
 
+from evoimprecise.propagation.widening import Membership
 from evoimprecise.study import limits
 from evoimprecise.study.settings import Settings
 from evoimprecise.uncertainty.boxes import Boxes, combine, product
@@ -71,6 +72,14 @@ class SamplingPlan:
         return np.concatenate([self.probes, self.vertices, self.samples])
 
     @property
+    def skips_corners(self) -> bool:
+        """Whether some corner of the evidence is not run for every design."""
+        return bool(len(self.probes)) or not self.listed
+
+    def membership(self, points: Array) -> Membership:
+        return Membership(self.boxes, not self.listed, points)
+
+    @property
     def size(self) -> int:
         """The number of points, if all objectives move in the same directions."""
         extremes = 2 * len(self.boxes) if len(self.probes) else 0
@@ -110,7 +119,10 @@ class SamplingPlan:
                 f"{len(self.boxes):,} were sampled by mass."
             )
         if self.settings.bounds == "sample" and self.evidence.names:
-            notes.append("Bounds from sampled points alone understate the width.")
+            notes.append(
+                "Bounds from sampled points alone understate the width: they, and any limit or "
+                "saving, hold only at the points run. --bounds corners searches for the worst."
+            )
         if unbounded := self.evidence.unbounded:
             notes.append(
                 f"Some doubt about {', '.join(unbounded)} spreads over an unbounded range, which "

@@ -23,6 +23,7 @@ class SharedPoints:
     boxes: Boxes
     points: Array
     drawn: bool
+    added: int = 0  # how many of the last points are worst points that a search found
 
     @cached_property
     def members(self) -> list[Array]:

@@ -30,8 +30,8 @@ def factors(on_front: Array, shared: SharedPoints, weights: Array) -> Array:
     One objective keeps its unit. Of several, each gets its weight over the greatest regret
     that a Pareto design has in it alone.
     """
-    if len(weights) == 1:
-        return np.ones(1)
+    if np.count_nonzero(weights) == 1:
+        return (weights > 0).astype(float)
     spans = shared.upper_mean(on_front).max(axis=0)
     return weights / np.where(spans > 0, spans, np.inf)
 

@@ -7,11 +7,14 @@ from typing import Any
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.pairs import savings
+from evoimprecise.decision.reasons import regret_basis
 from evoimprecise.decision.selection import prospects
 from evoimprecise.results.outcomes import outcomes
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
+from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
 from evoimprecise.text import feasibility, findings
+from evoimprecise.text.trade_offs import exchange_rate
 from evoimprecise.uncertainty.fitness import Fitness
 
 
@@ -38,7 +41,9 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
         "objectives": policy.objectives,
         "confirmed": policy.confirmed or None,
         "violation": policy.violation,
+        "basis": SEARCHED if worst_cases(policy) else AT_POINTS_RUN,
         "regret": policy.regret,
+        "regret_basis": None if policy.regret is None else regret_basis(run, policy),
         "histories": policy.latest.histories if policy.replications else None,
         "margins": [
             {
@@ -68,8 +73,11 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
         "evaluated": run.evaluated,
         "simulated": run.simulated,
         "complete": run.complete,
+        "converged": run.record.converged,
         "recommended": choice.policy.number if choice else None,
         "baseline": baseline_document(run, choice.policy if choice else None),
+        "weights": dict(zip(run.objectives, run.criteria.weights, strict=True)),
+        "exchange_rate": (choice and exchange_rate(run, choice.policy)) or None,
         "worth": run.worth,
         "unsettled": policy_documents(run, [each.policy for each in prospects(run)]),
         "failed": [{"design": design, "error": error} for design, error in run.failed],
@@ -88,4 +96,5 @@ def baseline_document(run: Run, chosen: Policy | None) -> dict[str, Any] | None:
         "objectives": run.baseline.reported,
         "saving": {name: each.amount for name, each in saved.items()} or None,
         "belief": {name: each.belief for name, each in saved.items()} or None,
+        "basis": SEARCHED if any(own.searched for own in saved.values()) else AT_POINTS_RUN,
     }

@@ -1,6 +1,7 @@
 """The report: one HTML page that needs nothing else."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,8 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "study": definition,
         "record": run.record,
         "words": wording,
-        "expected": opening.expected,
+        "expected": partial(opening.expected, run),
+        "weights": dict(zip(run.objectives, run.criteria.weights, strict=True)),
         "choice": choice,
         "answer": choice and _answer(run, choice.policy),
         "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),

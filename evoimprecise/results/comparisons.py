@@ -59,6 +59,10 @@ class Comparison(ABC):
     @abstractmethod
     def ties(self, first: Policy, second: Policy, name: str) -> bool: ...
 
+    def candidates(self, policies: Sequence[Policy]) -> Sequence[Policy]:
+        """Those that are ranked, unless a search names its own."""
+        return policies
+
     def difference(self, first: Policy, second: Policy, name: str) -> Fitness | None:
         """`first` less `second` in the objective's own sign, if this comparison has it."""
         return None
@@ -164,6 +168,16 @@ class Independent(Comparison):
         if a.low.min() > b.high.max() or b.low.min() > a.high.max():
             return False
         return not any(independent.beats(*pair, self.threshold) for pair in ((a, b), (b, a)))
+
+
+class Unpaired(Independent):
+    """For designs with no values in common. Those with margins are judged by the best known."""
+
+    def judged_bounds(self, policy: Policy) -> dict[str, Fitness]:
+        return policy.reported if policy.replications else policy.objectives
+
+    def candidates(self, policies: Sequence[Policy]) -> Sequence[Policy]:
+        return [policy for policy in policies if is_shown_feasible(policy)] or policies
 
 
 COMPARISONS: dict[str, type[Comparison]] = {"paired": Paired, "independent": Independent}

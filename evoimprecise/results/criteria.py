@@ -1,17 +1,19 @@
 """What policies are judged by, and their values laid out for the comparisons."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from evoimprecise.errors import InputError
 from evoimprecise.propagation.estimate import Estimate
+from evoimprecise.propagation.points import distinct, joined
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.ranking.paired import difference
 from evoimprecise.ranking.pareto import Columns, rank_each
-from evoimprecise.results.comparisons import COMPARISONS, Comparison
+from evoimprecise.results.comparisons import COMPARISONS, Comparison, Unpaired
 from evoimprecise.results.margins import Limit
 from evoimprecise.results.policy import Policy, Replications
 from evoimprecise.study.definition import StudyDefinition
@@ -29,9 +31,12 @@ class Criteria:
     objectives: list[str]
     shared: SharedPoints | None
     exact: bool  # the values have no Monte Carlo error
+    weights: tuple[float, ...]  # of the searched objectives, in the default choice
 
     @cached_property
     def comparison(self) -> Comparison:
+        if self.shared is None and self.definition.settings.comparison_name != "paired":
+            return Unpaired(self)
         return COMPARISONS[self.definition.settings.comparison_name](self)
 
     @property
@@ -44,11 +49,39 @@ class Criteria:
             )
         return self.shared
 
-    @property
+    @cached_property
     def limits(self) -> list[Limit]:
-        """The constraints on objectives, in the order of a policy's margins."""
-        declared, constraints = self.definition.objectives, self.definition.constraints
-        return [Limit(each, declared[each.objective]) for each in constraints if each.objective]
+        return limits_of(self.definition, self.exact)
+
+    @property
+    def weighed(self) -> list[str]:
+        """The objectives that count in the default choice."""
+        return list(compress(self.objectives, self.weights))
+
+    @property
+    def all_corners(self) -> bool:
+        """Whether every design was run at every corner of the evidence."""
+        settings = self.definition.settings
+        listed = self.definition.evidence.box_count <= settings.listed_boxes
+        return (
+            listed
+            and settings.bounds != "sample"
+            and not (self.shared is None or self.shared.drawn)
+        )
+
+    def with_points(self, points: Array) -> "Criteria":
+        """With those of the points that are new among the shared ones."""
+        shared = self.pairing
+        both = joined(shared.points, distinct(points))[0] if len(points) else shared.points
+        if not (new := len(both) - len(shared.points)):
+            return self
+        return replace(self, shared=replace(shared, points=both, added=shared.added + new))
+
+    def with_bounds(self, policy: Policy, stage: int, fitness: dict[str, Fitness]) -> Policy:
+        """With wider bounds. The search's own stay as they are where the published ranks decide."""
+        if stage:
+            return replace(policy, confirmed=fitness)
+        return policy if self.comparison.by_ranks else replace(policy, objectives=fitness)
 
     def with_settings(self, **changes: object) -> "Criteria":
         settings = self.definition.settings.changed(**changes)
@@ -63,7 +96,7 @@ class Criteria:
         if self.shared is None or estimate.values is None:
             return fitness, ()
         assert estimate.batches is not None and estimate.end_errors is not None
-        counts = np.full(len(mass), 1 if self.exact else histories)
+        counts = np.full(len(mass), histories)
         margins = []
         for limit in self.limits:
             errors = estimate.end_errors[1 if limit.upper else 0, list(declared).index(limit.name)]
@@ -112,6 +145,32 @@ class Criteria:
         chosen = values[:, [list(declared).index(name) for name in self.objectives]]
         chosen[:, [declared[name].maximize for name in self.objectives]] *= -1
         return chosen
+
+
+def limits_of(definition: StudyDefinition, exact: bool) -> list[Limit]:
+    """The constraints on objectives, in the order of a policy's margins."""
+    settings, declared = definition.settings, definition.objectives
+    sampled = settings.sampled_boxes if definition.evidence.box_count > settings.listed_boxes else 0
+    constraints = definition.constraints
+    return [
+        Limit(own, declared[own.objective], exact, sampled) for own in constraints if own.objective
+    ]
+
+
+def default_weights(
+    definition: StudyDefinition, searched: Sequence[str], priced: Collection[str]
+) -> tuple[float, ...]:
+    """An objective with a limit, or one that is `priced` in another, has 0 if another remains."""
+    given = [definition.objectives[name].weight for name in searched]
+    limited = {constraint.objective for constraint in definition.constraints}
+    for left_out in (limited | set(priced), limited, set(priced), set()):
+        weights = [
+            float(k not in left_out) if own is None else own
+            for k, own in zip(searched, given, strict=True)
+        ]
+        if any(weights):
+            return tuple(weights)
+    return (1.0,) * len(searched)
 
 
 def batch_error(batches: Array) -> Array:

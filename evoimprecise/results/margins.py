@@ -1,6 +1,7 @@
 """Whether a design meets a limit on an objective, allowing for Monte Carlo error."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,7 @@ import numpy as np
 from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import Array, Fitness, weighted_quantile
-
-# A verdict needs this many standard errors, so it is wrong about once in 740 times at the limit.
-ERRORS = 3.0
-# With that same risk, an event that n histories missed has a probability below this over n.
-UNSEEN = 6.6
+from evoimprecise.uncertainty.sampling_error import ERRORS, UNSEEN, needed_share
 
 
 @dataclass(frozen=True)
@@ -44,12 +41,21 @@ class Margin:
         return (1 + math.erf(spare / self.std_error / math.sqrt(2))) / 2
 
 
+def verdict_of(margins: Iterable[Margin]) -> str:
+    """Whether the limits are all "met", or one is "missed", or else "unsettled"."""
+    verdicts = {margin.verdict for margin in margins}
+    return next((word for word in ("missed", "unsettled") if word in verdicts), "met")
+
+
 @dataclass(frozen=True)
 class Limit:
-    """A constraint on an objective. `histories` of 1 below stand for a formula."""
+    """A constraint on an objective."""
 
     constraint: Constraint
     objective: Objective
+    exact: bool  # the values have no Monte Carlo error
+    sampled: int  # how many boxes were drawn; 0 if all are listed
+    event_size: float = 1.0  # what an event that no history had is taken to add to its history
 
     @property
     def name(self) -> str:
@@ -62,6 +68,14 @@ class Limit:
     @property
     def bound(self) -> float:
         return (self.constraint.at_most if self.upper else self.constraint.at_least) or 0.0
+
+    @property
+    def sign(self) -> int:
+        """What makes more worse."""
+        return 1 if self.upper else -1
+
+    def facing(self, fitness: Fitness) -> Array:
+        return fitness.high if self.upper else fitness.low
 
     def reached(self, margin: Margin) -> float:
         """The objective's worst value in the binding box."""
@@ -80,22 +94,31 @@ class Limit:
             needed = np.where(room > 0, histories * (allowance / room) ** 2, np.inf)
         if (quantile := self.objective.quantile) is not None:
             fewest = UNSEEN / (1 - quantile if self.upper else quantile)
-            blind = (histories > 1) & (histories < fewest)
+            blind = (histories < fewest) & (not self.exact)
             allowance[blind], needed[blind] = np.inf, np.maximum(needed[blind], fewest)
         elif tolerated > 0 or self.objective.is_probability:
-            unseen = (histories > 1) & (errors == 0) & (events == 0)
-            allowance[unseen] = np.minimum(UNSEEN / histories[unseen], 1)
-            needed[unseen] = UNSEEN / tolerated if tolerated > 0 else np.inf
+            unseen = (errors == 0) & (events == 0) & (not self.exact)
+            allowance[unseen] = self.event_size * np.minimum(UNSEEN / histories[unseen], 1)
+            needed[unseen] = self.event_size * UNSEEN / tolerated if tolerated > 0 else np.inf
         return allowance, needed
 
     def margin(self, fitness: Fitness, errors: Array, histories: Array) -> Margin:
         """`errors` and `histories` are those at the end of each box that faces the limit."""
-        ends = fitness.high if self.upper else fitness.low
+        ends = self.facing(fitness)
         room = self.room(ends)
         allowance, needed = self.allowance(ends, errors, histories)
 
-        def binding(rooms: Array) -> float:
-            return float(-weighted_quantile(-rooms, fitness.mass, self.constraint.belief))
+        belief = self.constraint.belief
+        # Sampled boxes must show more than the belief, and may show less.
+        shown, hoped = (
+            needed_share(belief, self.sampled),
+            1 - needed_share(1 - belief, self.sampled),
+        )
+
+        def binding(rooms: Array, mass: float = belief) -> float:
+            if belief == 1 or mass == 1:
+                return float(rooms.min())
+            return float(-weighted_quantile(-rooms, fitness.mass, mass))
 
         with np.errstate(invalid="ignore"):
             cautious = np.nan_to_num(room - allowance, nan=-np.inf, posinf=np.inf, neginf=-np.inf)
@@ -104,9 +127,9 @@ class Limit:
         return Margin(
             room=float(room[box]),
             std_error=float(errors[box]),
-            least=binding(cautious),
-            most=binding(room + ERRORS * errors),
-            needed=-binding(-needed),
+            least=binding(cautious, shown),
+            most=binding(room + ERRORS * errors, hoped if self.sampled else belief),
+            needed=-binding(-needed, shown),
             box=box,
             histories=int(histories[box]),
         )

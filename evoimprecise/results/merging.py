@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from evoimprecise.errors import InputError, log
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.study.variables import design_key
 
@@ -47,6 +47,8 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     first = runs[0]
     if len(runs) == 1:
         return first
+    runs = [run.without_added_points() for run in runs]
+    first = runs[0]
     free = {*dict(first.settings)} - {*first.settings.for_fitness(), "confirmation"} | {"seed"}
     for run in runs:
         if different := differences(first, run, list(free)):
@@ -58,9 +60,8 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     for run in sorted(runs, key=lambda run: run.settings.seed):
         for policy in run.policies:
             known = found.setdefault(key := design_key(policy.design), policy)
-            if _confirming_histories(policy) > _confirming_histories(known):
-                trials = (*known.replications[:1], *policy.replications[1:])
-                found[key] = replace(known, confirmed=policy.confirmed, replications=trials)
+            if _knowledge(policy) > _knowledge(known):
+                found[key] = _confirmed_by(known, policy)
     policies = [
         replace(found[key], number=i, generation=0) for i, key in enumerate(sorted(found), 1)
     ]
@@ -70,10 +71,11 @@ def merge_runs(runs: Sequence[Run]) -> Run:
         complete=all(run.complete for run in runs),
         simulated=min(sum(run.simulated for run in runs), len(policies)),
         merged_seeds=seeds,
+        regret_settled=False,
         failed=list({design_key(f[0]): f for run in runs for f in run.record.failed}.values()),
     )
     merged = replace(first, policies=policies, generations=[], record=record, folder=None)
-    if all(run.criteria.shared and run.settings.seed == first.settings.seed for run in runs):
+    if all(run.criteria.shared and _same_histories(run, first) for run in runs):
         return merged.rerank()
     unpaired = replace(merged, criteria=replace(first.criteria, shared=None), worth={})
     if not first.criteria.comparison.by_ranks:
@@ -84,7 +86,17 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     return unpaired.rerank(comparison="independent")
 
 
-def _confirming_histories(policy: Policy) -> int:
-    if not policy.confirmed:
-        return 0
-    return policy.latest.histories if policy.replications else 1
+def _same_histories(run: Run, first: Run) -> bool:
+    return run.settings.seed == first.settings.seed and run.criteria.shared == first.criteria.shared
+
+
+def _knowledge(policy: Policy) -> tuple[bool, bool, int]:
+    """A search for worst points counts most, then confirmation, then its histories."""
+    histories = policy.latest.histories if policy.replications else 0
+    return bool(worst_cases(policy)), bool(policy.confirmed), histories if policy.confirmed else 0
+
+
+def _confirmed_by(known: Policy, other: Policy) -> Policy:
+    if not (known.replications and other.replications[1:]):
+        return other
+    return replace(known, confirmed=other.confirmed, replications=(known.searched, other.latest))

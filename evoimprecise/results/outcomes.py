@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from evoimprecise.results.margins import ERRORS
 from evoimprecise.results.policy import Policy
 from evoimprecise.study.variables import design_order
+from evoimprecise.uncertainty.sampling_error import ERRORS
 
 
 def outcomes(policies: Sequence[Policy]) -> list[list[Policy]]:

@@ -1,12 +1,13 @@
 """A design together with what is known of it."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from evoimprecise.results.margins import Margin
+from evoimprecise.results.margins import Margin, verdict_of
+from evoimprecise.results.worst_cases import WorstCases
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array, Fitness
 
@@ -22,6 +23,7 @@ class Replications:
     values: Array  # (objectives, shared points), in each objective's own sign
     batches: Array  # (objectives, a few points, batches of histories)
     margins: tuple[Margin, ...]  # one for each constraint on an objective
+    worst_cases: WorstCases | None = None  # None unless its worst points were searched for
 
     @cached_property
     def outcome(self) -> bytes:
@@ -76,12 +78,19 @@ class Policy:
 
 def verdict(policy: Policy) -> str:
     """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
-    if not (policy.replications and policy.latest.margins):
-        return "met"
-    verdicts = {each.verdict for each in policy.latest.margins}
-    return next((word for word in ("missed", "unsettled") if word in verdicts), "met")
+    return verdict_of(policy.latest.margins if policy.replications else ())
 
 
 def is_shown_feasible(policy: Policy) -> bool:
     """Whether it is shown to meet every constraint."""
     return not policy.violation and verdict(policy) == "met"
+
+
+def worst_cases(policy: Policy) -> WorstCases | None:
+    return policy.latest.worst_cases if policy.replications else None
+
+
+def with_replications(policy: Policy, stage: int, own: Replications) -> Policy:
+    """With those of the search, or at stage 1 the confirming ones, replaced."""
+    before = policy.replications
+    return replace(policy, replications=(*before[:stage], own, *before[stage + 1 :]))

@@ -48,7 +48,9 @@ def with_violations(criteria: Criteria, policies: Sequence[Policy]) -> list[Poli
 def with_ranks(
     criteria: Criteria, policies: Sequence[Policy], candidates: Sequence[Policy] | None = None
 ) -> list[Policy]:
-    wanted = {policy.number for policy in (policies if candidates is None else candidates)}
+    if candidates is None:
+        candidates = criteria.comparison.candidates(policies)
+    wanted = {policy.number for policy in candidates}
     feasible = [policy for policy in policies if policy.number in wanted and not policy.violation]
     named = {
         policy.number: dict(zip(criteria.objectives, row, strict=True))

@@ -38,7 +38,7 @@ def regret_table(
     excess = regret.excess(criteria.values([group[0] for group in groups], reported=fresh))
     on_front = [any(policy.pareto for policy in group) for group in groups]
     if weights is None:
-        weights = np.full(len(criteria.objectives), 1 / len(criteria.objectives))
+        weights = np.array(criteria.weights) / sum(criteria.weights)
     factor = regret.factors(
         excess[on_front] if any(on_front) else excess, criteria.pairing, weights
     )

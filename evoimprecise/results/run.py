@@ -1,6 +1,6 @@
 """A run: all that an optimisation evaluated and concluded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +11,8 @@ from evoimprecise.results import notebook, ranks
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.criteria import Criteria
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, is_shown_feasible
+from evoimprecise.results.worst_cases import Noise
 from evoimprecise.study.settings import ComparisonName, Settings, Ties
 from evoimprecise.study.variables import Design
 
@@ -30,6 +31,9 @@ class Record:
     refused: list[tuple[Design, float]] = field(default_factory=list)  # nearest to the rules
     failed: list[tuple[Design, str]] = field(default_factory=list)  # with the model's errors
     merged_seeds: list[int] = field(default_factory=list)
+    noise: Noise = "random"
+    converged: bool = True  # False if the search was still improving
+    regret_settled: bool = False  # the best designs at the leader's worst points were evaluated
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,6 +98,37 @@ class Run:
         if not 1 <= number <= self.evaluated:
             raise InputError(f"there is no policy {number}; give one from 1 to {self.evaluated}.")
         return self.policies[number - 1]
+
+    def with_policies(self, revised: Sequence[Policy]) -> "Run":
+        """For the package: with these in place of their earlier selves."""
+        criteria, policies, moved = self.criteria, list(self.policies), False
+        for policy in ranks.with_violations(criteria, revised):
+            before, policies[policy.number - 1] = policies[policy.number - 1], policy
+            moved |= is_shown_feasible(policy) != is_shown_feasible(before) or bool(policy.failure)
+        if moved:
+            policies = ranks.with_front(criteria, policies)
+        return replace(self, policies=ranks.with_regrets(criteria, policies))
+
+    def without_added_points(self) -> "Run":
+        """For the package: at just the shared points that any run of the study starts from."""
+        shared = self.criteria.shared
+        if shared is None or not shared.added:
+            return self
+        first = slice(-shared.added)
+        policies = [
+            replace(
+                p,
+                replications=tuple(
+                    replace(own, values=own.values[:, first]) for own in p.replications
+                ),
+            )
+            for p in self.policies
+        ]
+        shared = replace(shared, points=shared.points[first], added=0)
+        record = replace(self.record, regret_settled=False)
+        return replace(
+            self, policies=policies, criteria=replace(self.criteria, shared=shared), record=record
+        )
 
     def rerank(
         self,

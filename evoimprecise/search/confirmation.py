@@ -6,50 +6,59 @@ from dataclasses import replace
 import numpy as np
 
 from evoimprecise.assessment.context import RunContext
-from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.assessment.sharing import at_shared_points
 from evoimprecise.decision import selection
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import ModelError
 from evoimprecise.progress import progress_bar
 from evoimprecise.ranking.paired import difference
 from evoimprecise.results import ranks
-from evoimprecise.results.policy import Policy, Replications, is_shown_feasible, verdict
+from evoimprecise.results.policy import (
+    Policy,
+    Replications,
+    is_shown_feasible,
+    verdict,
+    with_replications,
+    worst_cases,
+)
 from evoimprecise.results.regret_table import final_regret_table, regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.search.feasibility import FeasibilityTest
-from evoimprecise.study import limits
+from evoimprecise.search import claims
 from evoimprecise.uncertainty.fitness import Array
 
-_MOST_TESTS = 16
+_MOST_TESTS, _HOLDING, _MOST_ROUNDS = 16, 2, 6
 # A race, and a test that cannot change the recommendation, stop at this share of the cap.
 _LESSER_SHARE = 16
 
 
 def confirm(run: Run, context: RunContext) -> Run:
-    """The run judged again on histories that the search's luck has no part in."""
-    if not context.settings.confirmation:
-        return run
-    feasible = [not policy.violation for policy in run.policies]
+    """The run judged again, on fresh histories and at the worst points that can be found."""
+    before = run
     run = _settle_limits(run, context)
     run = _race(run, context)
+    run = _check_front(run, context)
     run = _check_recommendation(run, context)
-    if feasible == [not policy.violation for policy in run.policies]:
-        return run
-    return replace(run, policies=ranks.with_ranks(run.criteria, run.policies))
+    widened = run.criteria is not before.criteria and not run.criteria.comparison.by_ranks
+    feasible = [[not policy.violation for policy in own.policies] for own in (before, run)]
+    if widened or feasible[0] != feasible[1]:
+        return replace(run, policies=ranks.with_ranks(run.criteria, run.policies))
+    return run
 
 
 def _settle_limits(run: Run, context: RunContext) -> Run:
     """Confirm the finalists, and test the near misses. One that fails lets others in."""
+    if not context.settings.confirmation:
+        return run
     cap, tested = selection.most_histories(run), set[int]()
     run = _confirm_finalists(run, context)
     while len(tested) < _MOST_TESTS and (prospect := _next_test(run, tested)):
         number = prospect.policy.number
         tested.add(number)
         if not prospect.policy.confirmed:
-            run = _simulate(run, context, [prospect.policy], _first_histories(run))
+            run = _simulate(run, context, [prospect.policy], selection.first_histories(run))
         if verdict(run.policy(number)) == "unsettled" and not run.policy(number).failure:
             most = cap if prospect.gain > 0 else cap // _LESSER_SHARE
-            run = _test(run, context, run.policy(number), most)
+            run = claims.check_bounds(run, context, run.policy(number), most)
         run = _confirm_finalists(run, context)
     return run
 
@@ -57,53 +66,78 @@ def _settle_limits(run: Run, context: RunContext) -> Run:
 def _confirm_finalists(run: Run, context: RunContext) -> Run:
     """Each round leaves all that were waiting either confirmed or failed."""
     while waiting := {p.number: p for p in _finalists(run) if not (p.confirmed or p.failure)}:
-        run = _simulate(run, context, list(waiting.values()), _first_histories(run))
+        run = _simulate(run, context, list(waiting.values()), selection.first_histories(run))
     return run
 
 
 def _race(run: Run, context: RunContext) -> Run:
     """Double the histories of the leader and its rivals, until it has none or a cap is reached."""
-    histories, cap = 2 * _first_histories(run), selection.most_histories(run) // _LESSER_SHARE
-    while histories <= cap and (racing := _racing(run)):
+    histories, cap = (
+        2 * selection.first_histories(run),
+        selection.most_histories(run) // _LESSER_SHARE,
+    )
+    while 0 < histories <= cap and (racing := _racing(run)):
         run = _simulate(run, context, racing, histories, anchors=racing)
         run = _settle_limits(run, context)
         histories *= 2
     return run
 
 
-def _check_recommendation(run: Run, context: RunContext) -> Run:
-    """Match its histories with today's policy's, and test it at the corners that were skipped.
+def _check_front(run: Run, context: RunContext) -> Run:
+    """Where corners were skipped, test the designs nearest to a limit until a few in a row hold."""
+    if run.criteria.all_corners or not run.criteria.limits or run.settings.bounds == "sample":
+        return run
+    held = 0
+    for _ in range(_MOST_TESTS):
+        waiting = [p for p in run.pareto if is_shown_feasible(p) and not worst_cases(p)]
+        if not waiting or held == _HOLDING:
+            break
+        nearest = min(waiting, key=lambda policy: _least_room(run, policy))
+        run = claims.check_bounds(run, context, nearest, _cap(run) // _LESSER_SHARE)
+        held = held + 1 if is_shown_feasible(run.policy(nearest.number)) else 0
+        run = _settle_limits(run, context)
+    return run
 
-    Either can change the recommendation, but neither is done twice for the same histories.
+
+def _check_recommendation(run: Run, context: RunContext) -> Run:
+    """Search the worst points of what will be said of it. Any check can bring a new leader.
+
+    This ends: histories only rise, a check is made once for a design and its histories, and those
+    that a new leader could repeat for ever have a count.
     """
-    tested: set[tuple[int, int]] = set()
+    regret_rounds = savings_rounds = _MOST_ROUNDS
     while choice := recommendation(run):
-        leader = choice.policy
-        fewer, more = sorted([leader, run.baseline or leader], key=lambda p: p.latest.histories)
-        stage = leader.number, leader.latest.histories
-        if fewer.latest.histories < more.latest.histories:
+        leader, today = choice.policy, run.baseline or choice.policy
+        fewer, more = sorted([leader, today], key=lambda policy: policy.latest.histories)
+        found = worst_cases(leader)
+        if fewer.latest.histories < more.latest.histories and not fewer.failure:
             run = _simulate(run, context, [fewer], more.latest.histories, anchors=[more])
-        elif run.criteria.limits and run.settings.corners and stage not in tested:
-            tested.add(stage)
-            run = _test(run, context, leader, selection.most_histories(run))
+        elif run.settings.bounds == "sample":
+            break
+        elif found is None:
+            run = claims.check_bounds(run, context, leader, _cap(run))
+        elif not found.regret and regret_rounds:
+            run, regret_rounds = claims.check_regret(run, context, leader), regret_rounds - 1
+        elif today.failure or today is leader:
+            break
+        elif worst_cases(today) is None:
+            run = claims.check_bounds(run, context, today, _cap(run) // _LESSER_SHARE)
+        elif not found.savings:
+            run = claims.check_savings(run, context, leader, share=savings_rounds > 0)
+            savings_rounds -= 1
         else:
             break
         run = _settle_limits(run, context)
     return run
 
 
-def _first_histories(run: Run) -> int:
-    return min(run.settings.histories * run.settings.confirmation, limits.HISTORIES)
+def _cap(run: Run) -> int:
+    return selection.most_histories(run) if run.settings.confirmation else 0
 
 
-def _test(run: Run, context: RunContext, policy: Policy, most: int) -> Run:
-    try:
-        policy = FeasibilityTest(context, run.criteria, policy).settled(most)
-    except ModelError as error:
-        if context.settings.on_error == "stop":
-            raise
-        policy = replace(policy, failure=str(error))
-    return _with_policies(run, [policy])
+def _least_room(run: Run, policy: Policy) -> float:
+    pairs = zip(run.criteria.limits, policy.latest.margins, strict=True)
+    return min(margin.least / (abs(limit.bound) or 1) for limit, margin in pairs)
 
 
 def _finalists(run: Run) -> list[Policy]:
@@ -153,49 +187,40 @@ def _simulate(
     no more. So the mean move of the `anchors` is taken off the values at the shared points.
     """
     criteria = run.criteria
-    estimator = Estimator(context.with_settings(histories=histories), replicate=1, paired=True)
-    together = {policy.number: policy for policy in (*policies, *anchors)}
+    if criteria.exact:
+        return run.with_policies(
+            [replace(p, confirmed=p.objectives, replications=(p.searched,) * 2) for p in policies]
+        )
+    estimator = claims.estimator_for(run, context, histories, fresh=True)
+    together = list({policy.number: policy for policy in (*policies, *anchors)}.values())
     title = f"confirming with {histories:,} histories"
     with progress_bar(context.progress, 1, total=len(together), desc=title, unit="design") as bar:
-        results = estimator.attempts([policy.design for policy in together.values()], bar.update)
-    fresh, revised = {}, []
-    for policy, result in zip(together.values(), results, strict=True):
+        results = estimator.attempts([policy.design for policy in together], bar.update)
+    simulated, failed = [], []
+    for policy, result in zip(together, results, strict=True):
         if not isinstance(result, ModelError):
-            fresh[policy.number] = criteria.read(result, estimator.plan.boxes.mass, histories)
+            fitness, (fresh,) = criteria.read(result, estimator.plan.boxes.mass, histories)
+            simulated.append(
+                replace(policy, confirmed=fitness, replications=(policy.searched, fresh))
+            )
         elif policy is run.baseline:
             raise result
         else:
-            revised.append(replace(policy, failure=str(result)))
-    anchors, policies = ([p for p in own if p.number in fresh] for own in (anchors, policies))
-    moves = [(fresh[anchor.number][1][0], anchor.latest) for anchor in anchors]
-    for policy in policies:
-        fitness, trials = fresh[policy.number]
-        trials = (*policy.replications[:1], *(_aligned(trial, moves) for trial in trials))
-        revised.append(replace(policy, confirmed=fitness, replications=trials))
-    return _with_policies(run, revised)
+            failed.append(replace(policy, failure=str(result)))
+    now = {p.number: p for p in at_shared_points(estimator, criteria, simulated, stage=1)}
+    moves = [(now[p.number].latest, p.latest) for p in anchors if p.number in now]
+    revised = [now[policy.number] for policy in policies if policy.number in now]
+    return run.with_policies(
+        [*failed, *(with_replications(p, 1, _aligned(p.latest, moves)) for p in revised)]
+    )
 
 
-def _with_policies(run: Run, revised: Sequence[Policy]) -> Run:
-    criteria, policies = run.criteria, list(run.policies)
-    for policy in ranks.with_violations(criteria, revised):
-        policies[policy.number - 1] = policy
-    if any(_standing(policies[p.number - 1]) != _standing(run.policy(p.number)) for p in revised):
-        policies = ranks.with_front(criteria, policies)
-    return replace(run, policies=ranks.with_regrets(criteria, policies))
-
-
-def _standing(policy: Policy) -> tuple[bool, str]:
-    return is_shown_feasible(policy), policy.failure
-
-
-def _aligned(
-    trial: Replications, moves: Sequence[tuple[Replications, Replications]]
-) -> Replications:
+def _aligned(own: Replications, moves: Sequence[tuple[Replications, Replications]]) -> Replications:
     if not moves:
-        return trial
+        return own
     values = _mean_move([difference(new.values, old.values) for new, old in moves])
     batches = _mean_move([difference(new.batches, old.batches) for new, old in moves])
-    return replace(trial, values=trial.values - values, batches=trial.batches - batches)
+    return replace(own, values=own.values - values, batches=own.batches - batches)
 
 
 def _mean_move(moves: list[Array]) -> Array:

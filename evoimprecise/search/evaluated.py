@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Advance, Estimator
+from evoimprecise.assessment.sharing import at_shared_points
 from evoimprecise.errors import ModelError
-from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.criteria import Criteria, default_weights
 from evoimprecise.results.policy import FAILED, Policy
 from evoimprecise.results.ranks import with_violations
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design, design_key
+from evoimprecise.uncertainty.fitness import Array
 
 
 class EvaluatedDesigns:
@@ -23,9 +25,10 @@ class EvaluatedDesigns:
         self.definition = self.context.definition
         self.estimator = Estimator(self.context, paired=True)
         searched = [name for name in declared if name in wanted]
-        self.criteria = Criteria(
-            self.definition, searched, self.estimator.shared, self.estimator.exact
-        )
+        priced = self.context.extras.priced(self.definition, searched)
+        weights = default_weights(self.definition, searched, priced)
+        shared, exact = self.estimator.shared, self.estimator.exact
+        self.criteria = Criteria(self.definition, searched, shared, exact, weights)
         self.policies: dict[str, Policy] = {}
         self.refused: dict[str, Policy] = {}
         self.failed: dict[str, Policy] = {}
@@ -76,8 +79,18 @@ class EvaluatedDesigns:
             fitness, trials = self.criteria.read(result, mass, histories)
             number, generation = len(self.policies) + 1, len(self.generations) + 1
             policy = Policy(number, design, fitness, generation, replications=trials)
-            (self.policies[key],) = with_violations(self.criteria, [policy])
+            self.policies[key] = policy
+        self._at_shared_points([key for key in new if key in self.policies])
         return [self.policies.get(k) or self.failed.get(k) or self.refused[k] for k in keys]
+
+    def share(self, points: Array) -> None:
+        """Add parameter points to the shared ones, and run every design so far at them."""
+        self.criteria = self.criteria.with_points(points)
+        self._at_shared_points(list(self.policies))
+
+    def _at_shared_points(self, keys: list[str]) -> None:
+        policies = at_shared_points(self.estimator, self.criteria, [self.policies[k] for k in keys])
+        self.policies |= zip(keys, with_violations(self.criteria, policies), strict=True)
 
     def check_failures(self, among: int) -> None:
         if 2 * len(self.failed) > among:

@@ -63,6 +63,7 @@ def load_run(path: str | Path) -> Run:
         journal.pop(design_key(policy.design), None)
     if not journal:
         return run if run.complete else read_archive(path)  # it may just have finished
+    run = run.without_added_points()
     definition = run.criteria.definition
     mass = SamplingPlan(definition.evidence, run.settings).boxes.mass
     policies = list(run.policies)
@@ -111,7 +112,7 @@ def _fill(file: h5py.File, run: Run) -> None:
     variables, names = definition.variables, list(definition.objectives)
     shared = run.criteria.shared
     about = {"searched": run.objectives, "shared": shared is not None, "worth": run.worth}
-    about["exact"] = run.criteria.exact
+    about |= {"exact": run.criteria.exact, "weights": run.criteria.weights}
     about["failures"] = {policy.number: policy.failure for policy in policies if policy.failure}
     put_json(file, "record", about | asdict(run.record))
     put_definition(file, definition)
@@ -148,7 +149,8 @@ def _outline(file: h5py.File, folder: Path) -> Run:
     if definition.baseline:
         baseline = {name: from_json(value) for name, value in definition.baseline.items()}
         definition = definition.changed(baseline=baseline)
-    criteria = Criteria(definition, record.pop("searched"), shared, record.pop("exact"))
+    searched, exact, weights = (record.pop(key) for key in ("searched", "exact", "weights"))
+    criteria = Criteria(definition, searched, shared, exact, tuple(weights))
     worth = record.pop("worth")
     del record["failures"]
     return Run([], criteria, Record(**record), folder=folder, worth=worth)

@@ -1,7 +1,8 @@
 """All that is known of what earlier releases stored. docs/files.md says how each is used.
 
 Format 1 (release 0.1.0) has no values at shared points and no witnesses, and its cache goes by
-another digest of a model's files. Format 2 (0.2.0) lacks only parts that are optional.
+another digest of a model's files. Format 2 (0.2.0) searched for no worst points, and weighed
+all objectives alike.
 """
 
 from typing import Any
@@ -30,7 +31,12 @@ def upgraded(
     settings = definition.settings
     if not record.get("shared"):
         definition = definition.changed(settings=settings.changed(comparison="independent"))
-    unsaid = {"shared": False, "worth": {}, "failures": {}, "exact": settings.histories == 1}
+    exact = settings.histories == 1
+    unsaid: dict[str, Any] = {"shared": False, "worth": {}, "failures": {}, "exact": exact}
+    unsaid |= {
+        "weights": [1.0] * len(record["searched"]),
+        "noise": "formula" if exact else "random",
+    }
     return unsaid | record, definition
 
 

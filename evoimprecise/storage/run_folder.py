@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from evoimprecise.errors import InputError, log
 from evoimprecise.results.merging import differences
 from evoimprecise.results.run import Run
@@ -43,7 +45,14 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
             save_run(run, folder)
         elif differences(earlier, run):
             record = replace(earlier.record, complete=False)
-            save_run(replace(read_archive(folder), criteria=run.criteria, record=record), folder)
+            save_run(
+                replace(
+                    read_archive(folder).without_added_points(),
+                    criteria=run.criteria,
+                    record=record,
+                ),
+                folder,
+            )
         elif earlier.complete:  # a repeat takes its results from the cache, or simulates them
             upkeep.prune(folder / JOURNAL, 0, 0)
         yield
@@ -51,8 +60,9 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
 
 def keep_superseded(run: Run, folder: Path) -> None:
     """Before `run` replaces a run whose results proved stale, copy that one's archive aside."""
-    before = {design_key(p.design): p.objectives for p in read_archive(folder).policies}
-    if any(before.get(design_key(p.design), p.objectives) != p.objectives for p in run.policies):
+    before = {design_key(p.design): p.searched.batches for p in read_archive(folder).policies}
+    pairs = ((before.get(design_key(p.design)), p.searched.batches) for p in run.policies)
+    if any(old is not None and not np.array_equal(old, new, equal_nan=True) for old, new in pairs):
         copy = _copy_aside(folder)
         log.warning("the model's results have changed; the earlier run is kept as %s.", copy)
 

@@ -6,12 +6,14 @@ from pydantic import Field, model_validator
 
 from evoimprecise.errors import InputError
 from evoimprecise.study.rule_syntax import shortened
-from evoimprecise.study.spec import Number, RuleText, Spec
+from evoimprecise.study.spec import Name, Number, RuleText, Spec
 from evoimprecise.uncertainty.fitness import Fitness
 
 
 class Constraint(Spec):
     """Either a `rule` on the design, or a limit that an `objective` must meet with some belief.
+
+    With `output` instead, the limit is on the mean of a model's output that is no objective.
 
     >>> str(Constraint(objective="unavailability", at_most=0.002, belief=0.9))
     'belief that unavailability <= 0.002 is at least 0.9'
@@ -19,6 +21,7 @@ class Constraint(Spec):
 
     rule: RuleText | None = None
     objective: str | None = None
+    output: Name | None = None
     at_most: Number | None = None
     at_least: Number | None = None
     belief: Annotated[Number, Field(gt=0, le=1)] = 1.0
@@ -26,22 +29,23 @@ class Constraint(Spec):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         limits = (self.at_most is not None) + (self.at_least is not None)
-        only_rule = self.rule and not self.objective and limits == 0
-        only_limit = self.objective and not self.rule and limits == 1
-        if not (only_rule or only_limit):
-            raise InputError("give either a rule, or an objective with at_most or at_least.")
+        subjects = sum(bool(own) for own in (self.rule, self.objective, self.output))
+        if subjects != 1 or limits != (0 if self.rule else 1):
+            raise InputError(
+                "give either a rule, or an objective or an output with at_most or at_least."
+            )
         return self
 
     def violation(self, fitness: Fitness) -> float:
         """0 if met; otherwise how far the limit would have to move, relative to itself."""
-        if self.at_most is not None:
-            limit, reached = self.at_most, fitness.quantile(self.belief)[1]
-        else:
-            limit, reached = -(self.at_least or 0.0), (-fitness).quantile(self.belief)[1]
+        limit = self.at_most
+        if limit is None:
+            limit, fitness = -(self.at_least or 0.0), -fitness
+        reached = fitness.support[1] if self.belief == 1 else fitness.quantile(self.belief)[1]
         return min(max(reached - limit, 0.0) / (abs(limit) or 1.0), 1e300)
 
     def __str__(self) -> str:
         if self.rule:
             return shortened(self.rule)
         limit = f"<= {self.at_most:g}" if self.at_most is not None else f">= {self.at_least:g}"
-        return f"belief that {self.objective} {limit} is at least {self.belief:g}"
+        return f"belief that {self.objective or self.output} {limit} is at least {self.belief:g}"

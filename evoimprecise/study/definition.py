@@ -66,8 +66,10 @@ class StudyDefinition(Spec):
             with at(f"constraints.{number}"):
                 if constraint.rule:
                     space.check_rule(constraint.rule)
-                else:
+                elif constraint.objective:
                     check_name("objective", constraint.objective, self.objectives)
+        if all(objective.weight == 0 for objective in self.objectives.values()):
+            raise InputError("every objective has the weight 0; make one positive.")
         return self
 
     def changed(self, **changes: Any) -> "StudyDefinition":

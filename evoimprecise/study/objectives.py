@@ -15,7 +15,8 @@ class Objective(Spec):
 
     It is the mean, or with `quantile` that quantile, or with `above` or `at_most` the
     probability of that event. It is minimised unless `maximize` is true. `label` is its name in
-    the report.
+    the report. `weight` is its weight in the choice; 0 shows it on the front and leaves it out of
+    the choice. The default is 1, or 0 if it has a limit and another objective remains.
     """
 
     output: Name | None = None
@@ -25,6 +26,7 @@ class Objective(Spec):
     maximize: bool = False
     unit: str = ""
     label: Name | None = None
+    weight: Annotated[Number, Field(ge=0)] | None = None
 
     @model_validator(mode="after")
     def _one_statistic(self) -> Self:

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import at, check_name
+from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.model import Lifetime, Model, TimeBins
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.uncertainty.opinions import Opinion
 
 
@@ -42,12 +45,28 @@ class ResolvedStudy:
         return self.redefined(baseline=design)
 
     def focused(self, names: Sequence[str]) -> "ResolvedStudy":
-        """With only these objectives, and those that constraints need."""
-        objectives = self.definition.objectives
+        """With only these objectives, and those that limits need: a limited output becomes one."""
+        objectives = dict(self.definition.objectives)
         for name in names:
             check_name("objective", name, objectives)
-        needed = {*names, *(constraint.objective for constraint in self.definition.constraints)}
-        return self.redefined(objectives={k: v for k, v in objectives.items() if k in needed})
+        constraints = [_on_objective(each, objectives) for each in self.definition.constraints]
+        needed = {*names, *(constraint.objective for constraint in constraints)}
+        objectives = {name: each for name, each in objectives.items() if name in needed}
+        if all(each.weight == 0 for each in objectives.values()):
+            objectives = {
+                k: each.model_copy(update={"weight": None}) for k, each in objectives.items()
+            }
+        return self.redefined(objectives=objectives, constraints=tuple(constraints))
 
     def for_fuzzy_method(self) -> "ResolvedStudy":
         return self.redefined(opinions=self.fuzzy_opinions) if self.fuzzy_opinions else self
+
+
+def _on_objective(constraint: Constraint, objectives: dict[str, Objective]) -> Constraint:
+    """The same limit, on an objective that is the output's mean. One is added if need be."""
+    if (output := constraint.output) is None:
+        return constraint
+    means = (name for name, each in objectives.items() if each.statistic(name) == Statistic(output))
+    name = next(means, f"mean {output}" if output in objectives else output)
+    objectives.setdefault(name, Objective(output=output))
+    return constraint.model_copy(update={"objective": name, "output": None})

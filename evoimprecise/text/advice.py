@@ -3,23 +3,32 @@
 import numpy as np
 
 from evoimprecise.decision.choice import recommendation
+from evoimprecise.decision.selection import leader_of
 from evoimprecise.ranking.paired import Dominance
+from evoimprecise.ranking.regret import finite
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
+from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import listed, spelled
+from evoimprecise.results.wording import figure, listed, spelled
 
-_WORTHWHILE = 0.05
+# Asking is advised if it removes this share of a regret that is this share of an objective.
+_WORTHWHILE, _MATTERS = 0.05, 0.005
 
 
 def advice(run: Run) -> str:
     """Empty if there is nothing to say: the parameters are exact, or the run is unfinished."""
     if run.criteria.shared is None:
         return _narrowest_bounds(run)
-    if not run.worth:
+    if not run.worth or run.record.noise not in ("random", "formula"):
         return ""
     name, share = max(run.worth.items(), key=lambda item: item[1])
     limit = _binding_limit(run)
+    if share >= _WORTHWHILE and (loss := _relative_regret(run)) < _MATTERS:
+        return limit or (
+            "No parameter is worth asking the experts about: knowing them all would gain about "
+            f"{figure(100 * loss, 1)}%."
+        )
     if share >= _WORTHWHILE:
         return (
             f"Ask the experts about {name}: knowing it could change the choice, and would remove "
@@ -33,6 +42,23 @@ def advice(run: Run) -> str:
             f"than {_WORTHWHILE:.0%} of the regret."
         )
     return "No parameter is worth asking the experts about: none alone would change the choice."
+
+
+def _relative_regret(run: Run) -> float:
+    """The recommendation's greatest regret in one weighed objective, as a share of it."""
+    criteria, table = run.criteria, final_regret_table(run.criteria, run.policies)
+    leader = leader_of(run, table)
+    if leader is None:
+        return np.inf
+    regrets = criteria.pairing.upper_mean(table.excess[leader])
+    sizes = abs(finite(criteria.values([table.policies[leader]], reported=table.fresh))[0]).mean(
+        axis=1
+    )
+    return max(
+        own / size if size else np.inf
+        for own, size, weight in zip(regrets, sizes, criteria.weights, strict=True)
+        if weight
+    )
 
 
 def _binding_limit(run: Run) -> str:

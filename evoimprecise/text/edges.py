@@ -5,10 +5,11 @@ import math
 from evoimprecise.decision.pairs import twins
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import setting
+from evoimprecise.results.wording import listed, setting
 from evoimprecise.study.variables import Variable
 
 _OF_RANGE, _OF_END = 0.01, 0.05
+_MOST_NAMED = 5
 
 
 def decades(variable: Variable) -> float:
@@ -25,22 +26,59 @@ def log_hint(name: str) -> str:
     )
 
 
-def edge_notes(run: Run, policy: Policy) -> list[str]:
-    same, notes = twins(run, policy), []
+def edges_of(run: Run, policy: Policy) -> dict[str, str]:
+    """The variables at an end of their range beyond which a value could lie, and which end."""
+    same, edges = twins(run, policy), {}
     for name, variable in run.criteria.definition.variables.items():
         value = policy.design[name]
         if value is None or variable.categorical or len({p.design[name] for p in same}) > 1:
             continue
-        if side := _side(run, name, value):
-            where = f"{variable.label} ({name} = " if variable.label else f"{name} ("
-            notes.append(
-                f"The chosen design lies on the {side} edge of the search range in "
-                f"{where}{setting(value)}); a better one may lie beyond it."
-            )
-        small = value < _OF_RANGE * variable.bounds[1]
-        if not run.settings.search.lists_all and decades(variable) >= (3 if small else 5):
-            notes.append(log_hint(name))
+        if (side := _side(run, name, value)) and not _is_natural_end(variable, side):
+            edges[name] = side
+    return edges
+
+
+def edge_notes(run: Run, policy: Policy) -> list[str]:
+    """One note on all the edges that a design lies on, and one on the scales."""
+    variables, edges, notes = run.criteria.definition.variables, edges_of(run, policy), []
+    parts = []
+    for side in ("lower", "upper"):
+        named = [_named(k, variables[k], policy.design[k]) for k in edges if edges[k] == side]
+        if named:
+            parts.append(f"the {side} edge of the search range in {_some(named)}")
+    if parts:
+        notes.append(
+            f"The chosen design lies on {', and on '.join(parts)}; a better one may lie beyond."
+        )
+    wide = [
+        name
+        for name, own in variables.items()
+        if policy.design[name] is not None
+        and decades(own) >= 3
+        and (decades(own) >= 5 or policy.design[name] < _OF_RANGE * own.bounds[1])
+    ]
+    if wide and not run.settings.search.lists_all:
+        notes.append(log_hint(_some(wide)))
     return notes
+
+
+def _named(name: str, variable: Variable, value: float) -> str:
+    return (
+        f"{variable.label} ({name} = {setting(value)})"
+        if variable.label
+        else f"{name} ({setting(value)})"
+    )
+
+
+def _some(names: list[str]) -> str:
+    more = [f"{len(names) - _MOST_NAMED:,} more"] if names[_MOST_NAMED:] else []
+    return listed(names[:_MOST_NAMED] + more)
+
+
+def _is_natural_end(variable: Variable, side: str) -> bool:
+    """Nothing lies below 0, or above the 1 of a share."""
+    low, high = variable.bounds
+    return low == 0 if side == "lower" else high == 1 and low >= 0 and not variable.unit
 
 
 def _side(run: Run, name: str, value: float) -> str | None:

@@ -1,17 +1,19 @@
 """The limits on objectives in words: the room that is left, and what could not be settled."""
 
 import math
+from collections.abc import Sequence
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.selection import most_histories, prospects
 from evoimprecise.propagation.points import SamplingPlan
-from evoimprecise.results.margins import UNSEEN, Limit, Margin
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.margins import Limit, Margin
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import figure, rounded_up, span, spelled
 from evoimprecise.study import limits
 
 _NAMED = 6
+_HEAVY = 6  # errors: an allowance beyond them is for what was not seen
 
 
 def margins(run: Run, policy: Policy) -> list[tuple[Limit, Margin]]:
@@ -28,9 +30,17 @@ def margin_sentences(run: Run, policy: Policy) -> list[str]:
         if margin.least < margin.room:
             least = figure(margin.least, 2)
             noise = f", and of {least} allowing for the noise of {margin.histories:,} histories"
+        keeps = "It keeps"
+        if run.record.noise not in ("random", "formula"):
+            keeps = "In a single history it keeps"
+        elif not worst_cases(policy):
+            keeps = "At the points run, without a search for worse ones, it keeps"
+        if limit.sampled and limit.constraint.belief < 1 and margin.least < margin.room:
+            noise = f", and of {figure(margin.least, 2)} allowing for the sampling of "
+            noise += f"{limit.sampled:,} boxes{'' if limit.exact else ' and for noise'}"
         sentences.append(
-            f"It keeps {limit}: in the binding box{_box(run, margin.box)} it reaches "
-            f"{figure(limit.reached(margin))}, a margin of {figure(margin.room, 2)}{share}{noise}."
+            f"{keeps} {limit}: {_box(run, margin.box)} it reaches {figure(limit.reached(margin))}, "
+            f"a margin of {figure(margin.room, 2)}{share}{noise}."
         )
     return sentences
 
@@ -54,17 +64,19 @@ def unsettled_notes(run: Run) -> list[str]:
     return notes
 
 
-def unseen_notes(run: Run, policy: Policy) -> list[str]:
-    """A probability that no history bore out is small, not zero."""
-    if not policy.replications or run.criteria.exact:
-        return []
-    histories = policy.latest.histories
-    return [
-        f"All {histories:,} histories agree on {name}, so its error shows as 0. It may still be "
-        f"off by up to {figure(min(UNSEEN / histories, 1), 2)}."
-        for name, fitness in policy.reported.items()
-        if run.criteria.definition.objectives[name].is_probability and not fitness.std_error
-    ]
+def limit_notes(limits: Sequence[Limit], margins: Sequence[Margin]) -> list[str]:
+    """For one design: the limits that it is not shown to keep."""
+    notes = []
+    for limit, margin in zip(limits, margins, strict=True):
+        reached = f"{limit}, where it reaches {figure(limit.reached(margin))}"
+        if margin.room < 0:
+            notes.append(f"This design misses a constraint on its objectives: {reached}.")
+        elif margin.verdict != "met":
+            remedy = "sampled_boxes" if limit.exact else "histories"
+            notes.append(
+                f"This design is not shown to keep {reached}; more {remedy} may settle it."
+            )
+    return notes
 
 
 def _worst(run: Run, policy: Policy) -> tuple[Limit, Margin]:
@@ -75,16 +87,25 @@ def _worst(run: Run, policy: Policy) -> tuple[Limit, Margin]:
 def _doubt(run: Run, policy: Policy) -> str:
     limit, margin = _worst(run, policy)
     histories = margin.histories
+    if limit.sampled and limit.constraint.belief < 1 and math.isinf(margin.needed):
+        return (
+            f"{limit}: it does in the {limit.sampled:,} boxes that were sampled, but with too few "
+            f"to spare. --setting sampled_boxes={4 * limit.sampled} would halve that doubt."
+        )
     seen = (
         f"after {histories:,} histories it reaches {figure(limit.reached(margin))}, with a "
         f"standard error of {figure(margin.std_error, 2)}."
     )
+    if margin.room - margin.least > _HEAVY * margin.std_error:
+        seen += " A few histories carry that, and larger ones may not have been seen."
     if not margin.std_error:
         seen = f"no event in {histories:,} histories is no proof of so small a value."
     if math.isinf(margin.needed):
         remedy = "More histories may well show that it misses."
         if not margin.std_error:
             remedy = "No number of histories shows a probability to be 0; loosen the limit."
+            if limit.bound:
+                remedy = "Nothing shows how large an event is; limit its probability instead."
     else:
         needed = rounded_up(max(margin.needed, histories))
         multiple = math.ceil(2 * needed / run.settings.histories)
@@ -103,7 +124,9 @@ def _doubt(run: Run, policy: Policy) -> str:
 def _box(run: Run, box: int) -> str:
     definition = run.criteria.definition
     if not 0 < len(definition.evidence.names) <= _NAMED:
-        return ""
+        return "at worst"
     boxes = SamplingPlan(definition.evidence, run.settings.changed(samples=1)).boxes
+    if box >= len(boxes):
+        return "at the worst point of all the evidence"
     sides = zip(boxes.names, boxes.low[box], boxes.high[box], strict=True)
-    return f" ({', '.join(f'{name} {span((low, high))}' for name, low, high in sides)})"
+    return f"in the binding box ({', '.join(f'{k} {span((low, high))}' for k, low, high in sides)})"

@@ -8,7 +8,7 @@ import numpy as np
 from evoimprecise.decision import selection
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import counted, figure, listed, rounded_up
@@ -16,6 +16,8 @@ from evoimprecise.study import limits
 from evoimprecise.study.variables import label
 from evoimprecise.text import feasibility
 from evoimprecise.text.edges import edge_notes
+from evoimprecise.text.noise import design_notes, single_history_notes
+from evoimprecise.text.trade_offs import scale_notes
 from evoimprecise.uncertainty.fitness import bounded
 
 # Noise decides when this many standard errors (two each way) exceed what separates designs.
@@ -24,13 +26,13 @@ _NEAREST = 5
 
 
 @dataclass(frozen=True)
-class Noise:
+class RankNoise:
     std_error: float
     margin: float
     histories: int  # twice the least that brings the error within the margin
 
 
-def noise(run: Run) -> dict[str, Noise]:
+def noise(run: Run) -> dict[str, RankNoise]:
     """The objectives in which Monte Carlo noise decides the ranks, for the median Pareto design.
 
     A design's margin is the width of its bounds, or the gap to its nearest rival if larger.
@@ -48,7 +50,7 @@ def noise(run: Run) -> dict[str, Noise]:
         error, margin = sorted(cases, key=lambda case: case[0] / case[1])[len(cases) // 2]
         if _ERRORS * error > margin:
             needed = 2 * run.settings.histories * (_ERRORS * error / margin) ** 2
-            found[name] = Noise(error, float(margin), rounded_up(needed))
+            found[name] = RankNoise(error, float(margin), rounded_up(needed))
     return found
 
 
@@ -68,7 +70,7 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     if run.record.merged_seeds:
         seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")
-    found += run.record.notes
+    found += single_history_notes(run.record.noise) + run.record.notes
     if failed := run.failed:
         design, error = failed[0]
         found.append(
@@ -85,13 +87,23 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     found += _confirmation_notes(run) + unsettled
     choice = recommendation(run)
     if choice is None:
-        return [
-            *found,
-            "No design of this Pareto set is shown to meet the constraints, so none is "
-            "recommended. With --comparison paired, the next best designs take their place.",
-        ]
+        note = (
+            "No design of this Pareto set is shown to meet the constraints, so none is recommended."
+        )
+        remedy = " With --comparison paired, the next best designs take their place."
+        return [*found, note + remedy if run.criteria.shared else note]
     policy = chosen or choice.policy
-    return found + feasibility.unseen_notes(run, policy) + edge_notes(run, policy)
+    return found + _policy_notes(run, policy) + scale_notes(run) + edge_notes(run, policy)
+
+
+def _policy_notes(run: Run, policy: Policy) -> list[str]:
+    declared, limited = (
+        run.criteria.definition.objectives,
+        [own.name for own in run.criteria.limits],
+    )
+    random = run.record.noise == "random" and policy.replications
+    histories = policy.latest.histories if random else None
+    return design_notes(policy.reported, declared, limited, worst_cases(policy), histories)
 
 
 def _rank_notes(run: Run) -> list[str]:
@@ -122,7 +134,7 @@ def _rival_notes(run: Run) -> list[str]:
     ]
 
 
-def _noise_note(name: str, found: Noise) -> str:
+def _noise_note(name: str, found: RankNoise) -> str:
     remedy = f"About {found.histories:,} histories would settle them"
     if found.histories > limits.HISTORIES:
         remedy += ", which is past the limit: treat neighbouring designs as equal"

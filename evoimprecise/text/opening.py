@@ -2,33 +2,54 @@
 
 import math
 
-from evoimprecise.results.policy import Policy
+from evoimprecise.decision.reasons import regret_basis
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import called
-from evoimprecise.study.objectives import Objective
+from evoimprecise.results.worst_cases import AT_POINTS_RUN
 from evoimprecise.text import feasibility
+from evoimprecise.text.noise import none_seen
 from evoimprecise.text.rounding import roughly
 from evoimprecise.text.savings import against_today
-from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.text.trade_offs import exchange_rate
 
 
-def expected(fitness: Fitness, objective: Objective) -> str:
-    return roughly(fitness.mean, objective.unit, fitness.std_error)
+def expected(run: Run, policy: Policy, name: str) -> str:
+    """An objective's mean bounds."""
+    fitness = policy.reported[name]
+    if run.record.noise == "random" and none_seen(fitness):
+        return "no event seen, so small but not shown to be 0"
+    return roughly(fitness.mean, run.criteria.definition.objectives[name].unit, fitness.std_error)
+
+
+def bounds_caveat(run: Run, policy: Policy) -> str:
+    """What a policy's own bounds rest on, if not on a search for their worst points."""
+    if worst_cases(policy) or not run.criteria.definition.evidence.names:
+        return ""
+    remedy = "" if run.settings.bounds == "sample" else " evaluate searches for worse ones."
+    return f"These bounds hold {AT_POINTS_RUN}.{remedy}"
+
+
+def regret_sentence(run: Run, policy: Policy) -> str:
+    """Empty unless the regret has an objective's unit."""
+    weighed = run.criteria.weighed
+    if len(weighed) > 1 or not policy.regret:
+        return ""
+    objective, basis = run.criteria.definition.objectives[weighed[0]], regret_basis(run, policy)
+    ends = {"at most": (-math.inf, policy.regret), "at least": (policy.regret, math.inf)}
+    amount = roughly(ends.get(basis, (policy.regret,) * 2), objective.unit, policy.regret / 100)
+    return (
+        "If the true values were known, the best policy for them would be expected to do better by "
+        f"{amount} in {called(weighed[0], objective)}. That is its regret."
+    )
 
 
 def assurances(run: Run, policy: Policy) -> list[str]:
-    """How sure the savings and the limits are, and what the choice could cost."""
-    declared = run.criteria.definition.objectives
-    lines = [each.certainty for each in against_today(run, policy)[1] if each.certainty]
-    listed = run.criteria.definition.evidence.box_count <= run.settings.listed_boxes
-    if lines and (run.criteria.pairing.drawn or not listed):
-        lines.append("The evidence is too large to try in full, so this rests on a sample of it.")
-    lines += feasibility.margin_sentences(run, policy)
-    if len(run.objectives) == 1 and policy.regret:
-        name = run.objectives[0]
-        most = roughly((-math.inf, policy.regret), declared[name].unit)
+    """How sure the savings, the bounds and the limits are, and what the choice could cost."""
+    lines = [each.certainty for each in against_today(run, policy)[1]]
+    if run.criteria.definition.evidence.box_count > run.settings.listed_boxes:
         lines.append(
-            f"If the true values were known, the best policy for them would be expected to do "
-            f"better by {most} in {called(name, declared[name])}. That is its regret."
+            "The evidence is too large to list, so each expected value rests on a sample of it."
         )
-    return lines
+    lines += [bounds_caveat(run, policy), *feasibility.margin_sentences(run, policy)]
+    return list(filter(None, [*lines, regret_sentence(run, policy), exchange_rate(run, policy)]))

@@ -1,15 +1,17 @@
 """What a policy saves against today's, and how sure that is."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from evoimprecise.decision.pairs import Saving, savings, twins
+from evoimprecise.decision.pairs import savings, twins
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import called, described, figure
-from evoimprecise.study.objectives import Objective
+from evoimprecise.results.worst_cases import AT_POINTS_RUN, Saving
 from evoimprecise.text.rounding import roughly
-from evoimprecise.uncertainty.fitness import MASS_ROUNDING
+from evoimprecise.uncertainty.sampling_error import ERRORS
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ def against_today(run: Run, policy: Policy) -> tuple[str, list[SavingText]]:
     today = f"today's policy ({described(run.baseline.design, definition.variables)})"
     if any(twin.number == run.baseline.number for twin in twins(run, policy)):
         return f"Keep {today}: it is the one chosen, so a change saves nothing.", []
-    texts = [_saving(name, definition.objectives[name], each) for name, each in saved.items()]
+    texts = [_saving(run, name, each) for name, each in saved.items()]
     return f"Against {today}{_fault(run, run.baseline)}:", texts
 
 
@@ -40,10 +42,16 @@ def _fault(run: Run, today: Policy) -> str:
     return f", which {faults[verdict(today)]} a constraint" if verdict(today) in faults else ""
 
 
-def _saving(name: str, objective: Objective, saving: Saving) -> SavingText:
+def _saving(run: Run, name: str, saving: Saving) -> SavingText:
+    objective = run.criteria.definition.objectives[name]
     amount, name = saving.amount, called(name, objective)
+    if amount.support == (0, 0) and saving.plausibility:
+        return SavingText(
+            f"What the new policy does to {name} is unknown: no history showed a difference."
+        )
     if amount.support == (0, 0):
-        return SavingText(f"The new policy changes nothing in {name}.")
+        where = "" if saving.searched else f", {AT_POINTS_RUN}"
+        return SavingText(f"The new policy changes nothing in {name}{where}.")
     verb, loss = ("gains", "loses") if objective.maximize else ("saves", "adds")
     if amount.mean[1] <= 0:
         amount, verb = -amount, loss
@@ -54,28 +62,38 @@ def _saving(name: str, objective: Objective, saving: Saving) -> SavingText:
         text += ", where less than 0 is a loss: it may go either way"
     details = []
     if amount.support != amount.mean:
-        details.append(f"{roughly(amount.support, error=amount.std_error)} at the extremes")
+        extremes = roughly(amount.support, error=amount.std_error)
+        details.append(f"At the extremes of the evidence that is {extremes}.")
     if amount.std_error:
-        details.append(f"good to a paired error of {figure(amount.std_error, 2)}")
-    detail = f"In {name} that is {', '.join(details)}." if details else ""
-    return SavingText(f"{text}.", detail, _certainty(name, saving))
+        details.append(f"The paired error is {figure(amount.std_error, 2)}.")
+    detail = " ".join(details)
+    return SavingText(f"{text}.", detail, f"In {name} {_certainty(run, saving)}.")
 
 
-def _certainty(name: str, saving: Saving) -> str:
-    belief, plausibility = saving.belief, saving.plausibility
-    if belief >= 1 - MASS_ROUNDING:
-        text = "it is better than today's across all of the evidence"
-    elif saving.amount.support[1] < 0:
-        text = "it is worse than today's across all of the evidence"
-    elif not plausibility:
+def _certainty(run: Run, saving: Saving) -> str:
+    amount, belief, plausibility = saving.amount, saving.belief, saving.plausibility
+    if run.record.noise not in ("random", "formula"):
+        return "nothing is shown, since this is a single history"
+    everywhere = "across all of the evidence"
+    if not saving.searched:
+        everywhere = f"{AT_POINTS_RUN}; worse ones were not searched for"
+    if amount.support[0] > ERRORS * amount.std_error:
+        return f"it is better than today's {everywhere}"
+    if amount.support[1] < -ERRORS * amount.std_error:
+        return f"it is worse than today's {everywhere}"
+    allowing = _percent(plausibility, math.ceil)
+    if not plausibility:
         text = "none of the evidence has it better than today's"
-    elif not belief:
-        text = "the evidence does not show it better than today's"
-        text += f", though {plausibility:.0%} of it allows that"
+    elif belief < 0.01:
+        text = "the evidence does not show it better than today's, "
+        text += f"though {allowing} of it allows that"
     else:
-        text = f"{belief:.0%} of the evidence shows it better than today's"
-        text += f", and {plausibility:.0%} allows that"
-    low, high = saving.amount.mean
-    if low * high > 0 and min(abs(low), abs(high)) < 2 * saving.amount.std_error:
-        text += ", but the simulation's noise could account for the nearer bound"
-    return f"In {name} {text}."
+        text = f"{_percent(belief, math.floor)} of the evidence shows it better than today's, "
+        text += f"and {allowing} allows that"
+    if (amount.low > 0).sum() > (amount.low > ERRORS * amount.std_error).sum():
+        text += ", allowing for the simulation's noise"
+    return text if saving.searched else f"{text}, {AT_POINTS_RUN}"
+
+
+def _percent(share: float, rounding: Callable[[float], int]) -> str:
+    return f"{rounding(round(100 * share, 8))}%"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from evoimprecise.decision.pairs import twins
-from evoimprecise.results.policy import Policy
+from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import (
     called,
@@ -17,6 +17,7 @@ from evoimprecise.results.wording import (
     spans,
     titled,
 )
+from evoimprecise.results.worst_cases import AT_POINTS_RUN
 
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]
@@ -64,20 +65,25 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
     if len(fresh) == 1 and any(policy.regret is not None for policy in policies):
         regrets = ("-" if p.regret is None else figure(p.regret, 3) for p in policies)
         columns.append([regret_title(run), *regrets])
-    histories = [policy.latest.histories for policy in policies if policy.replications]
+    histories = [f"{p.latest.histories:,}" if p.replications else "-" for p in policies]
     if len(set(histories)) > 1 and not run.criteria.exact:
-        columns.append(["histories", *(f"{count:,}" for count in histories)])
+        columns.append(["histories", *histories])
     return [list(row) for row in zip(*columns, strict=True)]
 
 
 def regret_title(run: Run) -> str:
-    first = run.criteria.definition.objectives[run.objectives[0]]
-    return titled("regret", first.unit if len(run.objectives) == 1 else "")
+    first, *others = run.criteria.weighed
+    return titled("regret", "" if others else run.criteria.definition.objectives[first].unit)
 
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
     reading = "[low, high] bounds each objective's expected value under the evidence"
+    if run.criteria.definition.evidence.names and len(run.pareto) > 1:
+        searched = any(map(worst_cases, run.pareto))
+        reading += f", {AT_POINTS_RUN}" + (
+            " or, if recommended, at the worst found" if searched else ""
+        )
     if not any(fitness.std_error for policy in run.pareto for fitness in policy.reported.values()):
         return f"{reading}."
     histories = run.settings.histories

@@ -29,27 +29,36 @@ def assumed_tails_note(tails: Mapping[str, Tails]) -> list[str]:
 def tail_notes(
     tails: Mapping[str, Tails], boxes: Boxes, results: Mapping[str, Fitness]
 ) -> list[str]:
-    """A note for each objective whose support the tails decide. It has an interval a box."""
+    """A note on the objectives whose support the tails decide. Each has an interval a box."""
     beyond = np.zeros(len(boxes), dtype=bool)
     for name, low, high in zip(boxes.names, boxes.low.T, boxes.high.T, strict=True):
         if name in tails:
             beyond |= (low < tails[name].span[0]) | (high > tails[name].span[1])
-    notes = []
-    for objective, fitness in results.items():
-        if beyond.any() and len(fitness.mass) == len(boxes):
-            notes += _note(objective, fitness, ~beyond)
-    return notes
-
-
-def _note(objective: str, fitness: Fitness, stated: Array) -> list[str]:
-    if not stated.any():
-        return [f"Every box reaches into the quantiles' tails, so they decide all of {objective}."]
-    within = float(fitness.low[stated].min()), float(fitness.high[stated].max())
-    if within == fitness.support:
+    # A last interval may hold the extremes of boxes that were not sampled.
+    results = {k: own for k, own in results.items() if len(own.mass) - len(boxes) in (0, 1)}
+    if not (results and beyond.any()):
         return []
+    names = ", ".join(results)
+    if beyond.all():
+        return [f"Every box reaches into the quantiles' tails, so they decide all of {names}."]
+    parts = [
+        part for name, fitness in results.items() if (part := _without(name, fitness, ~beyond))
+    ]
+    return (
+        [f"The tails beyond the quantiles decide the support of {'; and of '.join(parts)}."]
+        if parts
+        else []
+    )
+
+
+def _without(objective: str, fitness: Fitness, stated: Array) -> str:
+    rows = np.flatnonzero(stated)
+    within = float(fitness.low[rows].min()), float(fitness.high[rows].max())
+    if within == fitness.support:
+        return ""
     clipped = Fitness(fitness.low.clip(*within), fitness.high.clip(*within), fitness.mass)
     share = 1 - clipped.width / fitness.width if 0 < fitness.width < np.inf else 1.0
-    return [
-        f"The tails beyond the quantiles decide the support of {objective}; without them it is "
-        f"[{within[0]:.5g}, {within[1]:.5g}]. They make up {share:.1%} of its mean bounds' width."
-    ]
+    return (
+        f"{objective}: without them it is [{within[0]:.5g}, {within[1]:.5g}], and they make up "
+        f"{share:.1%} of its mean bounds' width"
+    )

@@ -105,7 +105,8 @@ def test_too_many_vertices_still_vary_the_parameters_against_each_other():
     assert len(run.pareto) == 2 and len(run.criteria.shared.points) <= 768
     assert duel(run, *run.pareto)["y"]["difference"].mean == approx((-1.51, 0.51), abs=0.05)
     assert {name for name, share in run.worth.items() if share > 0.01} <= {"p3", "p7"}
-    assert run.pareto[0].objectives == evo.evaluate(study, run.pareto[0].design).objectives
+    chosen = evo.choose(run).policy
+    assert chosen.reported == evo.evaluate(study, chosen.design).objectives
 
 
 def test_the_search_stays_near_the_true_front_at_width_three():

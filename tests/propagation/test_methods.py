@@ -32,7 +32,8 @@ def test_an_interior_minimum_is_reported_and_found():
     study = formula(lambda x: (x.a + x.b) ** x.a, parameters)
     corners = evaluate(study, samples=200)
     assert corners.interior == {"y": 1}
-    assert "interior point" in corners.notes[0]
+    assert "not monotone" in corners.notes[0]
+    assert corners.objectives["y"].support == approx((0.692201, 2), abs=1e-5)
     found = evaluate(study, bounds="search").objectives["y"]
     assert found.support == approx((0.692201, 2), abs=1e-6)
 
@@ -83,7 +84,7 @@ def test_a_limit_on_corners_runs_few_points_for_the_same_bounds():
 
     found = evaluate(formula(alternating, parameters), corners=16, samples=0)
     assert found.objectives["y"].mean == (-24, 12)
-    assert len(calls) < 30  # of 256 vertices
+    assert len(calls) < 90  # probes, flips and moves inwards; there are 256 vertices
 
 
 def test_sixteen_million_boxes_are_sampled():

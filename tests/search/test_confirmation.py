@@ -89,7 +89,7 @@ def test_enough_histories_without_an_event_do_show_a_limit():
     run = evo.optimize(study, objectives=["cost"], histories=100, cache=False)
     chosen = evo.choose(run).policy
     assert chosen.design == {"p": 1e-9} and chosen.latest.margins[0].histories >= 6600
-    assert any("may still be off" in note for note in evo.notes(run))
+    assert any("No event was seen" in note for note in evo.notes(run))
 
 
 def test_a_lower_limit_mirrors_an_upper_one():
@@ -158,7 +158,7 @@ def test_a_limit_is_proved_at_the_corners_that_the_search_skips():
         settings={"histories": 1, "samples": 0, "corners": 4},
     )
     run = evo.optimize(study, objectives=["cost"], cache=False)
-    assert all(p.objectives["risk"].mean[1] < 3 * p.design["age"] for p in run.policies)
+    assert all(p.objectives["risk"].mean[1] == 3 * p.design["age"] for p in run.policies)
     choice = evo.choose(run)
     assert choice.design == {"age": 4} and choice.policy.reported["risk"].mean[1] == 12
 

@@ -67,8 +67,8 @@ def test_the_opening_tells_gains_from_losses_and_doubts(exact_run):
 def test_the_opening_says_when_it_rests_on_sampled_boxes(part, listed_boxes):
     study = evo.load_study(part).with_settings(listed_boxes=listed_boxes, sampled_boxes=4)
     run = evo.optimize(study, baseline={"age": 12}, cache=False)
-    last = opening.assurances(run, evo.choose(run).policy)[-1]
-    assert ("rests on a sample" in last) == (listed_boxes == 1)
+    text = " ".join(opening.assurances(run, evo.choose(run).policy))
+    assert ("rests on a sample" in text) == (listed_boxes == 1)
 
 
 def test_a_fixed_variable_keeps_its_label(part, edit, cli):

@@ -4,8 +4,8 @@ const control = document.getElementById("control");
 // For each objective, the weight and the limit as they were typed; "" stands for the default.
 function typed() {
   return [...control.querySelectorAll("fieldset")].map((fields, q) => {
-    const weight = fields.querySelector(".weight")?.value ?? "";
-    return {...data.objectives[q], weight: weight === "1" ? "" : weight, limit: fields.querySelector(".limit").value};
+    const {value = "", defaultValue: usual = ""} = fields.querySelector(".weight") ?? {};
+    return {...data.objectives[q], usual, weight: value === usual ? "" : value, limit: fields.querySelector(".limit").value};
   });
 }
 
@@ -21,7 +21,7 @@ function command(objectives) {
 
 // The chosen design's number, or else why there is none.
 function verdict(objectives) {
-  const weights = data.searched.map(q => Number(objectives[q].weight || 1));
+  const weights = data.searched.map(q => Number(objectives[q].weight || objectives[q].usual || 1));
   const limits = objectives.map(each => (each.limit ? Number(each.limit) : null));
   if (control.querySelector(":invalid")) return {why: "Give numbers, and weights of 0 or more."};
   if (!sum(weights)) return {why: "All weights are 0; make one positive."};
@@ -46,7 +46,7 @@ function decide() {
   if (data.today && data.boxes && data.today !== number) {
     const gaps = differences(number, data.today) ?? [];
     const changes = gaps.map(({low, high}, q) => `${objectives[q].title} ${range([figure(low, 3), figure(high, 3)])}`);
-    if (changes.length) gains.append(`Change from today: ${changes.join("; ")}.`);
+    if (changes.length) gains.append(`Change from today, at the points run: ${changes.join("; ")}.`);
   }
   reveal(data.designs[number][0]);
 }

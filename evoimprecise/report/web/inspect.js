@@ -58,7 +58,7 @@ function comparison(first, second) {
     `${data.objectives[q].title}: #${first} less #${second} is `,
     element("strong", range([figure(low), figure(high)])),
     error ? `, with a paired error of ${figure(error, 2)}. ` : ". ",
-    `At the same parameter values, the chance that it is better is ${range(chance.map(share => `${Math.round(100 * share)}%`))}.`,
+    `At the points run, which are the same for both, the chance that it is better is ${range(chance.map(share => `${Math.round(100 * share)}%`))}.`,
   ));
 }
 
