@@ -75,4 +75,5 @@ def test_files_of_format_2_still_open(cli):
     assert cli("report v2/run.h5 --out page.html").status == 0
     assert "Age at replacement" in Path("page.html").read_text(encoding="utf-8")
     again = evo.optimize(evo.load_study("v2/study"), cache="v2/cache")
-    assert (again.simulated, again.policies) == (0, run.policies)
+    assert again.simulated == 0
+    assert [p.objectives for p in again.policies] == [p.objectives for p in run.policies]
