@@ -57,6 +57,37 @@ def many_parameters(folder: Path, count: int) -> str:
     return f"optimize {folder}/{count}.toml --no-cache"
 
 
+PLAN = """
+def simulate(x, random):
+    intervals = x.by_design(*(f"T{i}" for i in range(x.parts)))[:, None]
+    return {"cost": (100 / intervals + x.rate * intervals).sum(axis=2, keepdims=True)}
+"""
+CATALOGUE = """
+def simulate(x, random):
+    return {"cost": (50 + int(x.kind[1:]) * 37 % 101) / x.age + x.rate * x.age}
+"""
+FORMULA = ["objectives.cost = {}", "parameters.rate.intervals = [[1, 2]]", "settings.histories = 1"]
+
+
+def many_variables(folder: Path, count: int) -> str:
+    """With today's policy, and a rule that sums over them all."""
+    names = [f"T{i}" for i in range(count)]
+    lines = ['model = { file = "plan.py", form = "batch" }', f"constants.parts = {count}", *FORMULA]
+    lines += [f"variables.{k} = {{ low = 1, high = 20 }}\nbaseline.{k} = 2" for k in names]
+    lines += [f'constraints = [{{ rule = "{" + ".join(names)} <= {12 * count}" }}]']
+    (folder / "plan.py").write_text(PLAN)
+    (folder / f"plan{count}.toml").write_text("\n".join(lines))
+    return f"optimize {folder}/plan{count}.toml --no-cache --budget 100"
+
+
+def many_values(folder: Path, count: int) -> str:
+    lines = ['model.file = "catalogue.py"', "variables.age = { low = 1, high = 20 }", *FORMULA]
+    lines += [f"variables.kind.values = {[f'k{i}' for i in range(count)]}"]
+    (folder / "catalogue.py").write_text(CATALOGUE)
+    (folder / f"catalogue{count}.toml").write_text("\n".join(lines))
+    return f"optimize {folder}/catalogue{count}.toml --no-cache --budget 600"
+
+
 def tenfold(name: str, usual: str, larger: str) -> None:
     small, large = command(usual, 2), command(larger, 1)
     times = f"{small.seconds:.1f} s to {large.seconds:.1f} s"
@@ -98,6 +129,10 @@ def main() -> None:
         )
         studies = (many_parameters(Path(folder), count) for count in (20, 200))
         tenfold("parameters (20 to 200, sensitivity included)", *studies)
+        studies = (many_variables(Path(folder), count) for count in (500, 5000))
+        tenfold("variables (500 to 5,000, in one rule; 100 designs)", *studies)
+        studies = (many_values(Path(folder), count) for count in (200, 2000))
+        tenfold("values of a category (200 to 2,000; 600 designs)", *studies)
 
     header("job", "time", "memory")
     for designs in (4096, 40_000):

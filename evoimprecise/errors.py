@@ -13,7 +13,12 @@ class InputError(ValueError):
 
 
 class ModelError(InputError):
-    """A model failed or returned something unusable."""
+    """A model failed or returned something unusable.
+
+    `inputs` has the variables and parameters, where they are too many for the message.
+    """
+
+    inputs: dict[str, object] | None = None
 
 
 class CompileError(InputError):

@@ -20,7 +20,7 @@ from evoimprecise.report.images.draw import axes, draw
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called
+from evoimprecise.results.wording import are_many, called
 from evoimprecise.study.variables import label
 from evoimprecise.uncertainty.fitness import Fitness
 
@@ -92,7 +92,10 @@ def bel_pl(
     shown = policies or [*first, *source.pareto[:1], *source.pareto[-1:]]
     if not shown:
         raise InputError("the run has no Pareto design to plot.")
-    curves = {f"#{p.number}: {label(p.design, 4)}": p.reported[name] for p in shown}
+    titles = (
+        f"#{p.number}" + ("" if are_many(p.design) else f": {label(p.design, 4)}") for p in shown
+    )
+    curves = {title: p.reported[name] for title, p in zip(titles, shown, strict=True)}
     return draw(bounds.bel_pl(curves, objective_title(source, name)), ax)
 
 

@@ -15,6 +15,7 @@ INTERNAL = {
     "Run.with_policies",
     "Run.without_added_points",
     "Run.reranked",
+    "Run.changes",
     "Evaluation.declared",
     "Problem.evaluated",
     "Policy.replications",

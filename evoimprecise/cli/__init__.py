@@ -1,16 +1,18 @@
 """The command line: parse, call, print. Commands import what they need, so --help is quick."""
 
 import gc
+import json
 import logging
 import os
 import sys
 import threading
 from contextlib import suppress
+from tempfile import NamedTemporaryFile
 
 import click
 
 from evoimprecise.cli import analyse, cache, check, new, optimize, rank, runs
-from evoimprecise.errors import InputError, log
+from evoimprecise.errors import InputError, ModelError, log
 
 _INTERRUPTED = 130
 
@@ -91,7 +93,7 @@ def main(arguments: list[str] | None = None) -> None:
         words = ["Interrupted.", *where, "The same command carries on from what was saved."]
         _fail(" ".join(words), _INTERRUPTED)
     except InputError as error:
-        _fail(f"error: {error}", 2)
+        _fail(f"error: {error}{_saved_inputs(error)}", 2)
     except OSError as error:
         where = os.fsdecode(error.filename) if error.filename else "a file"
         _fail(
@@ -101,6 +103,18 @@ def main(arguments: list[str] | None = None) -> None:
         )
     except MemoryError:
         _fail("error: out of memory; lower --histories, --samples or --budget.", 2)
+
+
+def _saved_inputs(error: InputError) -> str:
+    """A further line, with a file of the inputs that were too many for the message."""
+    if isinstance(error, ModelError) and error.inputs:
+        with (
+            suppress(OSError),
+            NamedTemporaryFile("w", prefix="evoimprecise-", suffix=".json", delete=False) as file,
+        ):
+            json.dump(error.inputs, file, indent=1)
+            return f"\n  all its inputs: {file.name}"
+    return ""
 
 
 def _fail(message: str, status: int) -> None:

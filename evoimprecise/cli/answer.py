@@ -9,8 +9,8 @@ from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import meaning, spelled
-from evoimprecise.text import feasibility, findings, opening, savings, summary
+from evoimprecise.results.wording import are_many, meaning, spelled
+from evoimprecise.text import changes, feasibility, findings, opening, savings, summary
 from evoimprecise.text.advice import advice
 from evoimprecise.text.summary import Group
 from evoimprecise.text.trade_offs import exchange_rate
@@ -18,16 +18,34 @@ from evoimprecise.text.trade_offs import exchange_rate
 # A further column: its heading, and its cell for a policy.
 Column = tuple[str, Callable[[Policy], str]]
 
+_MOST_VARIABLES = 200
+
 
 def policy(run: Run, chosen: Policy, title: str) -> None:
     definition = run.criteria.definition
-    line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
+    if many := are_many(definition.variables):
+        line(f"{title}: #{chosen.number}, which {changes.headline(run, chosen)}")
+    else:
+        line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
     for name, objective in definition.objectives.items():
         line(f"  {meaning(name, objective)}: {opening.expected(run, chosen, name)}")
     texts = [opening.bounds_caveat(run, chosen), summary.same_outcome(run, chosen)]
     texts += [*feasibility.margin_sentences(run, chosen), exchange_rate(run, chosen)]
     for text in filter(None, texts):
         paragraph(text)
+    if many:
+        variable_table(changes.variable_rows(run, chosen))
+        if basis := changes.savings_basis(run, chosen):
+            paragraph(basis)
+            line()
+
+
+def variable_table(rows: list[list[str]]) -> None:
+    line()
+    table([[f"  {title}", *cells] for title, *cells in rows[: 1 + _MOST_VARIABLES]])
+    if rest := len(rows[1 + _MOST_VARIABLES :]):
+        line(f"  and {rest:,} more; --json has them all")
+    line()
 
 
 def against_today(run: Run, chosen: Policy) -> None:
@@ -68,10 +86,12 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     if run.pareto:
         line()
         paragraph(summary.bounds_basis(run))
+        if left_out := summary.columns_left_out(run):
+            paragraph(f"{left_out} show --compare A B lists them for any two designs.")
     if choice:
         line()
         policy(run, choice.policy, "* Recommended by minimax regret")
-        closest = summary.closest(run, alternatives(run, choice.policy))
+        closest = summary.closest(run, choice.policy, alternatives(run, choice.policy))
         for text in filter(
             None, [opening.regret_sentence(run, choice.policy), closest, advice(run)]
         ):

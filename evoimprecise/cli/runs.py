@@ -71,11 +71,12 @@ def _thresholds(thresholds: list[float]) -> str:
 
 
 def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
-    from evoimprecise.cli import printing
+    from evoimprecise.cli import answer, printing
     from evoimprecise.decision.pairs import duel
     from evoimprecise.report.documents import policy_documents, run_document
-    from evoimprecise.results.wording import figure, span
+    from evoimprecise.results.wording import column_variables, figure, span
     from evoimprecise.results.worst_cases import AT_POINTS_RUN
+    from evoimprecise.text.changes import differing_rows
     from evoimprecise.text.summary import policy_rows
 
     pair = [run.policy(a), run.policy(b)]
@@ -90,7 +91,10 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
             replace(p, confirmed={}, regret=None, replications=p.replications[:1]) for p in pair
         ]
     printing.table(policy_rows(run, [[policy] for policy in pair]))
-    printing.line()
+    if a != b and not column_variables(pair[0].design, [policy.design for policy in pair]):
+        answer.variable_table(differing_rows(run, pair))
+    else:
+        printing.line()
     for name, verdict in verdicts.items():
         low, high = verdict["probability"]
         outcome = f"#{verdict['winner']} wins" if verdict["winner"] else "a tie"

@@ -11,6 +11,7 @@ from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
+from evoimprecise.results.wording import are_many, first_few
 from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.study import limits
 from evoimprecise.study.resolved import ResolvedStudy
@@ -44,7 +45,8 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
             binned.run(trial[:1], points[:1], estimator.histories.keys(0, 2))
     else:
         notes.append("No design that was tried meets the rules, so the model has not been run.")
-    notes += [log_hint(k) for k, each in definition.variables.items() if decades(each) >= 4]
+    wide = [name for name, each in definition.variables.items() if decades(each) >= 4]
+    notes += map(log_hint, [f"Each of {first_few(wide)}"] if are_many(wide) else wide)
     if seconds > _LONG_SECONDS and (note := idle_cores_note(estimator.model)):
         notes.append(note)
     if settings.bounds == "search":

@@ -10,6 +10,7 @@ from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.assessment.noise import noise_of
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import InputError
+from evoimprecise.jobs.changes import measure_changes
 from evoimprecise.jobs.identity import blank_run
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.scaling import scale_samples
@@ -75,7 +76,7 @@ def run_optimization(
         evaluated = EvaluatedDesigns(context, objectives)
         run = _search(blank, evaluated)
         run = confirm(run, evaluated.context)
-        return _explain(run, evaluated.context)
+        return _explain(run, evaluated.context, evaluated.budget_left)
 
     if folder is None:
         return context.retry_if_stale(job)
@@ -120,7 +121,7 @@ def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
     )
 
 
-def _explain(run: Run, context: RunContext) -> Run:
+def _explain(run: Run, context: RunContext, budget_left: int) -> Run:
     """Add what a report needs to say about the recommended design without the model."""
     choice = recommendation(run)
     if choice is None:
@@ -132,6 +133,7 @@ def _explain(run: Run, context: RunContext) -> Run:
     if context.settings.bounds != "sample":  # the corners carry these bounds
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
+        run = replace(run, changes=measure_changes(context, design, budget_left))
         run = replace(run, worth=worth(run, context))
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)

@@ -20,7 +20,7 @@ from evoimprecise.models.inputs import Batch, Inputs
 from evoimprecise.models.random import Draws, WatchedRandom
 from evoimprecise.study.model import Form
 from evoimprecise.study.statistics import Statistic
-from evoimprecise.study.variables import Design, label
+from evoimprecise.study.variables import MOST_LABELLED, Design, label
 from evoimprecise.uncertainty.fitness import Array
 
 Outputs = dict[str, Array]
@@ -79,15 +79,20 @@ class BoundModel:
                 import_module("evoimprecise.models.compiled")
 
     def fault(self, what: str, design: Design | None, point: Array | None) -> ModelError:
+        parameters = {}
         where = "" if design is None else f"\n  design: {label(design) or 'none'}"
         if point is not None:
             nominal = {k: v for k, v in self.exact.items() if isinstance(v, np.float64)}
-            where += f"\n  parameters: {label(self._named(point) | nominal) or 'none'}"
+            parameters = self._named(point) | nominal
+            where += f"\n  parameters: {label(parameters) or 'none'}"
             if np.isinf(point).any():
                 where += (
                     "\n  The evidence is unbounded; a finite range for the parameter avoids inf."
                 )
-        return ModelError(f"{self.title}: {what}{where}\n  model: {self.code.file}")
+        error = ModelError(f"{self.title}: {what}{where}\n  model: {self.code.file}")
+        if max(len(design or ()), len(parameters)) > MOST_LABELLED:
+            error.inputs = {**(design or {}), **parameters}
+        return error
 
     @cached_property
     def _bins(self) -> dict[str, tuple[int, ...]]:

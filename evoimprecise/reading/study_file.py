@@ -57,6 +57,7 @@ def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
         "sheet": sheet,
         "objectives": list(loaded.objectives),
         "settings": loaded.settings.model_dump(),
+        "baseline": loaded.resolved.definition.baseline,
     }
     loaded.resolved = replace(loaded.resolved, file=file, origin=origin)
     return loaded

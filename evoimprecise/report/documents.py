@@ -13,7 +13,7 @@ from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
-from evoimprecise.text import feasibility, findings
+from evoimprecise.text import changes, feasibility, findings
 from evoimprecise.text.trade_offs import exchange_rate
 from evoimprecise.uncertainty.fitness import Fitness
 
@@ -86,6 +86,13 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
     }
 
 
+def _changes(run: Run, policy: Policy) -> list[dict[str, Any]]:
+    """Those with a saving of their own, the greatest first."""
+    found = changes.changes_of(run, policy)
+    known = found.by_variable if found else {}
+    return [{"variable": k, **vars(known[k])} for k in changes.ordered(run, policy) if k in known]
+
+
 def baseline_document(run: Run, chosen: Policy | None) -> dict[str, Any] | None:
     if run.baseline is None:
         return None
@@ -97,4 +104,5 @@ def baseline_document(run: Run, chosen: Policy | None) -> dict[str, Any] | None:
         "saving": {name: each.amount for name, each in saved.items()} or None,
         "belief": {name: each.belief for name, each in saved.items()} or None,
         "basis": SEARCHED if any(own.searched for own in saved.values()) else AT_POINTS_RUN,
+        "by_variable": _changes(run, chosen) if chosen else [],
     }

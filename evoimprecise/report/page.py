@@ -21,7 +21,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
-from evoimprecise.text import findings, opening, repeating, savings, summary
+from evoimprecise.text import changes, findings, opening, repeating, savings, summary
 from evoimprecise.text.advice import advice
 
 _MOST_BYTES = 4_900_000
@@ -78,6 +78,8 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "front_size": front_size(run),
         "left_out": shown.left_out,
         "basis": summary.bounds_basis(run),
+        "many": wording.are_many(definition.variables),
+        "columns_left_out": summary.columns_left_out(run),
         "exact": nominal | definition.constants,
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
         "settings": repeating.settings_used(run),
@@ -92,7 +94,10 @@ def _answer(run: Run, policy: Policy) -> dict[str, Any]:
     return {
         "assurances": opening.assurances(run, policy),
         "same": summary.same_outcome(run, policy, labelled=True),
-        "closest": summary.closest(run, rivals, labelled=True),
+        "closest": summary.closest(run, policy, rivals, labelled=True),
+        "headline": changes.headline(run, policy),
+        "variables": changes.variable_rows(run, policy, labelled=True),
+        "savings_basis": changes.savings_basis(run, policy),
         "rivals": _rows(run, [[each] for each in examples]),
         "savings": savings.against_today(run, policy),
     }

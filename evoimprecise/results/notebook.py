@@ -5,7 +5,7 @@ from html import escape
 
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.wording import figure, heading, setting
+from evoimprecise.results.wording import column_variables, figure, heading, setting
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Variable
@@ -25,10 +25,11 @@ def front_table(definition: StudyDefinition, pareto: Sequence[Policy], evaluated
     if len(front) > _MOST_ROWS:
         caption += f"; {_MOST_ROWS} are shown"
     declared: list[tuple[str, Variable | Objective]]
-    declared = [*definition.variables.items(), *definition.objectives.items()]
+    names = column_variables(definition.variables, [p.design for p in front[:_MOST_ROWS]])
+    declared = [*((k, definition.variables[k]) for k in names), *definition.objectives.items()]
     rows = [["#", *(heading(name, each) for name, each in declared)]]
     for policy in front[:_MOST_ROWS]:
-        settings = [setting(policy.design[name]) for name in definition.variables]
+        settings = [setting(policy.design[name]) for name in names]
         bounds = [_ends(policy.reported[name].mean) for name in definition.objectives]
         rows.append([str(policy.number), *settings, *bounds])
     return _table(caption, rows)

@@ -10,6 +10,7 @@ from evoimprecise.errors import InputError
 from evoimprecise.results import notebook, ranks
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
+from evoimprecise.results.changes import Changes
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.worst_cases import Noise
@@ -50,6 +51,8 @@ class Run:
     # By parameter, the share of the least regret that knowing it would remove.
     worth: dict[str, float] = field(default_factory=dict)
     breakdown: Breakdown | None = None
+    # For the package: what each change from today's policy saves, if there are many variables.
+    changes: Changes | None = None
     # For the package: whether the standings may differ from those stored in `folder`.
     reranked: bool = field(default=False, compare=False)
 

@@ -1,13 +1,29 @@
 """Numbers, intervals and designs as people read them."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
+
+HANDFUL = 8  # up to this many variables fit a sentence, or the columns of a table
+_EXAMPLES, _MOST_LISTED = 3, 40
+
+
+def are_many(variables: Collection[str]) -> bool:
+    return len(variables) > HANDFUL
+
+
+def column_variables(variables: Collection[str], designs: Sequence[Design]) -> list[str]:
+    """Those that get a column. Of many, only those that tell the designs apart, if they are few."""
+    if not are_many(variables):
+        return list(variables)
+    varying = [name for name in variables if len({design[name] for design in designs}) > 1]
+    return varying if len(varying) <= HANDFUL // 2 else []
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -41,9 +57,22 @@ def domain(variable: Variable) -> str:
     return _values(variable) + scale + (f", when {variable.when}" if variable.when else "")
 
 
+def domains(variables: Mapping[str, Variable]) -> list[str]:
+    """A line for each variable. Of many, those with the same values share one."""
+    names = {k: f"{k} ({each.label})" if each.label else k for k, each in variables.items()}
+    if not are_many(variables):
+        return [f"{names[name]}: {domain(each)}" for name, each in variables.items()]
+    alike = defaultdict(list)
+    for name, each in variables.items():
+        alike[domain(each)].append(names[name])
+    return [f"{', '.join(own)}: {text}" for text, own in alike.items()]
+
+
 def _values(variable: Variable) -> str:
     if variable.values is not None:
-        return f"{', '.join(map(setting, variable.values))} {variable.unit}".strip()
+        values = [setting(value) for value in variable.values]
+        text = ", ".join(values) if len(values) <= _MOST_LISTED else first_few(values, _MOST_LISTED)
+        return f"{text} {variable.unit}".strip()
     low, high = map(setting, variable.bounds)
     kind = counted(variable.count, "value") if variable.count else "any value"
     return f"{kind} from {low} to {high} {variable.unit}".strip()
@@ -66,12 +95,14 @@ def heading(name: str, declared: Variable | Objective) -> str:
 
 
 def described(design: Design, variables: Mapping[str, Variable], labelled: bool = True) -> str:
-    """As "age = 4 y", with the variables' labels or else their names."""
-    parts = (
+    """As "age = 4 y", with the variables' labels or else their names. Of many, the first."""
+    parts = [
         f"{called(name, own) if labelled else name} = {setting(design[name])} {own.unit}".strip()
         for name, own in variables.items()
         if design[name] is not None
-    )
+    ]
+    if are_many(parts):
+        return f"{first_few(parts)} variables"
     return ", ".join(parts) or "the only design"
 
 
@@ -96,7 +127,7 @@ def choices(variable: Variable, values: Collection[Any]) -> str:
                 return f"any from {first} up"
             return f"any from {first} to {last}" if low else f"any up to {last}"
     if len(ordered) <= 2 or variable.categorical:
-        return " or ".join(map(setting, ordered))
+        return either([setting(value) for value in ordered])
     return f"{len(ordered)} values, {first} to {last}"
 
 
@@ -115,6 +146,17 @@ def meaning(name: str, objective: Objective) -> str:
 def listed(names: Iterable[str]) -> str:
     *rest, last = names
     return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def first_few(names: Sequence[str], count: int = _EXAMPLES) -> str:
+    """As "a, b, c and 97 more"."""
+    more = [f"{len(names) - count:,} more"] if len(names) > count else []
+    return listed([*names[:count], *more])
+
+
+def either(values: Sequence[str]) -> str:
+    more = f"one of {len(values) - _EXAMPLES:,} more"
+    return " or ".join([*values[:_EXAMPLES], more] if are_many(values) else values)
 
 
 def counted(count: int, noun: str) -> str:

@@ -15,6 +15,7 @@ from evoimprecise.errors import InputError, at
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
+from evoimprecise.results.changes import Changes
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, Replications
 from evoimprecise.results.run import Record, Run
@@ -136,6 +137,8 @@ def _fill(file: h5py.File, run: Run) -> None:
         put(file, "regret", np.array([p.regret for p in policies], dtype=float))
     if run.sensitivity:
         put_json(file, "sensitivity", asdict(run.sensitivity))
+    if run.changes:
+        put_json(file, "changes", asdict(run.changes))
     if run.breakdown:
         put_json(file, "breakdown", asdict(run.breakdown))
     if run.timeline:
@@ -169,6 +172,8 @@ def _read(file: h5py.File, folder: Path) -> Run:
     )
     if "breakdown" in file:
         run = replace(run, breakdown=Breakdown.from_plain(get_json(file, "breakdown")))
+    if "changes" in file:
+        run = replace(run, changes=Changes.from_plain(get_json(file, "changes")))
     _check_names(run)
     return run
 
@@ -177,12 +182,17 @@ def _check_names(run: Run) -> None:
     """The parts of an archive name each other, and an edit by hand can break that."""
     definition, record = run.criteria.definition, run.record
     designs = [design for design, _ in (*record.refused, *record.failed)]
-    designs += [each.design for each in (run.sensitivity, run.timeline) if each]
+    designs += [each.design for each in (run.sensitivity, run.timeline, run.changes) if each]
     parameters = [*run.worth, *(row.parameter for row in definition.opinions)]
     expected: list[tuple[Any, Any]] = [(design, definition.variables) for design in designs]
     if own := run.sensitivity:
         parameters += [*own.ends, *own.local, *own.pinching]
         tables = (*own.local.values(), *own.pinching.values())
+        expected += [(table, definition.objectives) for table in tables]
+    if run.changes:
+        moved = run.changes.by_variable
+        expected.append(({*moved, *definition.variables}, definition.variables))
+        tables = tuple(own for each in moved.values() for own in (each.saving, each.std_error))
         expected += [(table, definition.objectives) for table in tables]
     if "study" in record.origin:
         expected.append(

@@ -21,6 +21,8 @@ Value = float | int | str
 # None stands for a variable that its `when` rule leaves unused.
 Design = dict[str, Any]
 
+MOST_LABELLED = 30
+
 
 class Variable(Spec):
     """A decision variable.
@@ -263,5 +265,8 @@ def spelling(value: Value, digits: int) -> str:
 
 
 def label(values: Mapping[str, Any], digits: int = 8) -> str:
-    used = {name: value for name, value in values.items() if value is not None}
-    return ", ".join(f"{name}={spelling(value, digits)}" for name, value in used.items())
+    """As "age=4, crew=2". Of very many values, the first."""
+    used = [(name, value) for name, value in values.items() if value is not None]
+    shown = used if len(used) <= MOST_LABELLED else used[:6]
+    text = ", ".join(f"{name}={spelling(value, digits)}" for name, value in shown)
+    return text if shown is used else f"{text} and {len(used) - len(shown):,} more"

@@ -6,6 +6,7 @@ import shlex
 
 from evoimprecise.algorithms import ALGORITHMS
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import are_many
 
 # The settings that have a flag of their own.
 _FLAGS = {"histories", "samples", "bounds", "seed", "search_seed", "confirmation"}
@@ -22,8 +23,11 @@ def command(run: Run) -> str | None:
         words += [f"--{flag}", origin[flag]] if origin.get(flag) else []
     for name, value in origin.get("set", {}).items():
         words += ["--set", f"{name}={value}"]
-    for name, value in (run.criteria.definition.baseline or {}).items():
-        words += [] if value is None else ["--baseline", f"{name}={value}"]
+    today = run.criteria.definition.baseline or {}
+    in_file = (are_many(today) and origin.get("baseline")) or {}
+    for name, value in today.items():
+        if value not in (None, in_file.get(name)):
+            words += ["--baseline", f"{name}={value}"]
     if run.objectives != origin["objectives"]:
         words += [word for name in run.objectives for word in ("--objective", name)]
     # The study file's own settings, completed as this algorithm would, need no flags.

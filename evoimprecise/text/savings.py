@@ -8,7 +8,7 @@ from evoimprecise.decision.pairs import savings, twins
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, described, figure
+from evoimprecise.results.wording import are_many, called, described, figure
 from evoimprecise.results.worst_cases import AT_POINTS_RUN, Saving
 from evoimprecise.text.rounding import roughly
 from evoimprecise.uncertainty.sampling_error import ERRORS
@@ -28,7 +28,9 @@ def against_today(run: Run, policy: Policy) -> tuple[str, list[SavingText]]:
     definition, saved = run.criteria.definition, savings(run, policy)
     if run.baseline is None or not saved:
         return "", []
-    today = f"today's policy ({described(run.baseline.design, definition.variables)})"
+    today = "today's policy"
+    if not are_many(definition.variables):
+        today += f" ({described(run.baseline.design, definition.variables)})"
     if any(twin.number == run.baseline.number for twin in twins(run, policy)):
         return f"Keep {today}: it is the one chosen, so a change saves nothing.", []
     texts = [_saving(run, name, each) for name, each in saved.items()]

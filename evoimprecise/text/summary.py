@@ -1,16 +1,22 @@
 """A run in words and rows, for the terminal and the page alike."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from evoimprecise.decision.pairs import twins
+from evoimprecise.results.changes import changed, distance
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import (
+    are_many,
     called,
     choices,
+    column_variables,
     counted,
+    either,
     figure,
+    first_few,
     heading,
     listed,
     setting,
@@ -22,6 +28,8 @@ from evoimprecise.results.worst_cases import AT_POINTS_RUN
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]
 
+_FURTHEST = 3
+
 
 def settings_of(run: Run, group: Group) -> dict[str, str]:
     """Each variable's values in a group, as far as any combination of them is in it."""
@@ -30,12 +38,14 @@ def settings_of(run: Run, group: Group) -> dict[str, str]:
         return {name: setting(group[0].design[name]) for name in variables}
     free: list[str] = []
     values = {name: {value} for name, value in group[0].design.items()}
-    for name in sorted(variables, key=lambda name: -len({p.design[name] for p in group})):
-        others = [k for k in variables if k != name]
+    spread = {name: len({policy.design[name] for policy in group}) for name in variables}
+    varying = sorted((name for name in variables if spread[name] > 1), key=lambda k: -spread[k])
+    for name in varying:
+        others = [k for k in varying if k != name]
         inside = [p for p in group if all(p.design[k] in values[k] for k in others)]
         full = math.prod(len(values[k]) for k in free)
-        seen = [policy.design[name] for policy in inside]
-        values[name] = {value for value in seen if seen.count(value) == full} or values[name]
+        seen = Counter(policy.design[name] for policy in inside)
+        values[name] = {value for value, count in seen.items() if count == full} or values[name]
         free.append(name)
     return {name: choices(variables[name], own) for name, own in values.items()}
 
@@ -44,10 +54,14 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
     """A header, then a row for each outcome with its reported bounds."""
     definition, policies = run.criteria.definition, [group[0] for group in groups]
     columns = [["#", *(str(policy.number or "-") for policy in policies)]]
-    settings = [settings_of(run, group) for group in groups]
-    for name, variable in definition.variables.items():
+    names = column_variables(definition.variables, [p.design for group in groups for p in group])
+    settings = [settings_of(run, group) for group in groups] if names else []
+    for name in names:
+        variable = definition.variables[name]
         title = heading(name, variable) if labelled else titled(name, variable.unit)
         columns.append([title, *(own[name] for own in settings)])
+    if are_many(definition.variables) and (today := definition.baseline):
+        columns.append(["changes", *(f"{len(changed(p.design, today)):,}" for p in policies)])
     if any(len(group) > 1 for group in groups):
         columns.append(["designs", *(f"{len(group):,}" for group in groups)])
     simulated = all(policy.objectives for policy in policies)
@@ -69,6 +83,15 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
     if len(set(histories)) > 1 and not run.criteria.exact:
         columns.append(["histories", *histories])
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def columns_left_out(run: Run) -> str:
+    """What stands for the variables in the rows, if they are many."""
+    definition = run.criteria.definition
+    if not are_many(definition.variables):
+        return ""
+    text = f"The {len(definition.variables):,} variables are too many for a column each"
+    return text + ("; changes counts those that differ from today." if definition.baseline else ".")
 
 
 def regret_title(run: Run) -> str:
@@ -102,17 +125,18 @@ def bounds_basis(run: Run) -> str:
     return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
 
 
-def extent(run: Run, policies: Sequence[Policy], labelled: bool) -> str:
-    """The values that each variable takes among some policies."""
+def extent(run: Run, policies: Sequence[Policy], names: Iterable[str], labelled: bool) -> str:
+    """The values that these variables take among some policies."""
     parts = []
-    for name, variable in run.criteria.definition.variables.items():
+    for name in names:
+        variable = run.criteria.definition.variables[name]
         own = sorted({policy.design[name] for policy in policies} - {None})
         if not own:
             continue
         values = [setting(value) for value in own]
         name = called(name, variable) if labelled else name
         if variable.categorical or variable.switch or len(values) == 1:
-            parts.append(f"{name} {' or '.join(values)} {variable.unit}".strip())
+            parts.append(f"{name} {either(values)} {variable.unit}".strip())
         else:
             parts.append(f"{name} from {values[0]} to {values[-1]} {variable.unit}".strip())
     return listed(parts or ["no variable in use"])
@@ -129,16 +153,30 @@ def same_outcome(run: Run, policy: Policy, *, labelled: bool = False) -> str:
     }
     free = [f"{names[k]}: {text}" for k, text in own.items() if text != setting(policy.design[k])]
     count = counted(len(group), "design")
-    return f"{count} give this same outcome{f' ({listed(free)})' if free else ''}."
+    which = f" ({first_few(free) if are_many(free) else listed(free)})" if free else ""
+    return f"{count} give this same outcome{which}."
 
 
 def rival_noun(run: Run) -> str:
     return "design" if run.criteria.comparison.by_ranks else "Pareto design"
 
 
-def closest(run: Run, rivals: Sequence[Policy], *, labelled: bool = False) -> str:
+def closest(run: Run, policy: Policy, rivals: Sequence[Policy], *, labelled: bool = False) -> str:
     """A policy's alternatives in a sentence; empty if it has none."""
     if not rivals:
         return ""
     others = counted(len(rivals), f"other {rival_noun(run)}")
-    return f"The evidence cannot tell it from {others}, with {extent(run, rivals, labelled)}."
+    opening, variables = (
+        f"The evidence cannot tell it from {others}",
+        run.criteria.definition.variables,
+    )
+    if not are_many(variables):
+        return f"{opening}, with {extent(run, rivals, variables, labelled)}."
+    apart = {k: max(distance(p.design[k], own) for p in rivals) for k, own in policy.design.items()}
+    names = sorted((name for name in apart if apart[name]), key=lambda name: -apart[name])
+    differ = "differs" if len(rivals) == 1 else "differ"
+    furthest = extent(run, rivals, names[:_FURTHEST], labelled)
+    most = ", furthest with" if len(names) > _FURTHEST else ":"
+    return (
+        f"{opening}, which {differ} from it in {counted(len(names), 'variable')}{most} {furthest}."
+    )

@@ -259,3 +259,32 @@ def test_without_scripts_the_answer_reads_and_no_dead_control_shows(visit):
     assert page.locator(".ring.chosen").count() == 5 and page.locator("tr.chosen").count() == 1
     inputs = page.inner_text("#inputs")
     assert "threshold" in inputs and "selection" not in inputs and "confirmation" not in inputs
+
+
+def test_many_variables_are_rows_in_the_inspector_and_the_control(visit):
+    names = [f"x{i}" for i in range(10)]
+
+    def model(x, random):
+        return {"up": sum(x[k] for k in names), "down": sum((3 - x[k]) ** 2 for k in names)}
+
+    study = evo.Study(
+        model,
+        variables={name: {"low": 0, "high": 3, "step": 0.25} for name in names},
+        objectives={"up": {}, "down": {}},
+        baseline=dict.fromkeys(names, 0.5),
+    )
+    run = evo.optimize(study, histories=1, budget=40, cache=False)
+    page, chosen = visit(run), evo.choose(run, weights={"down": 0}).policy
+
+    def table(place):
+        return [row.split("\t") for row in page.locator(place).inner_text().splitlines()[1:]]
+
+    expected = [[k, f"{x:g}", "0.5"] for k, x in chosen.design.items() if x != 0.5]
+    expected = expected or [[name, "0.5"] for name in names]
+    page.locator("#control .weight").nth(1).fill("0")
+    page.click("#plan summary")
+    assert table("#plan table") == expected
+    other = next(p for p in run.pareto if p.number != run.baseline.number)
+    page.click(f'tr[data-design="{other.number}"]')
+    expected = [[k, f"{x:g}", "0.5"] for k, x in other.design.items() if x != 0.5]
+    assert table("#inspector table >> nth=1") == expected

@@ -12,7 +12,8 @@ from evoimprecise.report.figures.objectives import MOST_OBJECTIVES, mean_bounds,
 from evoimprecise.report.figures.shown import Shown
 from evoimprecise.report.marks import Designs
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, heading, setting
+from evoimprecise.results.wording import are_many, called, heading, setting
+from evoimprecise.text.changes import ordered
 from evoimprecise.text.summary import regret_title
 from evoimprecise.uncertainty.fitness import Array
 
@@ -28,6 +29,8 @@ Places = tuple[Axis, Array]
 def front_plots(run: Run, shown: Shown) -> Iterator[Plot]:
     variables = run.criteria.definition.variables
     free = [name for name, each in variables.items() if each.count != 1][:_MOST_VARIABLES]
+    if are_many(variables):
+        free = [name for name in _leading(run) if variables[name].count != 1][:2]
     first, *others = (objective_places(run, shown, k) for k in run.objectives[:MOST_OBJECTIVES])
     shape = "box" if others else "bar"
     caption = f"Each Pareto design is the {shape} of its mean bounds. Far-off ones are out of view."
@@ -58,6 +61,12 @@ def regret_plots(run: Run, shown: Shown) -> Iterator[Plot]:
         yield Plot("regret", caption, scatter(run, shown, variable_places(run, shown), regret))
 
 
+def _leading(run: Run) -> list[str]:
+    """The variables, first those whose change saves most if that is known."""
+    choice = recommendation(run)
+    return ordered(run, choice.policy) if choice else list(run.criteria.definition.variables)
+
+
 def objective_places(run: Run, shown: Shown, name: str) -> Places:
     """The axis keeps near the front, which far-off designs would crush into a corner."""
     title, ends = objective_title(run, name), mean_bounds(shown.policies, name)
@@ -76,7 +85,9 @@ def variable_places(run: Run, shown: Shown, name: str | None = None) -> Places:
     if not known and name is None:
         ends = np.array([[policy.number for policy in shown.policies]] * 2)
         return Axis.over("policy", ends), ends
-    name = name or max(known, key=lambda each: (known[each].count != 1, not known[each].when))
+    name = name or max(
+        _leading(run), key=lambda each: (known[each].count != 1, not known[each].when)
+    )
     check_name("decision variable", name, known)
     variable, values = known[name], [policy.design[name] for policy in shown.policies]
     title = heading(name, variable)
@@ -84,7 +95,8 @@ def variable_places(run: Run, shown: Shown, name: str | None = None) -> Places:
         levels = list(variable.values or ())
         if not variable.categorical:  # today's policy may lie between the levels
             levels = sorted({*levels, *values} - {None})
-        places = [levels.index(value) if value in levels else np.nan for value in values]
+        rows = {level: row for row, level in enumerate(levels)}
+        places = [rows.get(value, np.nan) for value in values]
         names = [setting(level) for level in levels]
         return Axis(title, -0.5, len(names) - 0.5, names), np.array([places] * 2, dtype=float)
     ends = np.array([[variable.coordinate(value) for value in values]] * 2)

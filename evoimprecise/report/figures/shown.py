@@ -10,6 +10,7 @@ from evoimprecise.decision.queries import standing
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
+from evoimprecise.results.wording import HANDFUL
 from evoimprecise.uncertainty.fitness import Array
 
 _MOST_ROWS, _MOST_OTHERS = 2000, 4096
@@ -31,7 +32,7 @@ class Shown:
     @classmethod
     def on_page(cls, run: Run) -> "Shown":
         definition = run.criteria.definition
-        room = _MOST_CELLS // (len(definition.variables) + len(definition.objectives))
+        room = _MOST_CELLS // (min(len(definition.variables), HANDFUL) + len(definition.objectives))
         whole = cls.whole(run)
         listed = {policy.number for policy in spread(run, min(_MOST_ROWS, room // 2))}
         front = [group for group in whole.front if any(policy.number in listed for policy in group)]

@@ -38,6 +38,9 @@ function decide() {
   chosen.dataset.design = number ?? "";
   chosen.textContent = why;
   gains.replaceChildren();
+  const plan = document.getElementById("plan");
+  plan.hidden = !data.settings || !number || number === data.recommended;
+  if (!plan.hidden) plan.lastElementChild.replaceChildren(variableRows([number, data.today]));
   if (data.choice) highlight("chosen", [number]);
   if (!number) return;
   const {policy} = data.choice.candidates.find(design => design.number === number);

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.decision.choice import recommendation, within_limits
+from evoimprecise.decision.choice import recommendation, spread, within_limits
 from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.figures.shown import Shown, kind
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import RegretTable, final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import described, heading, span
+from evoimprecise.results.wording import are_many, described, heading, setting, span
 from evoimprecise.study.variables import design_order
-from evoimprecise.text import repeating, summary
+from evoimprecise.text import changes, repeating, summary
 
-_MOST_CANDIDATES = 5000
+_MOST_CANDIDATES, _MOST_SETTINGS = 5000, 60_000
 _FOR_PAIRS = 1_500_000  # bytes of values that only a comparison would need
 
 # A policy, and which of its trials.
@@ -29,7 +29,8 @@ Wanted = tuple[Policy, int]
 def page_data(run: Run, shown: Shown, room: int) -> dict[str, Any]:
     """In at most about `room` bytes. `choice` is None if the numbers for it do not fit."""
     definition, shared = run.criteria.definition, run.criteria.shared
-    candidates = _candidates(run) if recommendation(run) else []
+    choice = recommendation(run)
+    candidates = _candidates(run) if choice else []
     groups = {group[0].number: group for group in shown.groups}
     marked = {policy.number: group[0].number for group in shown.groups for policy in group}
     if run.baseline:
@@ -37,6 +38,8 @@ def page_data(run: Run, shown: Shown, room: int) -> dict[str, Any]:
     data: dict[str, Any] = {
         "run": repeating.stored(run),
         "variables": [heading(name, each) for name, each in definition.variables.items()],
+        "settings": _settings(run, shown) if are_many(definition.variables) else None,
+        "recommended": choice and choice.policy.number,
         "objectives": [_objective(run, name) for name in definition.objectives],
         "searched": [list(definition.objectives).index(name) for name in run.objectives],
         "designs": {n: _design(run, group, marked.get(n, n)) for n, group in groups.items()},
@@ -72,11 +75,20 @@ def _objective(run: Run, name: str) -> dict[str, Any]:
 
 
 def _design(run: Run, group: list[Policy], mark: int) -> list[Any]:
-    """The number of its mark, its last trial, its standing, and its variables and bounds."""
+    """The number of its mark, its last trial, its standing, and a few variables and its bounds."""
     policy = group[0]
     standing = kind(policy) + (f", {len(group):,} designs" if len(group) > 1 else "")
     bounds = [span(policy.reported[name].mean) for name in run.criteria.definition.objectives]
-    return [mark, _stage(policy), standing, *summary.settings_of(run, group).values(), *bounds]
+    settings = {} if are_many(policy.design) else summary.settings_of(run, group)
+    return [mark, _stage(policy), standing, *settings.values(), *bounds]
+
+
+def _settings(run: Run, shown: Shown) -> dict[int, list[str]]:
+    """By number, the values of many variables, for as many designs as fit."""
+    choice, room = recommendation(run), _MOST_SETTINGS // len(run.criteria.definition.variables)
+    first = [choice and choice.policy, run.baseline, *spread(run, room), *shown.policies]
+    policies = list({policy.number: policy for policy in first if policy}.values())[:room]
+    return {p.number: [setting(value) for value in p.design.values()] for p in policies}
 
 
 def _candidates(run: Run) -> list[Policy]:
@@ -101,7 +113,7 @@ def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> di
         "candidates": [
             {
                 "number": policy.number,
-                "policy": described(policy.design, run.criteria.definition.variables),
+                "policy": _in_words(run, policy),
                 "low": low[rows[policy.number]].tolist(),
                 "high": high[rows[policy.number]].tolist(),
                 "worst": _worst(run, policy),
@@ -117,6 +129,12 @@ def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> di
             for p in table.policies
         ],
     }
+
+
+def _in_words(run: Run, policy: Policy) -> str:
+    if are_many(policy.design):
+        return f"which {changes.headline(run, policy)}"
+    return described(policy.design, run.criteria.definition.variables)
 
 
 def _behind(candidates: list[Policy]) -> dict[int, list[int]]:

@@ -62,16 +62,32 @@ function comparison(first, second) {
   ));
 }
 
+const designName = number => `#${number}${data.designs[data.today]?.[0] === number ? " (today)" : ""}`;
+
+// For many variables: a row for each in which the designs differ, or all rows of a single design.
+function variableRows(designs) {
+  const numbers = [...new Set(designs)].filter(Boolean);
+  const columns = numbers.map(number => data.settings[number]);
+  if (columns.includes(undefined)) {
+    const command = `evoimprecise show ${data.run ?? "RUN"} --compare ${numbers[0]} ${numbers[1] ?? data.recommended ?? 1}`;
+    return element("div", element("p", "To stay small, this page lacks these variables. This lists them:"), element("pre", command));
+  }
+  const lines = data.variables.map((title, i) => [title, ...columns.map(own => own[i])]);
+  const differing = lines.filter(([, ...values]) => numbers.length === 1 || new Set(values).size > 1);
+  const table = element("table", element("tr", element("th", "variable"), ...numbers.map(number => element("th", designName(number)))));
+  for (const [title, ...values] of differing) table.append(element("tr", element("th", title), ...values.map(value => element("td", value))));
+  return table;
+}
+
 function inspect() {
   highlight("held", held);
   highlight("pointed", [pointed]);
   const shown = [...new Set([...held, pointed])].filter(Boolean);
   inspector.hidden = !shown.length;
   inspector.classList.toggle("passing", !held.length);
-  const titles = ["standing", ...data.variables, ...data.objectives.map(each => each.title)];
-  const name = number => `#${number}${data.designs[data.today]?.[0] === number ? " (today)" : ""}`;
+  const titles = ["standing", ...(data.settings ? [] : data.variables), ...data.objectives.map(each => each.title)];
   const table = element("table",
-    element("tr", element("td"), ...shown.map(number => element("th", name(number)))),
+    element("tr", element("td"), ...shown.map(number => element("th", designName(number)))),
     ...titles.map((title, i) => element("tr", element("th", title), ...shown.map(number => element("td", data.designs[number][i + 2])))),
   );
   inspector.replaceChildren(table, ...(shown.length > 1 ? comparison(shown[0], shown[1]) : []));
@@ -79,6 +95,7 @@ function inspect() {
     const button = element("button", "Clear");
     button.addEventListener("click", clear);
     inspector.append(element("p", button, shown.length === 1 ? " Pick another design to compare." : ""));
+    if (data.settings) inspector.append(variableRows(shown.length > 1 ? shown : [...shown, data.today]));
   }
 }
 
