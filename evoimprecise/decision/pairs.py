@@ -6,7 +6,7 @@ from evoimprecise.ranking.independent import needed_mass
 from evoimprecise.results.outcomes import outcomes, representatives
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
-from evoimprecise.results.worst_cases import Noise, Saving
+from evoimprecise.results.worst_cases import Noise, Saving, is_single
 from evoimprecise.study.variables import design_order
 from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness
 from evoimprecise.uncertainty.sampling_error import ERRORS, least_mass
@@ -64,7 +64,7 @@ def savings(run: Run, policy: Policy) -> dict[str, Saving]:
 def saving_of(amount: Fitness, sampled: int, noise: Noise, searched: bool) -> Saving:
     """`sampled` is how many boxes were drawn, or 0 if they are all there."""
     unseen = noise == "random" and amount.support == (0, 0)
-    if unseen or noise not in ("random", "formula"):
+    if unseen or is_single(noise):
         return Saving(amount, 0.0, 1.0, searched)
 
     def shown(holds: Array) -> float:

@@ -12,7 +12,7 @@ from evoimprecise.decision.selection import prospects
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
-from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
+from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED, is_single
 from evoimprecise.text import changes, feasibility, findings
 from evoimprecise.text.trade_offs import exchange_rate
 from evoimprecise.uncertainty.fitness import Fitness
@@ -52,7 +52,7 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
                 "margin": margin.room,
                 "std_error": margin.std_error,
                 "histories": margin.histories,
-                "verdict": margin.verdict,
+                "verdict": "unsettled" if is_single(run.record.noise) else margin.verdict,
             }
             for limit, margin in feasibility.margins(run, policy)
         ],

@@ -11,6 +11,11 @@ SEARCHED, AT_POINTS_RUN = "searched", "at the points run"
 Noise = Literal["random", "formula", "seeded", "one history"]
 
 
+def is_single(noise: Noise) -> bool:
+    """Whether a random model was seen in only one history."""
+    return noise in ("seeded", "one history")
+
+
 @dataclass(frozen=True)
 class Saving:
     """`amount` is today's value less the policy's, in the sign that makes positive good."""

@@ -11,6 +11,7 @@ from evoimprecise.results.ranks import barred
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import figure, listed, spelled
+from evoimprecise.results.worst_cases import is_single
 
 # Asking is advised if it removes this share of a regret that is this share of an objective.
 _WORTHWHILE, _MATTERS = 0.05, 0.005
@@ -20,7 +21,7 @@ def advice(run: Run) -> str:
     """Empty if there is nothing to say: the parameters are exact, or the run is unfinished."""
     if run.criteria.shared is None:
         return _narrowest_bounds(run)
-    if not run.worth or run.record.noise not in ("random", "formula"):
+    if not run.worth or is_single(run.record.noise):
         return ""
     name, share = max(run.worth.items(), key=lambda item: item[1])
     limit = _binding_limit(run)

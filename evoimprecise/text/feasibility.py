@@ -10,6 +10,7 @@ from evoimprecise.results.margins import Limit, Margin
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import figure, rounded_up, span, spelled
+from evoimprecise.results.worst_cases import is_single
 from evoimprecise.study import limits
 
 _NAMED = 6
@@ -31,7 +32,7 @@ def margin_sentences(run: Run, policy: Policy) -> list[str]:
             least = figure(margin.least, 2)
             noise = f", and of {least} allowing for the noise of {margin.histories:,} histories"
         keeps = "It keeps"
-        if run.record.noise not in ("random", "formula"):
+        if is_single(run.record.noise):
             keeps = "In a single history it keeps"
         elif not worst_cases(policy):
             keeps = "At the points run, without a search for worse ones, it keeps"

@@ -9,7 +9,7 @@ from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import are_many, called, described, figure
-from evoimprecise.results.worst_cases import AT_POINTS_RUN, Saving
+from evoimprecise.results.worst_cases import AT_POINTS_RUN, Saving, is_single
 from evoimprecise.text.rounding import roughly
 from evoimprecise.uncertainty.sampling_error import ERRORS
 
@@ -74,7 +74,7 @@ def _saving(run: Run, name: str, saving: Saving) -> SavingText:
 
 def _certainty(run: Run, saving: Saving) -> str:
     amount, belief, plausibility = saving.amount, saving.belief, saving.plausibility
-    if run.record.noise not in ("random", "formula"):
+    if is_single(run.record.noise):
         return "nothing is shown, since this is a single history"
     everywhere = "across all of the evidence"
     if not saving.searched:
