@@ -29,7 +29,7 @@ from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, design_key, label
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array, Fitness
-from evoimprecise.uncertainty.sampling_error import ERRORS
+from evoimprecise.uncertainty.sampling_error import APART
 
 # Raise this when a change to the library alters any fitness: it is part of every cache key.
 METHOD_VERSION = 1
@@ -178,7 +178,7 @@ class Estimator:
         """By output, the designs in which an inner point beat all corners by more than noise."""
         counts = {
             statistic.output: sum(
-                each.excess[column] > ERRORS * each.std_error[column]
+                each.excess[column] > APART * each.std_error[column]
                 for each in self.estimates.values()
             )
             for column, statistic in enumerate(self.model.statistics)

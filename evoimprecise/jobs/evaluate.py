@@ -26,7 +26,7 @@ from evoimprecise.text.noise import design_notes, single_history_notes
 from evoimprecise.uncertainty.cuts import check_alpha
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Fitness
-from evoimprecise.uncertainty.sampling_error import ERRORS
+from evoimprecise.uncertainty.sampling_error import APART
 from evoimprecise.uncertainty.tails import tail_notes
 
 Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
@@ -179,7 +179,7 @@ def _not_monotone(context: RunContext, evidence: Evidence, design: Design) -> li
         f"An interior point beat a box's corners in {name}: the model is not monotone, and its "
         "bounds may be too narrow. More --samples look further."
         for name, excess, error in beyond
-        if excess > ERRORS * error
+        if excess > APART * error
     ]
 
 

@@ -22,6 +22,7 @@ from evoimprecise.propagation.points import one_at_a_time
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array
+from evoimprecise.uncertainty.sampling_error import APART
 
 # From points (points, parameters) to values (quantities, points).
 Quantities = Callable[[Array], Array]
@@ -42,7 +43,7 @@ class WorstPoints:
     points: Array  # all that were run, but for inner ones that won by no more than noise
     values: Array  # (quantities, points)
     worst: Array  # (quantities,): the row of each one's greatest, over all the evidence
-    inner: Array  # (quantities,): whether a point inside a box beat its corners
+    inner: Array  # (quantities,): whether a point inside a box beat its corners, beyond doubt
     settled: bool  # False if the effort ran out while boxes still gained
 
     @property
@@ -224,9 +225,9 @@ class _Search:
         needed = _FLIP_GAIN if climb.step == 1 else _INNER_GAIN
         if not len(values) or not self._gains(climb, values.max(), needed):
             return False
+        self.inner[climb.quantity] |= climb.step < 1 and self._gains(climb, values.max(), APART)
         climb.place, climb.best = places[values.argmax()], values.max()
         self._run(self._points(climb.low, climb.high, climb.place[None]))
-        self.inner[climb.quantity] |= climb.step < 1
         return True
 
     def _gains(self, climb: _Climb, value: float, errors: float) -> bool:

@@ -33,9 +33,12 @@ def bounds_caveat(run: Run, policy: Policy) -> str:
 def regret_sentence(run: Run, policy: Policy) -> str:
     """Empty unless the regret has an objective's unit."""
     weighed = run.criteria.weighed
-    if len(weighed) > 1 or not policy.regret:
+    if len(weighed) > 1 or policy.regret is None:
         return ""
     objective, basis = run.criteria.definition.objectives[weighed[0]], regret_basis(run, policy)
+    if not policy.regret:
+        unshown = "No design that was evaluated does better at any point run, but another might."
+        return unshown if basis == "at least" else ""
     ends = {"at most": (-math.inf, policy.regret), "at least": (policy.regret, math.inf)}
     amount = roughly(ends.get(basis, (policy.regret,) * 2), objective.unit, policy.regret / 100)
     return (

@@ -5,6 +5,8 @@ from functools import cache
 # A verdict needs this many standard errors, so it is wrong about once in 740 times at the limit.
 ERRORS = 3.0
 RISK = 0.00135
+# One point is told from another, of many that are tried, by this many of either's errors.
+APART = 5.0
 # With that same risk, an event that n histories missed has a probability below this over n.
 UNSEEN = 6.6
 
