@@ -67,23 +67,29 @@ def search_regret(estimator: Estimator, run: Run, policy: Policy) -> Array:
     table = final_regret_table(criteria, run.policies)
     leader = selection.leader_of(run, table)
     assert leader is not None
-    wins = np.bincount(table.excess[:, table.factor > 0].argmin(axis=0).ravel())
+    # An objective in which no Pareto design has regret yet has no scale, but may gain some.
+    factor = np.where(table.factor > 0, table.factor, criteria.weights)
+    weighed = factor > 0
+    wins = np.bincount(table.excess[:, weighed].argmin(axis=0).ravel())
     outcomes = [
         *selection.regret_references(run, table, [leader]),
         *np.argsort(-wins, kind="stable")[: np.count_nonzero(wins)],
     ]
+    outcomes += np.argsort(table.regret, kind="stable")[
+        :2
+    ].tolist()  # it may be best everywhere so far
     rivals = [table.policies[own] for own in dict.fromkeys(outcomes) if own != leader]
     if not (rivals := rivals[: _MOST_RIVALS if criteria.exact else _MOST_RIVALS // 2]):
         return shared.points[:0]
-    designs, weighed = [each.design for each in (policy, *rivals)], table.factor > 0
+    designs = [each.design for each in (policy, *rivals)]
 
     def regrets(values: Array) -> Array:
         """Against each rival: every corner can be a local worst against the best rival there."""
         values = criteria.searched(values)[:, weighed]
-        return (difference(values[0], values[1:]) * table.factor[weighed, None]).max(axis=1)
+        return (difference(values[0], values[1:]) * factor[weighed, None]).max(axis=1)
 
     errors = [[criteria.gap(policy, p, k).std_error for k in criteria.objectives] for p in rivals]
-    noise = (np.array(errors) * table.factor).max(axis=1)
+    noise = (np.array(errors) * factor).max(axis=1)
     known = known_values(run, [policy, *rivals], estimator)
     found = worst_points(
         lambda points: regrets(estimator.values_at(designs, points)[0]),

@@ -312,3 +312,19 @@ def test_added_points_survive_a_longer_run_and_a_merge():
     assert longer.policies == evo.load_run("run").policies and not list(Path("run").glob("run-*"))
     other = evo.optimize(study, budget=6, search_seed=1)
     assert evo.choose(evo.merge_runs([other, longer])).design == {"T": 7500}
+
+
+def test_a_design_that_is_best_at_every_corner_may_have_regret_inside():
+    def model(x, random):
+        return {"cost": 1 + x.k * (0.2 - x.p * (1 - x.p)), "wear": 0 * x.p + 0 * x.k}
+
+    study = evo.Study(
+        batch(model),
+        variables={"k": {"values": [0, 1]}},
+        parameters={"p": {"intervals": [(0, 1)]}},
+        objectives={"cost": {}, "wear": {}},
+        settings=FORMULA | {"samples": 0},
+    )
+    assert len(evo.optimize(study, cache=False).pareto) == 2
+    chosen = evo.choose(evo.optimize(study, objectives=["cost"], cache=False)).policy
+    assert (chosen.design, chosen.regret) == ({"k": 0}, approx(0.05))
