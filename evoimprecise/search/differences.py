@@ -13,7 +13,7 @@ from evoimprecise.propagation.worst_points import worst_points
 from evoimprecise.ranking.paired import difference
 from evoimprecise.results.criteria import batch_error
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.regret_table import final_regret_table
+from evoimprecise.results.regret_table import RegretTable, final_regret_table
 from evoimprecise.results.run import Run
 from evoimprecise.results.worst_cases import Saving
 from evoimprecise.study.variables import Design
@@ -70,16 +70,7 @@ def search_regret(estimator: Estimator, run: Run, policy: Policy) -> Array:
     # An objective in which no Pareto design has regret yet has no scale, but may gain some.
     factor = np.where(table.factor > 0, table.factor, criteria.weights)
     weighed = factor > 0
-    wins = np.bincount(table.excess[:, weighed].argmin(axis=0).ravel())
-    outcomes = [
-        *selection.regret_references(run, table, [leader]),
-        *np.argsort(-wins, kind="stable")[: np.count_nonzero(wins)],
-    ]
-    outcomes += np.argsort(table.regret, kind="stable")[
-        :2
-    ].tolist()  # it may be best everywhere so far
-    rivals = [table.policies[own] for own in dict.fromkeys(outcomes) if own != leader]
-    if not (rivals := rivals[: _MOST_RIVALS if criteria.exact else _MOST_RIVALS // 2]):
+    if not (rivals := _rivals(run, table, leader, weighed)):
         return shared.points[:0]
     designs = [each.design for each in (policy, *rivals)]
 
@@ -106,14 +97,31 @@ def search_regret(estimator: Estimator, run: Run, policy: Policy) -> Array:
     return found.points[np.unique(rows[worse])]
 
 
+def _rivals(run: Run, table: RegretTable, leader: int, weighed: Array) -> list[Policy]:
+    """The designs that are best where the leader is worst, then those best at most points.
+
+    If the leader is best everywhere so far, the runner-up may yet beat it somewhere.
+    """
+    wins = np.bincount(table.excess[:, weighed].argmin(axis=0).ravel())
+    winners = np.argsort(-wins, kind="stable")[: np.count_nonzero(wins)].tolist()
+    outcomes = dict.fromkeys([*selection.regret_references(run, table, [leader]), *winners])
+    if rivals := [table.policies[outcome] for outcome in outcomes if outcome != leader]:
+        return rivals[: _MOST_RIVALS if run.criteria.exact else _MOST_RIVALS // 2]
+    same = {policy.number for policy in table.groups[leader]}
+    others = [p for p in run.policies if p.regret is not None and p.number not in same]
+    return sorted(others, key=lambda policy: policy.regret or 0)[:1]
+
+
 def known_values(
     run: Run, policies: Sequence[Policy], estimator: Estimator
 ) -> tuple[Array, Array] | None:
     """The shared points and the policies' values there, if they are of these histories."""
     fresh = bool(estimator.histories.replicate)
     count = selection.first_histories(run) if fresh else run.settings.histories
-    stages = [policy.replications[-fresh] for policy in policies]
-    alike = all(own.histories == count == estimator.histories.count for own in stages)
+    stages = [policy.latest if fresh else policy.searched for policy in policies]
+    alike = all(p.confirmed or not fresh for p in policies) and all(
+        own.histories == count == estimator.histories.count for own in stages
+    )
     if not (alike or run.criteria.exact):
         return None
     return run.criteria.pairing.points, np.array([own.values for own in stages])
