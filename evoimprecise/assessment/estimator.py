@@ -82,6 +82,7 @@ class Estimator:
             tuple(statistics or objectives),
             context.resolved.title,
             definition.space.stand_ins,
+            self.evidence.ridges,
         )
         self.histories = Histories(context.settings.histories, context.settings.seed, replicate)
         self._kind = next(kind for kind in EVALUATORS if kind.serves(self.model, context.settings))

@@ -75,9 +75,23 @@ class _Formatter(logging.Formatter):
         return f"{'note' if record.levelno == logging.INFO else 'warning'}: {record.getMessage()}"
 
 
+class _Once(logging.Filter):
+    """A warning about a table is also a note on the result; one of them will do."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in self.said
+        self.said.add(record.getMessage())
+        return new
+
+
 def main(arguments: list[str] | None = None) -> None:
     handler = logging.StreamHandler() if sys.stderr else logging.NullHandler()
     handler.setFormatter(_Formatter())
+    handler.addFilter(_Once())
     log.handlers, log.propagate = [handler], False
     log.setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):

@@ -12,6 +12,7 @@ from evoimprecise.cli import options, study_options
 
 if TYPE_CHECKING:
     from evoimprecise.study.definition import StudyDefinition
+    from evoimprecise.uncertainty.fits import Fit
 
 _MOST_DIGITS = 4300  # of a whole number that Python will write or read
 
@@ -29,6 +30,7 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
         size = try_out(study.resolved.focused(objectives or list(study.objectives)))
     definition = study.resolved.definition
     size["evidence"] = [asdict(each) for each in definition.statements()]
+    size["records"] = [_counts(fit) for fit in definition.fits]
     size["notes"] = list(dict.fromkeys([*definition.evidence_notes(), *size["notes"]]))
     if as_json:
         for key in ("space", "boxes"):
@@ -59,10 +61,26 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
         for text in size["plant"]:
             printing.line()
             printing.paragraph(text)
+        for fit in definition.fits:
+            printing.line(f"\nThe records in {fit.source}: {fit}.")
+            for text in fit.account():
+                printing.paragraph(text, indent=2)
         _print_evidence("The evidence, as it was understood:", definition)
         if study.resolved.fuzzy_opinions:
             _print_evidence("For the fuzzy method:", study.resolved.for_fuzzy_method().definition)
     printing.notes(size["notes"])
+
+
+def _counts(fit: "Fit") -> dict[str, Any]:
+    return {
+        "file": fit.source,
+        "items": fit.items,
+        "lives": fit.lives,
+        "failures": fit.failures,
+        "time": fit.exposure,
+        "unit": fit.time_unit,
+        "left_out": fit.left_out,
+    }
 
 
 def _print_evidence(title: str, definition: "StudyDefinition") -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from evoimprecise.errors import log
 from evoimprecise.report.documents import dumps
 
 _WIDTH = 100
@@ -35,4 +36,4 @@ def document(content: Any) -> None:
 
 def notes(texts: Iterable[str]) -> None:
     for text in texts:
-        click.echo(f"note: {text}", err=True)
+        log.info("%s", text)

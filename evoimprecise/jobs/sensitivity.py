@@ -96,7 +96,7 @@ def _pinched(context: RunContext, name: str, design: Design) -> dict[str, Fitnes
     if boxes.low.min() == boxes.high.max():
         return None
     value = np.clip(context.definition.nominal()[name], boxes.low.min(), boxes.high.max())
-    estimator = Estimator(context, evidence=evidence.without(name), fixed={name: value})
+    estimator = Estimator(context, evidence=evidence.given(name, value), fixed={name: value})
     return estimator.fitness([design])[0]
 
 

@@ -91,11 +91,10 @@ def _grids(context: RunContext, answers: list[Boxes]) -> tuple[SharedPoints, lis
     plan = SamplingPlan(
         context.definition.evidence, context.settings.changed(bounds="corners", samples=0)
     )
-    ends = [(k, end) for k, own in enumerate(answers) for end in np.ravel([own.low, own.high])]
+    ends = [(own.names[0], end) for own in answers for end in np.ravel([own.low, own.high])]
 
     def grids(shared: SharedPoints) -> list[Array]:
-        columns = np.arange(len(answers))
-        return [shared.points, *(np.where(columns == k, end, shared.points) for k, end in ends)]
+        return [shared.points, *(plan.evidence.moved(shared.points, *end) for end in ends)]
 
     shared = shared_points(plan)
     most = min(_POINTS_A_CORNER * (context.settings.corners or _MOST_POINTS), _MOST_POINTS)

@@ -21,7 +21,9 @@ from evoimprecise.models.random import Draws, WatchedRandom
 from evoimprecise.study.model import Form
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import MOST_LABELLED, Design, label
+from evoimprecise.uncertainty.evidence import parameters_at
 from evoimprecise.uncertainty.fitness import Array
+from evoimprecise.uncertainty.ridge import Ridge
 
 Outputs = dict[str, Array]
 
@@ -41,6 +43,7 @@ class BoundModel:
     statistics: tuple[Statistic, ...]
     title: str  # the study's file or name, for errors
     unused: Design  # what a variable is given as where its rule leaves it unused
+    ridges: tuple[Ridge, ...] = ()  # of the evidence, whose coordinates the points are in
 
     @property
     def batched(self) -> bool:
@@ -102,7 +105,8 @@ class BoundModel:
         return {k: self.unused[k] if value is None else value for k, value in design.items()}
 
     def _named(self, point: Array) -> dict[str, Any]:
-        return dict(zip(self.names, point, strict=True))
+        """The parameters' own values at a point, or their columns at several."""
+        return dict(zip(self.names, parameters_at(point, self.names, self.ridges).T, strict=True))
 
     def _single(
         self, function: Function, values: Mapping[str, Any], keys: Array, kept: Draws
@@ -122,7 +126,7 @@ class BoundModel:
         values = dict(self.exact)
         filled = [self._filled(design) for design in designs]
         values |= {k: np.array([each[k] for each in filled])[:, None, None] for k in designs[0]}
-        values |= {k: column[None, :, None].copy() for k, column in self._named(points.T).items()}
+        values |= {k: column[None, :, None].copy() for k, column in self._named(points).items()}
         shape = (len(designs), len(points))
         try:
             with self._blamed(designs[0], points[0]):

@@ -1,12 +1,14 @@
 """Cells as values in the study's units."""
 
 import math
-from collections.abc import Hashable
+import re
+import statistics
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from evoimprecise.errors import InputError
-from evoimprecise.reading.cells import folded, name_in, says_nothing, words
+from evoimprecise.reading.cells import Formatted, folded, name_in, says_nothing, words
 from evoimprecise.reading.intervals import Halves, halves
 from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
 from evoimprecise.reading.units import factor, is_unit, unit
@@ -23,9 +25,12 @@ class Measure:
     wanted: str
     doubts: list[str] = field(default_factory=list)  # for the reader to warn of
     converted: list[str] = field(default_factory=list)  # the unit of each value that changed
+    loose: bool = False  # EUR/h will do for EUR, with a doubt
     _as_written: str = ""
 
     def value(self, cell: Hashable, numbers: Numbers, stated: str = "") -> float:
+        if isinstance(cell, Formatted):
+            stated = self._shown_unit(cell.unit, stated)
         return self._convert(cell, *numbers.quantity(cell), stated)
 
     def interval(self, cell: Hashable, numbers: Numbers, stated: str = "") -> Interval:
@@ -34,6 +39,8 @@ class Measure:
             point = self.value(cell, numbers, stated)
             return point, point
         (a, a_unit), (b, b_unit) = numbers.quantity(pair.first), numbers.quantity(pair.second)
+        if not a_unit and not pair.around:
+            _check_thousands(cell, pair, a, b)
         a_unit, b_unit = a_unit or pair.unit, b_unit or pair.unit
         if pair.around and b_unit == "%" and a_unit != "%":
             self._check_relative(pair, a_unit or stated or self.wanted)
@@ -47,6 +54,19 @@ class Measure:
         centre, half = Fraction(repr(first)), Fraction(repr(second))
         return float(centre - half), float(centre + half)
 
+    def _shown_unit(self, label: str, stated: str) -> str:
+        """A format often shows only part of a unit, as EUR for EUR/h, or $ for any dollar."""
+        own, other = unit(label).kinds, unit(stated or self.wanted).kinds
+        if label == "$" and not other.keys().isdisjoint({"CAD", "AUD", "BRL"}):
+            return stated
+        if own != other and own.items() <= other.items():
+            return stated
+        if stated and own == other and "time" not in own:  # kEUR, in cells formatted as money
+            return stated
+        if stated and unit(stated).known and unit(stated) != unit(label):
+            raise InputError(f"the cell shows {label!r} and the table says {stated!r}; keep one.")
+        return label
+
     @staticmethod
     def _check_relative(pair: Halves, label: str) -> None:
         if "%" in label or pair.second.startswith("-"):
@@ -59,6 +79,9 @@ class Measure:
             value, own = self._percent(value, stated or self.wanted), ""
         label = own or stated
         if not label:
+            return value
+        if self.loose and not own and _differ_by_a_divisor(label, self.wanted):
+            self.doubts.append(f"{label!r} is not converted to the study's {self.wanted!r}")
             return value
         ratio = factor(label, self.wanted)
         if own and folded(own) not in {folded(stated), folded(self.wanted)}:
@@ -99,6 +122,37 @@ class Measure:
                 )
         target = f"to the study's {self.wanted!r}" if self.wanted else "as the study gives no unit"
         self.doubts.append(f"{label!r} is not converted {target}")
+
+
+def _differ_by_a_divisor(first: str, second: str) -> bool:
+    """Whether one unit is the other per something, as EUR/h and EUR."""
+    (a, *a_per), (b, *b_per) = (
+        re.split(r"/|\bper\b", each, maxsplit=1) for each in (first, second)
+    )
+    known = unit(first).known and unit(second).known and unit(first).kinds != unit(second).kinds
+    return bool(second) and known and bool(a_per) != bool(b_per) and unit(a) == unit(b)
+
+
+def _check_thousands(cell: Hashable, pair: Halves, low: float, high: float) -> None:
+    """20-30 000 may start at 20 or at 20 000."""
+    grouped = re.match(r"\d{1,3}[ ,.'](000|\d00)(?![\d.,])", pair.second)
+    plain = re.match(r"\d+000(?![\d.,])", pair.second) and high <= 3000 * low
+    if (grouped or plain) and 1 <= low < 1000 and 1000 * low < high:
+        raise InputError(
+            f"{words(cell)!r} may start at {low:g} or at {1000 * low:g}; write '{1000 * low:g} to "
+            f"{high:.0f}', or give the ends in the columns low and high."
+        )
+
+
+def shares_unit(bare: Sequence[float], typed: Sequence[float], converted: Sequence[float]) -> bool:
+    """Whether numbers without a unit are more like others as they were typed than as converted."""
+    sizes = [
+        [math.log(abs(x)) for x in own if 0 < abs(x) < math.inf] for own in (bare, typed, converted)
+    ]
+    if not all(sizes):
+        return False
+    own, before, after = map(statistics.median, sizes)
+    return abs(own - before) < abs(own - after)
 
 
 def stated_unit(heading: str, cell: Hashable) -> str:

@@ -26,6 +26,30 @@ class Sheet:
     name: str
     lines: list[Line]
     hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+
+
+class Formatted(float):
+    """A workbook's number whose format shows a unit, as 2 in a cell that reads "2 days"."""
+
+    unit: str
+
+    def __new__(cls, value: float, unit: str = "") -> "Formatted":
+        number = super().__new__(cls, value)
+        number.unit = unit
+        return number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formatted) and (float(self), self.unit) == (
+            float(other),
+            other.unit,
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((float(self), self.unit))
 
 
 class Merge(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 from evoimprecise.errors import at, check_name, log, unknown
 from evoimprecise.reading import typed_values as typed
 from evoimprecise.reading.expert_table import read_opinions
-from evoimprecise.reading.fitting import fit_records
+from evoimprecise.reading.records import read_records
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.record_keys import Records
@@ -28,6 +28,7 @@ def with_table(
         constants={k: value for k, value in definition.constants.items() if k not in moved},
         opinions=tuple(opinions),
     )
+    _ = changed.fits  # their errors name their own files
     with at(table):
         _ = changed.evidence  # pooling checks the rows against each other
     estimated = {row.parameter for row in opinions if row.best is not None}
@@ -40,24 +41,40 @@ def with_table(
 
 
 def with_records(definition: StudyDefinition, records: Sequence[Records]) -> StudyDefinition:
-    """With a fit to each set of records. A constant that they speak of becomes a parameter."""
-    named = {name for each in records for name in each.names.values()}
-    moved = {k: Parameter() for k, v in definition.constants.items() if k in named and is_number(v)}
+    """With these sets of records. A constant scale becomes a parameter; a shape stays known."""
+    numbers = [name for name, value in definition.constants.items() if is_number(value)]
+    scales = [next(iter(each.names.values())) for each in records]
+    moved = {name: Parameter() for name in numbers if name in scales}
     parameters = definition.parameters | moved
-    fits = []
-    for number, each in enumerate(records, 1):
+    record_sets = []
+    for number, (each, scale) in enumerate(zip(records, scales, strict=True), 1):
         for name in each.names.values():
             with at(f"records.{number}"):
-                check_name("parameter", name, parameters)
-        fits.append(fit_records(each, parameters))
-        if idle := [k for k in fits[-1].estimates if parameters[k].nominal is not None]:
+                check_name("parameter", name, [*parameters, *numbers])
+        with at(each.file):
+            record_sets.append(read_records(each, parameters[scale].unit))
+    constants = {k: value for k, value in definition.constants.items() if k not in moved}
+    return definition.changed(
+        parameters=parameters, constants=constants, record_sets=tuple(record_sets)
+    )
+
+
+def warn_of_fits(definition: StudyDefinition) -> None:
+    """What to say at once, since the model may fail on such values before any note is shown."""
+    parameters = definition.parameters
+    for fit in definition.fits:
+        free = [k for k in fit.unbounded if k in definition.evidence.unbounded]
+        if len(fit.bounds) > 1 and free:
+            log.warning(
+                "%s alone cannot bound %s; give a range, or a known shape.",
+                *(fit.source, " and ".join(free)),
+            )
+        if idle := [k for k in fit.estimates if parameters[k].nominal is not None]:
             log.warning(
                 "%s: the study's own nominal value of %s is used, and not the fit; remove it to "
-                "use the fit.",
-                *(each.file, " and ".join(idle)),
+                "use the fit. A shape that is known goes under constants.",
+                *(fit.source, " and ".join(idle)),
             )
-    constants = {k: value for k, value in definition.constants.items() if k not in moved}
-    return definition.changed(parameters=parameters, constants=constants, fits=tuple(fits))
 
 
 def with_evidence(
@@ -99,10 +116,12 @@ def with_values(resolved: ResolvedStudy, values: Mapping[str, Any]) -> ResolvedS
         parameters=parameters,
         constants=constants,
         opinions=tuple(row for row in resolved.definition.opinions if row.parameter not in values),
-        fits=tuple(
-            fit for each in resolved.definition.fits if (fit := each.without(values)).bounds
+        record_sets=tuple(
+            replace(each, fixed=each.fixed.union(values))
+            for each in resolved.definition.record_sets
         ),
     )
+    _ = definition.fits  # which may refuse the values
     fuzzy = tuple(row for row in resolved.fuzzy_opinions if row.parameter not in values)
     changed = resolved.origin.get("set", {}) | {name: str(value) for name, value in values.items()}
     origin = resolved.origin | {"set": changed}

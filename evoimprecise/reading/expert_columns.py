@@ -1,12 +1,14 @@
 """Each column of an experts' table: what it holds, whose it is, and its unit."""
 
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from evoimprecise.errors import InputError
 from evoimprecise.reading.cells import folded, says_nothing, words
 from evoimprecise.reading.expert_headings import (
+    ERROR_FACTOR,
     NAMES,
     Heading,
     Part,
@@ -14,10 +16,10 @@ from evoimprecise.reading.expert_headings import (
     level_in,
     read_heading,
 )
-from evoimprecise.reading.headings import is_wordy, pieces, unit_in
+from evoimprecise.reading.headings import ENDS, is_wordy, pieces, unit_in
 from evoimprecise.reading.intervals import splits
 from evoimprecise.reading.tables import Table
-from evoimprecise.reading.units import is_unit
+from evoimprecise.reading.units import is_unit, unit
 
 Headings = dict[int, Heading]
 _OFTEN_WORDS = {"mode", "best", "value"}  # as of a failure mode
@@ -29,8 +31,8 @@ class Meaning(NamedTuple):
     unit: str = ""
 
 
-def meanings(table: Table, parameters: Collection[str]) -> dict[int, Meaning]:
-    """By position, for the columns that have one. `parameters` are folded."""
+def meanings(table: Table, parameters: Mapping[str, str]) -> dict[int, Meaning]:
+    """By position, for the columns that have one. `parameters` has units by folded name."""
     headings: Headings = {}
     for i, cell in enumerate(table.header):
         if re.fullmatch(r"0[.,]\d{1,9}", words(cell)):  # a quantile's level, as a bare number
@@ -39,10 +41,26 @@ def meanings(table: Table, parameters: Collection[str]) -> dict[int, Meaning]:
             headings[i] = heading
         if i in headings and headings[i].part in _OFTEN_WORDS and is_wordy(table, i):
             del headings[i]
+    _add_named_like_parts(table, headings)
+    if any(each.part in (0.5, "best") for each in headings.values()):  # else EF is a person
+        factors = (i for i, cell in enumerate(table.header) if folded(cell) == "ef")
+        headings |= dict.fromkeys(factors, Heading(ERROR_FACTOR))
     _add_line_above(table, headings)
     _add_unheaded(table, headings, parameters)
-    labels = _Labels(headings)
+    labels = _Labels(headings, parameters.values())
     return {i: labels.meaning(headings[i], words(table.header[i])) for i in sorted(headings)}
+
+
+def _add_named_like_parts(table: Table, headings: Headings) -> None:
+    """In "Max (min)" beside "Max (max)", Max is an expert."""
+    ends: dict[str, dict[str, int]] = defaultdict(dict)
+    for i, cell in enumerate(table.header):
+        text, labels = pieces(cell)
+        if folded(text) in ENDS and len(labels) == 1 and folded(labels[0]) in ENDS:
+            ends[text][ENDS[folded(labels[0])]] = i
+    for name, own in ends.items():
+        if own.keys() == {"low", "high"}:
+            headings |= {i: Heading(end, (name,), owned=True) for end, i in own.items()}
 
 
 def _add_line_above(table: Table, headings: Headings) -> None:
@@ -113,7 +131,8 @@ def _add_unheaded(table: Table, headings: Headings, parameters: Collection[str])
 class _Labels:
     """Tells a unit from an owner: in "low (d)" d is a day, but not beside "low (b)"."""
 
-    def __init__(self, headings: Headings) -> None:
+    def __init__(self, headings: Headings, units: Collection[str]) -> None:
+        self.kinds = [unit(label).kinds for label in units]
         self.long = {"parameter", "expert"} <= {each.part for each in headings.values()}
         self.by_part: dict[Part, set[tuple[str, ...]]] = {}
         for each in headings.values():
@@ -162,5 +181,12 @@ class _Labels:
             return known and typed.isupper() and self.one_label
         if len(rivals := self.by_part[heading.part]) > 1:
             firsts = [labels[0] for labels in rivals if labels]
-            return all(is_unit(unit_in(each)) for each in firsts)
+            return all(is_unit(unit_in(each)) and not _may_be_a_name(each) for each in firsts)
+        if known and _may_be_a_name(label) and len(label) == 2 and label != "YR":
+            symbol = not is_unit(label.lower()) or unit(label.lower()) != unit(label)  # as MW
+            return typed.isupper() or (symbol and unit(label).kinds in self.kinds)
         return known or (bracketed and self.one_label)
+
+
+def _may_be_a_name(label: str) -> bool:
+    return label == "Mo" or (label.isalpha() and label.isupper() and len(label) < 4)

@@ -28,7 +28,8 @@ SHARES = spellings(
     confidence="confidence level",
     reliability="source reliability, expert reliability",
 )
-PARTS = VALUES | SHARES
+ERROR_FACTOR = "error factor"  # the 95% quantile over the median of a lognormal
+PARTS = VALUES | SHARES | {ERROR_FACTOR: ERROR_FACTOR}
 
 _NAMED_LEVELS = {"median": 0.5, "lower quartile": 0.25, "upper quartile": 0.75}
 _PERCENT = r"\d{1,3}(?:[.,]\d{1,9})?"

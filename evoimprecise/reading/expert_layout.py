@@ -2,18 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from evoimprecise.errors import InputError, at
 from evoimprecise.reading.cells import Cells, folded, words
 from evoimprecise.reading.expert_columns import Meaning, meanings
-from evoimprecise.reading.expert_headings import NAMES, PARTS, SHARES, Part, is_value, read_heading
+from evoimprecise.reading.expert_headings import (
+    ERROR_FACTOR,
+    NAMES,
+    PARTS,
+    SHARES,
+    Part,
+    is_value,
+    read_heading,
+)
 from evoimprecise.reading.headings import Column, set_aside
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import unit
 
 Block = dict[Part, Column]
+_SPREAD = re.compile(r"(sd|s\.d|se|sigma|\u03c3|cv|cov|variance)\b|st(d|andard|\.? ?dev)")
 
 
 @dataclass
@@ -49,8 +58,8 @@ def has_values(table: Table) -> bool:
     return any(each and is_value(each.part) for each in map(read_heading, table.header))
 
 
-def find_layout(table: Table, parameters: Collection[str]) -> Layout:
-    """The layout. Columns outside it are noted as unused. `parameters` are folded."""
+def find_layout(table: Table, parameters: Mapping[str, str]) -> Layout:
+    """The layout. Columns outside it are noted as unused. `parameters` are as for `meanings`."""
     with at(table.place(table.header_row)):
         layout = _grouped(table, meanings(table, parameters))
         used = {position for _, position in layout.columns}.union(layout.notes)
@@ -81,18 +90,30 @@ def _grouped(table: Table, columns: dict[int, Meaning]) -> Layout:
             block[part] = Column(position, label)
     for owner, block in blocks.items():
         values = {part for part in block if is_value(part)}
+        if values == {"value"} and (ERROR_FACTOR in block or ERROR_FACTOR in layout.shared):
+            raise InputError("an error factor goes with a median or a mean; head the value as one.")
         if "value" in values and "best" not in values:
             block["best" if len(values) > 1 else "interval"] = block.pop("value")
         block.pop("value", None)
         lone_end = owner and "" in blocks and values in ({"low"}, {"high"})  # "max temperature"
-        if values - {"best", "mode"} and not lone_end:
+        factor = ERROR_FACTOR in block or ERROR_FACTOR in layout.shared
+        if (values - {"best", "mode"} or (factor and "best" in values)) and not lone_end:
             layout.blocks[owner] = block
+    centres = [block for block in layout.blocks.values() if 0.5 in block or "best" in block]
+    for block in () if centres else (layout.shared, *layout.blocks.values()):
+        block.pop(ERROR_FACTOR, None)
     return layout
 
 
 def _check(layout: Layout, strays: list[str]) -> None:
     hint = f" Is {strays[0]!r} misspelt?" if strays else ""
     if not layout.blocks:
+        if spread := next((name for name in strays if _SPREAD.match(folded(name))), None):
+            raise InputError(
+                f"a mean and {spread!r} do not say how far the value may lie. Give low and high, "
+                "such as the mean less and plus two standard deviations, or the quantiles 5%, 50% "
+                "and 95%, or a median and an error factor."
+            )
         raise InputError(
             "there is no 'low' column; add low and high, an interval column, or quantiles such as "
             f"5%, 50% and 95%.{hint}"

@@ -1,7 +1,7 @@
 """Experts' tables: which sheets to read, and who says what in them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ def read_opinions(
     path: Path, parameters: Mapping[str, Parameter], encoding: str | None, sheet: str | None = None
 ) -> list[Opinion]:
     """The opinions in a table, about `parameters` only, whose names match in any letter case."""
-    names = {folded(name) for name in parameters}
+    names = {folded(name): each.unit for name, each in parameters.items()}
     with at(path):
         book = read_book(path, encoding, sheet, _EXPECTED, partial(header_score, parameters=names))
         book.keep([table for table in book.tables if has_values(table)] or book.tables[:1])
@@ -52,7 +52,7 @@ def read_opinions(
     return reader.opinions
 
 
-def _check_one_sheet_each(book: Book, layouts: list[Layout], parameters: set[str]) -> None:
+def _check_one_sheet_each(book: Book, layouts: list[Layout], parameters: Collection[str]) -> None:
     """Several sheets are read together only if each is one expert's or one parameter's."""
     for table, layout in zip(book.tables, layouts, strict=True):
         if folded(table.sheet) in parameters and "parameter" not in layout.shared:

@@ -20,11 +20,21 @@ Score = Callable[[Cells], int]
 _HEADER_WITHIN = 100
 
 
+class NoHeaderError(InputError):
+    """`headings` are the cells of the line that looks most like a header."""
+
+    def __init__(self, expected: str, headings: Cells) -> None:
+        self.headings = headings
+        listed = ", ".join(repr(words(cell)[:40]) for cell in headings[:30] if cell != "")
+        among = f" among {listed}" if listed else ""
+        super().__init__(f"found no header{among}; start the table with the columns {expected}.")
+
+
 def read_book(
     path: Path, encoding: str | None, sheet: str | None, expected: str, score: Score
 ) -> Book:
     content = read_bytes(path, limits.TABLE_BYTES)
-    mark: str | None = "."
+    text = delimiter = ""
     if workbooks.is_workbook(content):
         sheets = [each for each in workbooks.read_sheets(content) if each.lines]
     elif sheet:
@@ -32,9 +42,10 @@ def read_book(
     else:
         text = decode(content, path, encoding)
         text = re.sub(r'\A"?sep=."?(?=\n)', "", text)  # Excel's hint at the delimiter
-        delimiter = max(delimited.DELIMITERS, key=lambda each: _fit(text, each, score))
+        delimiter = max(
+            delimited.DELIMITERS, key=lambda each: max(_scores(_head(text, each), score))
+        )
         sheets = [Sheet("", list(delimited.split(text, delimiter)))]
-        mark = None if delimiter == ";" else "."
     chosen = _chosen(sheets, sheet) if sheet else [each for each in sheets if not each.hidden]
     scores = [max(_scores(each.lines, score)) for each in chosen]
     least = min(max([*scores, 1]), 2)
@@ -42,18 +53,27 @@ def read_book(
     for each, own in zip(chosen, scores, strict=True):
         with at(each.name and f"sheet {each.name!r}"):
             if own >= least:
-                tables.append(_table(each, score, mark))
+                tables.append(_table(each, score, delimiter))
             elif sheet:
-                raise _no_header(expected)
+                raise NoHeaderError(expected, _likely_header([each], text))
     if not tables:
-        raise _no_header(expected)
+        raise NoHeaderError(expected, _likely_header(chosen, text))
     read = {table.sheet for table in tables}
     others = [each for each in sheets if each.name not in read and not sheet]
     return Book(path, tables, [f"{'hidden ' if s.hidden else ''}sheet {s.name!r}" for s in others])
 
 
-def _no_header(expected: str) -> InputError:
-    return InputError(f"found no header; start the table with the columns {expected}.")
+def _likely_header(sheets: Sequence[Sheet], text: str) -> Cells:
+    """The first line with most words in it, whatever the delimiter of a text."""
+    lines = [line for sheet in sheets for line in sheet.lines[:_HEADER_WITHIN]]
+    if text:
+        lines = [line for each in delimited.DELIMITERS for line in _head(text, each)]
+
+    def worded(cells: Cells) -> int:
+        return sum(isinstance(c, str) and bool(re.match(r"\W*[^\W\d]", c)) for c in cells)
+
+    best = max((cells for _, cells in lines), key=worded, default=[])
+    return best if worded(best) else []
 
 
 def _chosen(sheets: Sequence[Sheet], wanted: str) -> list[Sheet]:
@@ -66,11 +86,11 @@ def _chosen(sheets: Sequence[Sheet], wanted: str) -> list[Sheet]:
     return [sheet for key, sheet in by_name.items() if key in map(folded, names)]
 
 
-def _fit(text: str, delimiter: str, score: Score) -> int:
+def _head(text: str, delimiter: str) -> list[Line]:
     head: list[Line] = []
     with suppress(InputError):  # it comes again if this is the delimiter
         head.extend(islice(delimited.split(text, delimiter), _HEADER_WITHIN))
-    return max(_scores(head, score))
+    return head
 
 
 def _scores(lines: Sequence[Line], score: Score) -> tuple[int, int]:
@@ -86,7 +106,7 @@ def _first_column(lines: Sequence[Line]) -> Cells:
     return [cells[first] for cells in rows]
 
 
-def _table(sheet: Sheet, score: Score, mark: str | None) -> Table:
+def _table(sheet: Sheet, score: Score, delimiter: str) -> Table:
     across, down = _scores(sheet.lines, score)
     lines, remarks = sheet.lines, {}
     transposed = down > max(across, 1)
@@ -97,7 +117,9 @@ def _table(sheet: Sheet, score: Score, mark: str | None) -> Table:
         lines = _transposed([line for line in lines if line[0] not in remarks])
     start = max(range(len(lines[:_HEADER_WITHIN])), key=lambda i: score(lines[i][1][:1000]))
     number, header = lines[start]
+    mark = None if delimiter == ";" else "."
     table = Table(sheet.name, lines[:start], header, number, [], mark, transposed)
+    table.delimiter, table.hidden_rows = delimiter, sheet.hidden_rows
     table.unused += [f"row {row} ({words(cell)[:40]!r})" for row, cell in remarks.items()]
     for line in lines[start + 1 :]:
         if _is_remark(table, line):

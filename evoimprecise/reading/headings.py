@@ -87,22 +87,27 @@ def set_aside(
     table: Table, positions: Iterable[int], known: Mapping[str, str], found: Collection[str]
 ) -> None:
     """Note columns as unused, but refuse one that is probably a missing column, misspelt."""
-    missing = [name for name, role in known.items() if role not in found and role != "note"]
     for position in positions:
         heading = table.header[position]
-        name = folded(pieces(heading)[0])
-        alike = [each for each in missing if name not in known and _misspells(name, each)]
-        if alike and is_wordy(table, position):  # "model" is no "mode", nor "country" a "count"
-            alike = [each for each in alike if known[each] in _WORDY]
-        if "unit" not in found and _holds_units(table, position):
-            alike = ["unit"]
-        if alike:
+        if meant := meant_as(table, position, known, found):
             raise InputError(
-                f"unknown column {words(heading)!r}. Did you mean {alike[0]!r}? If not, call it "
+                f"unknown column {words(heading)!r}. Did you mean {meant!r}? If not, call it "
                 "'note'."
             )
         if heading != "":
             table.unused.append(f"{'row' if table.transposed else 'column'} {words(heading)!r}")
+
+
+def meant_as(table: Table, position: int, known: Mapping[str, str], found: Collection[str]) -> str:
+    """The heading of a missing column that this one probably is, if any."""
+    if "unit" not in found and _holds_units(table, position):
+        return "unit"
+    missing = [name for name, role in known.items() if role not in found and role != "note"]
+    name = folded(pieces(table.header[position])[0])
+    alike = [each for each in missing if name not in known and _misspells(name, each)]
+    if alike and is_wordy(table, position):  # "model" is no "mode", nor "country" a "count"
+        alike = [each for each in alike if known[each] in _WORDY]
+    return alike[0] if alike else ""
 
 
 def require(table: Table, found: Collection[str], *roles: str) -> None:

@@ -10,6 +10,11 @@ from evoimprecise.reading.numbers import parts, tidy
 
 _BETWEEN = r"(?<!\d[eE])(?<![\^/+])-|\.\.\.?|\u2026|~|\u00f7|;|\bto\b|\band\b"
 _AROUND = r"\u00b1|\+/?-"
+_OPEN = re.compile(
+    r"(?:(?P<high><=?|\u2264|less than|under|below|at most|up to)"
+    r"|>=?|\u2265|more than|over|above|at least) ?(?P<end>.+)",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"[\[(](.*)[\])] ?([^\[\]()]*)")
 
 
@@ -37,6 +42,12 @@ def splits(cell: Hashable) -> list[Halves]:
         if parts(first) and parts(second):
             found.append(Halves(first, second, bool(separator["around"]), unit))
     return found
+
+
+def open_end(cell: Hashable) -> tuple[str, str] | None:
+    """In "<5" or "at least 5", the end that is given, "low" or "high", and its text."""
+    match = _OPEN.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+    return ("high" if match["high"] else "low", match["end"]) if match else None
 
 
 def halves(cell: Hashable) -> Halves | None:

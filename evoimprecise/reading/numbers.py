@@ -46,6 +46,19 @@ _LOOKALIKES = str.maketrans(
 _LONGEST = 200
 
 
+class AmbiguousNumberError(InputError):
+    """Its one mark may part thousands or a fraction."""
+
+    def __init__(self, digits: str) -> None:
+        self.mark, whole, fraction = digits[-4], digits[:-4], digits[-3:]
+        self.as_thousands = float(whole + fraction)
+        self.doubt = f"{digits!r} could be {whole}{fraction} or {whole}.{fraction}"
+        super().__init__(
+            f"{self.doubt}, and nothing else settles it; write {whole}{fraction}, or add a digit: "
+            f"{digits}0."
+        )
+
+
 def tidy(cell: Hashable) -> str:
     """Text with plain signs, and ^ before every power. Raised digits never join the others."""
     text = re.sub(f"[{_RAISED}]+", r"^\g<0>", words(cell)).translate(_LOOKALIKES)
@@ -122,7 +135,7 @@ class Numbers:
             mark = self._decide(cell, exponent=False)
             return float(cell.replace(cell[-4], "." if mark in cell else "")), ""
         if isinstance(cell, float) and not math.isnan(cell):
-            return cell, ""
+            return float(cell), ""
         match = parts(tidy(cell))
         if not match:
             raise not_a_number(cell)
@@ -149,8 +162,4 @@ class Numbers:
             return next(iter(self.shown))
         elif not self.shown and own == self.usual:
             return own
-        whole, fraction = digits.split(own)
-        raise InputError(
-            f"{digits!r} could be {whole}{fraction} or {whole}.{fraction}, and nothing else "
-            f"settles it; write {whole}{fraction}, or add a digit: {digits}0."
-        )
+        raise AmbiguousNumberError(digits)

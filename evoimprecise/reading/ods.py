@@ -17,6 +17,7 @@ from evoimprecise.reading.cells import (
     raised,
     unmerged,
 )
+from evoimprecise.reading.number_formats import duration, with_unit
 from evoimprecise.study import limits
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -34,9 +35,7 @@ def read_ods(content: bytes) -> list[Sheet]:
         if span.get(f"{_TEXT}style-name") in superscripts:
             span.text = raised(span.text or "")
     return [
-        Sheet(
-            each.get(f"{_TABLE}name", ""), _lines(each), each.get(f"{_TABLE}style-name") in hidden
-        )
+        _sheet(each, each.get(f"{_TABLE}style-name") in hidden)
         for each in root.iter(f"{_TABLE}table")
     ]
 
@@ -50,9 +49,10 @@ def _styles(root: Element, key: str, pattern: str) -> set[str | None]:
     }
 
 
-def _lines(table: Element) -> list[Line]:
+def _sheet(table: Element, hidden: bool) -> Sheet:
     lines: list[Line] = []
     merges: list[Merge] = []
+    hidden_rows: set[int] = set()
     number, count = 1, 0
     for row in table.iter(f"{_TABLE}table-row"):
         repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
@@ -60,8 +60,11 @@ def _lines(table: Element) -> list[Line]:
             count += repeats * len(cells)
             limits.check_limit("cells", count, limits.TABLE_CELLS, _REMEDY)
             lines += [(number + i, list(cells)) for i in range(repeats)]
+            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                hidden_rows.update(range(number, number + repeats))
         number += repeats
-    return unmerged(lines, merges)
+    name = table.get(f"{_TABLE}name", "")
+    return Sheet(name, unmerged(lines, merges), hidden, frozenset(hidden_rows))
 
 
 def _cells(row: Element, number: int, merges: list[Merge]) -> Cells:
@@ -88,12 +91,36 @@ def _value(cell: Element, row: int, column: int) -> Any:
             return Unreadable.formula(row, column)
     if kind in {"float", "currency", "percentage"}:
         number = float(cell.attrib[f"{_OFFICE}value"])
-        return percentage(number) if kind == "percentage" else number
+        if kind == "percentage":
+            return percentage(number)
+        return with_unit(number, _label(text, number))
+    if kind == "time":
+        return _time(cell.get(f"{_OFFICE}time-value", ""), text)
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     return text
+
+
+def _label(text: str, number: float) -> str:
+    """What a cell shows beside its number, unless it shows that in thousands."""
+    match = re.fullmatch(r"-?(\D*?)-?(\d(?:[\d.,'\s]*\d)?)(?:E[+-]?\d+)?(.*)", text[:200])
+    if not match or len(re.sub(r"\D", "", match[2])) < len(f"{abs(number):.0f}"):
+        return ""
+    return match[1] + match[3]
+
+
+def _time(value: str, text: str) -> Any:
+    """A duration, in the unit that its cell starts with. Under a day, 1:30 may be a time of day."""
+    parts = re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", value)
+    if not parts or not (shown := re.match(r"\d+", text)):
+        return text
+    hours = int(parts[1]) + int(parts[2]) / 60 + float(parts[3]) / 3600
+    if ":" in text and hours < 24:
+        return datetime.timedelta(hours=hours)
+    sizes = {"h": hours, "m": 60 * hours, "s": 3600 * hours}
+    return duration(hours / 24, min(sizes, key=lambda each: abs(sizes[each] - int(shown[0]))))
 
 
 def _text(element: Element) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from itertools import filterfalse, islice
 from typing import Any
@@ -12,13 +13,18 @@ import numpy as np
 from evoimprecise.errors import InputError, at, log, unknown
 from evoimprecise.reading.cell_values import Measure, stated_unit
 from evoimprecise.reading.cells import folded, name_in, says_nothing, words
-from evoimprecise.reading.expert_headings import SHARES, Part, is_value
+from evoimprecise.reading.expert_headings import ERROR_FACTOR, SHARES, Part, is_value
 from evoimprecise.reading.expert_layout import (
     Block,
     Layout,
 )
-from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
+from evoimprecise.reading.intervals import open_end
+from evoimprecise.reading.numbers import Numbers, scaled
+from evoimprecise.reading.opinion_values import closed, lognormal_quantiles, statement
+from evoimprecise.reading.summaries import find_summaries
 from evoimprecise.reading.tables import Book, Table
+from evoimprecise.reading.unit_checks import UnitChecks, check_not_inverse
+from evoimprecise.reading.units import is_unit
 from evoimprecise.study import limits
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.fitness import check_masses
@@ -31,13 +37,13 @@ class OpinionReader:
     def __init__(self, book: Book, parameters: Mapping[str, Parameter]) -> None:
         self.book = book
         self.parameters = parameters
-        self.measures = {name: Measure(each.unit) for name, each in parameters.items()}
+        self.measures = {name: Measure(each.unit, loose=True) for name, each in parameters.items()}
         self.opinions: list[Opinion] = []
-        self.masses: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        self.with_mass: set[tuple[str, str]] = set()  # places and parameters
         self.silent: dict[str, None] = {}  # the parameters on which somebody has no opinion
         self.answered = False
         self.doubts: dict[tuple[str, str], str] = {}
-        self.row_units: dict[tuple[str, str], str] = {}
+        self.units = UnitChecks()
 
     def read(self, table: Table, layout: Layout, entries: Iterable[Entry]) -> None:
         columns = layout.columns
@@ -60,23 +66,65 @@ class OpinionReader:
                 self.silent[name] = None
                 continue
             _check_count(len(self.opinions) + 1)
-            self.opinions.append(self._opinion(table, place, row, block, numbers))
+            self.opinions.append(opinion := self._opinion(table, place, row, block, numbers))
+            if [opinion.expert] == list(layout.blocks) and is_unit(opinion.expert):
+                doubt = f"{opinion.expert!r} is read as an expert; for the unit, spell it out"
+                if len(opinion.expert) == 2:
+                    self.doubts.setdefault((opinion.parameter, doubt), place)
 
     def finish(self) -> None:
-        for name, experts in self.masses.items():
-            totals = np.array([sum(masses) for masses in experts.values()])
-            if not np.allclose(totals, 1, rtol=0, atol=1e-5):  # each expert's own, or all together
-                with at(name):
-                    check_masses(np.concatenate(list(experts.values())))
+        doubts = self._leave_out_summaries()
+        self._check_masses()
         blank_form = self.book.tables[0].sheet and not self.answered
         if not self.opinions and not blank_form:
             raise InputError("no expert gave an interval; fill in some.")
-        self.book.account()
-        for (name, doubt), place in self.doubts.items():
-            log.warning("%s, %s, %s: %s.", self.book.path, place, name, doubt)
+        for (name, doubt), place in (self.doubts | self.units.doubts()).items():
+            doubts.append((name, f"{self.book.path.name}, {place}, {name}: {doubt}."))
+        for doubt in dict.fromkeys(doubt for _, doubt in doubts):
+            log.warning("%s", doubt)
+        conversions = list(self.units.conversions(self.book.path.name))
+        if conversions:
+            log.info("%s", conversions[0][1])
+        doubts += conversions
+        on_all = self.book.account()
+        self._attach(doubts, on_all)
         heard = {folded(row.parameter) for row in self.opinions}
         if silent := [name for name in self.silent if name and folded(name) not in heard]:
             log.warning("%s: nobody gave an opinion on %s.", self.book.path, ", ".join(silent))
+
+    def _attach(self, doubts: list[tuple[str, str]], on_all: list[str]) -> None:
+        """A parameter's first row carries the doubts, so that they go where its evidence goes."""
+        about = {row.parameter: list(on_all) for row in self.opinions}
+        for name, doubt in doubts:
+            about[name].append(doubt)
+        for i, row in enumerate(self.opinions):
+            if own := about.pop(row.parameter, None):
+                self.opinions[i] = replace(row, doubts=tuple(own))
+
+    def _leave_out_summaries(self) -> list[tuple[str, str]]:
+        """Returns what to say of them, by parameter."""
+        sure, doubtful = find_summaries(self.opinions)
+        self.opinions = [row for row in self.opinions if all(row is not own for own in sure)]
+        fates = (
+            (sure, "sums up the other experts, and is left out"),
+            (doubtful, "counts as an expert; if it only sums up the others, delete it"),
+        )
+        return [
+            (row.parameter, f"{self.book.path.name}: {row.expert!r} {fate}.")
+            for rows, fate in fates
+            for row in rows
+        ]
+
+    def _check_masses(self) -> None:
+        masses: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        for row in self.opinions:
+            if (row.place, row.parameter) in self.with_mass:
+                masses[row.parameter][row.expert.casefold()].append(row.weight)
+        for name, experts in masses.items():
+            totals = np.array([sum(own) for own in experts.values()])
+            if not np.allclose(totals, 1, rtol=0, atol=1e-5):  # each expert's own, or all together
+                with at(name):
+                    check_masses(np.concatenate(list(experts.values())))
 
     def _matches(self, name: str) -> list[str]:
         if name in self.parameters:
@@ -104,41 +152,71 @@ class OpinionReader:
             if row["expert"] == "":
                 raise InputError("the expert is empty; fill it in.")
             expert, group = name_in(row["expert"]), name_in(row.get("group"))
-        measure = self.measures[name]
-        values: dict[Any, Any] = {}
-        for part, column in block.items():
-            if (is_value(part) or part in SHARES) and not says_nothing(row[part]):
-                with at(f"{place}, {_called(part)} of {name}"):
-                    if part in SHARES:
-                        values[part] = _share(row[part], numbers, column.unit)
-                        continue
-                    read = measure.interval if part == "interval" else measure.value
-                    values[part] = read(row[part], numbers, stated_unit(column.unit, unit))
-                    self.parameters[name].check(*np.atleast_1d(values[part]))
+        values = self._values(table, place, name, row, block, numbers, unit)
         shares = {part: values.pop(part) for part in set(SHARES.values()) & set(values)}
         expert = expert or ("expert" if {"confidence", "mass"} & set(shares) else place)
         if "mass" in shares:
             mass = shares.pop("mass")
             if shares.setdefault("weight", mass) != mass:
                 raise InputError(f"{place} has both a weight and a mass; keep one.")
-            self.masses[name][expert.casefold()].append(mass)
+            self.with_mass.add((place, name))
         about = {"group": group, "place": place, "file": self.book.path.name, "note": row["note"]}
-        given = self._units_used(table, name, place, unit)
+        given = self._units_used(name, place)
         return Opinion(
-            name, expert, **_statement(place, name, values, row), **shares, **about, given_in=given
+            name, expert, **statement(place, name, values, row), **shares, **about, given_in=given
         )
 
-    def _units_used(self, table: Table, name: str, place: str, row_unit: str) -> str:
+    def _values(
+        self,
+        table: Table,
+        place: str,
+        name: str,
+        row: dict[Any, Any],
+        block: Block,
+        numbers: Numbers,
+        unit: str,
+    ) -> dict[Any, Any]:
+        """By role, in the study's unit. `unit` is the row's."""
+        measure, parameter = self.measures[name], self.parameters[name]
+        values: dict[Any, Any] = {}
+        for part, column in block.items():
+            if (is_value(part) or part in SHARES) and not says_nothing(cell := row[part]):
+                with at(f"{place}, {_called(part)} of {name}"):
+                    if part in SHARES:
+                        values[part] = _share(cell, numbers, column.unit)
+                        continue
+                    stated = stated_unit(column.unit, unit)
+                    check_not_inverse(words(table.header[column.position]), stated, name, parameter)
+                    if part != "interval":
+                        values[part] = measure.value(cell, numbers, stated)
+                    elif end := open_end(cell):
+                        cell = end[1]
+                        values[part] = closed(
+                            parameter, end[0], measure.value(cell, numbers, stated)
+                        )
+                    else:
+                        values[part] = measure.interval(cell, numbers, stated)
+                    parameter.check(*np.atleast_1d(values[part]))
+                    self.units.add(table.sheet, place, name, cell, numbers, stated, measure)
+        with at(f"{place}, {name}"):
+            self.units.check_row()
+        if not says_nothing(row.get(ERROR_FACTOR, "")):
+            with at(f"{place}, error factor of {name}"):
+                if values.keys() <= {0.5, "best", *SHARES}:
+                    heading = (
+                        folded(table.header[block["best"].position]) if "best" in block else ""
+                    )
+                    is_mean = bool(re.search("mean|average|expected", heading))
+                    values |= lognormal_quantiles(values, numbers.read(row[ERROR_FACTOR]), is_mean)
+                    parameter.check(values[0.05], values[0.95])
+                else:
+                    measure.doubts.append("the error factor is not used beside other bounds")
+        return values
+
+    def _units_used(self, name: str, place: str) -> str:
         """The units that the row was converted from. Doubts about them are kept for the end."""
         measure = self.measures[name]
         given = ", ".join(dict.fromkeys(measure.converted))
-        earlier = self.row_units.get((table.sheet, name))
-        if row_unit and given:
-            self.row_units[table.sheet, name] = row_unit
-        elif earlier and not row_unit and not given:
-            measure.doubts.append(
-                f"no unit, so read in {measure.wanted!r}, not {earlier!r} as above"
-            )
         for doubt in measure.doubts:
             self.doubts.setdefault((name, doubt), place)
         measure.converted.clear()
@@ -157,24 +235,3 @@ def _called(part: Part) -> str:
 def _share(cell: Any, numbers: Numbers, unit: str) -> float:
     value = numbers.read(cell)
     return scaled(value, Fraction(1, 100)) if unit == "%" and "%" not in words(cell) else value
-
-
-def _statement(
-    place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]
-) -> dict[str, Any]:
-    """An opinion's numbers: an interval, a triangle or quantiles."""
-    if "interval" in values:
-        if {"low", "high"} & set(values):
-            raise InputError(f"{place} has both an interval and a low or high; keep one.")
-        values["low"], values["high"] = values.pop("interval")
-    quantiles = [(part, value) for part, value in values.items() if isinstance(part, float)]
-    if quantiles:  # a low or high beside them is the 0% or 100% quantile
-        quantiles += [(p, values[end]) for p, end in ((0.0, "low"), (1.0, "high")) if end in values]
-        quantiles.sort()
-        best = values.get("best", values.get("mode"))
-        ends = {"low": quantiles[0][1], "high": quantiles[-1][1]}
-        return ends | {"quantiles": tuple(quantiles), "best": best}
-    for end in ("low", "high"):
-        if end not in values:
-            raise InputError(f"{place}, {end} of {name}: {not_a_number(row.get(end, ''))}")
-    return values

@@ -159,6 +159,7 @@ def _assembled(definition: StudyDefinition, parts: _Parts) -> ResolvedStudy:
         definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
     _ = definition.evidence  # the sources must combine
     definition.nominal()  # every parameter needs a value
+    changes.warn_of_fits(definition)
     chosen = frozenset(definition.settings.model_fields_set)
     resolved = ResolvedStudy(
         definition, parts.model, parts.over_time, parts.prognosis, fuzzy, chosen=chosen

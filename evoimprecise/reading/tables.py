@@ -24,6 +24,8 @@ class Table:
     transposed: bool = False
     unused: list[str] = field(default_factory=list)
     merged: str = ""  # the first blank that was read as the cell above it
+    delimiter: str = ""  # of a text file
+    hidden_rows: frozenset[int] = frozenset()
 
     def place(self, number: int) -> str:
         return f"column {letters(number)}" if self.transposed else f"row {number}"
@@ -36,14 +38,26 @@ class Table:
         return [cells[position] if position < len(cells) else "" for _, cells in self.lines]
 
     def check_headed(self, headed: Sequence[bool]) -> None:
-        for number, cells in self.lines:
+        """Only a first column of row names, as R and pandas write them, may have no heading."""
+        if headed and not headed[0] and self._has_row_names():
+            headed = [True, *headed[1:]]
+            self.unused.append("the first column, which has no heading")
+        for number, cells in self.lines if not all(headed) else self._longer_than(len(headed)):
             for i, cell in enumerate(cells):
                 if cell != "" and (i >= len(headed) or not headed[i]):
+                    hint = "; with decimal commas, separate columns by semicolons"
                     raise InputError(
                         f"{self.place(number)}: {words(cell)[:40]!r} in column {i + 1} has no "
-                        "header. Name the column; with decimal commas, separate columns by "
-                        "semicolons."
+                        f"header, which has {', '.join(repr(words(h)) for h in self.header[:30])}. "
+                        f"Give each column a heading{hint if self.delimiter == ',' else ''}."
                     )
+
+    def _has_row_names(self) -> bool:
+        names = [words(cell) for cell in self.column(0)]
+        return all(names) and len(set(names)) == len(names)
+
+    def _longer_than(self, size: int) -> list[Line]:
+        return [line for line in self.lines if len(line[1]) > size]
 
     def rows(
         self, columns: Mapping[Any, int], repeated: Iterable[str] = ()
@@ -61,7 +75,12 @@ class Table:
             previous = row
             yield self.place(number), row
 
-    def numbers(self, positions: Iterable[int], intervals: Iterable[int] = ()) -> Numbers:
+    def numbers(
+        self, positions: Iterable[int], intervals: Iterable[int] = (), mark: str | None = None
+    ) -> Numbers:
+        """For the cells of these columns. `mark` is the decimal mark, if the study gives it."""
+        if mark:
+            return Numbers([f"0{mark}5"], mark)
         cells = [cell for position in positions for cell in self.column(position)]
         for cell in {cell for position in intervals for cell in self.column(position)}:
             pairs = splits(cell)
@@ -95,10 +114,20 @@ class Book:
         """What goes before a row's place: its sheet, if several are read."""
         return f"sheet {table.sheet!r}, " if len(self.tables) > 1 else ""
 
-    def account(self) -> None:
-        """Say what was not used, once it is all read."""
-        unused = list(self.unused)
+    def account(self) -> list[str]:
+        """Say what was not used, once it is all read. Returns what a result should repeat."""
+        unused, doubts = list(self.unused), []
         for table in self.tables:
+            read = table.hidden_rows if table.transposed else [n for n, _ in table.lines]
+            if hidden := sorted(table.hidden_rows.intersection(read)):
+                listed = ", ".join(map(str, hidden[:_MOST_NAMED])) + ", ..." * bool(
+                    hidden[_MOST_NAMED:]
+                )
+                doubts.append(
+                    f"{self.path.name}: {self.where(table)}hidden rows count like the others "
+                    f"({listed}). To leave them out, delete them."
+                )
+                log.warning("%s", doubts[-1])
             before = [table.named(line) for line in table.before]
             unused += [self.where(table) + each for each in (*before, *table.unused)]
             if table.merged:
@@ -107,3 +136,4 @@ class Book:
         if unused:
             more = f"; and {len(unused) - _MOST_NAMED:,} more" if unused[_MOST_NAMED:] else ""
             log.warning("%s: not used: %s%s.", self.path, "; ".join(unused[:_MOST_NAMED]), more)
+        return doubts

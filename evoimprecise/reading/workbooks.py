@@ -1,11 +1,13 @@
 """The sheets of an xlsx, xls or ods workbook. Their libraries load only when needed."""
 
+import datetime
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable
 from typing import Any
+from xml.etree import ElementTree
 
 from evoimprecise.errors import InputError
 from evoimprecise.reading.cells import (
@@ -15,15 +17,15 @@ from evoimprecise.reading.cells import (
     Sheet,
     Unreadable,
     filled,
-    percentage,
     raised,
     unmerged,
 )
+from evoimprecise.reading.number_formats import as_shown, is_duration
 from evoimprecise.study import limits
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_RAISED = re.compile(r'(<vertAlign val="superscript" ?/>(?:<[^>]*/>)*</rPr><t[^>]*>)([^<]*)')
+_HIDDEN_ROW = re.compile(rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -63,22 +65,24 @@ def _lines(rows: Iterable[Cells]) -> list[Line]:
     return lines
 
 
-def _shown(value: Any, number_format: str) -> Any:
-    """A number as a percentage, if it is shown so. A quoted or escaped % scales nothing."""
-    if "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format):
-        return percentage(value)
-    return float(value)
-
-
 def _repacked(files: dict[str, bytes]) -> bytes:
     """The workbook with its superscripts spelt out, as openpyxl drops them."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, part in files.items():
-            if b'"superscript"' in part and name.endswith(".xml"):
-                part = _RAISED.sub(lambda run: run[1] + raised(run[2]), part.decode()).encode()
+            if b"superscript" in part and re.search(r"(?i)(strings|sheet\w*)\.xml$", name):
+                part = _with_raised_runs(part)
             archive.writestr(name, part)
     return buffer.getvalue()
+
+
+def _with_raised_runs(part: bytes) -> bytes:
+    root = ElementTree.fromstring(part)
+    for run in root.iterfind(".//{*}r"):
+        if run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None:
+            for text in run.iterfind("{*}t"):
+                text.text = raised(text.text or "")
+    return ElementTree.tostring(root)
 
 
 def _xlsx(files: dict[str, bytes]) -> list[Sheet]:
@@ -106,7 +110,9 @@ def _xlsx(files: dict[str, bytes]) -> list[Sheet]:
         if cell.data_type == "e":
             return Unreadable.error(cell.row, cell.column, cell.value)
         if cell.data_type == "n" and cell.value is not None:
-            return _shown(cell.value, cell.number_format if cell.has_style else "")
+            return as_shown(cell.value, cell.number_format if cell.has_style else "")
+        if isinstance(cell.value, datetime.timedelta) and is_duration(cell.number_format):
+            return as_shown(cell.value / datetime.timedelta(days=1), cell.number_format)
         return cell.value
 
     saved, found = opened(data_only=True), []
@@ -119,7 +125,9 @@ def _xlsx(files: dict[str, bytes]) -> list[Sheet]:
             Merge(column_index_from_string(column.decode()), int(first), int(last))
             for column, first, last in _MERGED.findall(files[paths[sheet.title]])
         )
-        found.append(Sheet(sheet.title, unmerged(lines, merges), sheet.sheet_state != "visible"))
+        hidden = sheet.sheet_state != "visible"
+        hidden_rows = frozenset(map(int, _HIDDEN_ROW.findall(files[paths[sheet.title]])))
+        found.append(Sheet(sheet.title, unmerged(lines, merges), hidden, hidden_rows))
     return found
 
 
@@ -133,11 +141,13 @@ def _xls(content: bytes) -> list[Sheet]:
     def value(cell: Any, row: int, column: int) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Unreadable.error(row, column, xlrd.error_text_from_code.get(cell.value))
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
+        if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
             style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return _shown(cell.value, (style and style.format_str) or "")
+            number_format = (style and style.format_str) or ""
+            if cell.ctype == xlrd.XL_CELL_NUMBER or is_duration(number_format):
+                return as_shown(cell.value, number_format)
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def spelt_out(text: str, runs: list[tuple[int, int]]) -> str:
@@ -157,5 +167,6 @@ def _xls(content: bytes) -> list[Sheet]:
     for sheet in book.sheets():
         merges = (Merge(left + 1, top + 1, end) for top, end, left, _ in sheet.merged_cells)
         lines = unmerged(_lines(rows(sheet)), merges)
-        found.append(Sheet(sheet.name, lines, bool(sheet.visibility)))
+        hidden_rows = frozenset(r + 1 for r, row in sheet.rowinfo_map.items() if row.hidden)
+        found.append(Sheet(sheet.name, lines, bool(sheet.visibility), hidden_rows))
     return found

@@ -8,8 +8,9 @@ import h5py
 
 from evoimprecise.storage.datasets import get_json, put, put_json
 from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.uncertainty.fits import BestScales, Fit, Survival
 from evoimprecise.uncertainty.opinions import Opinion
-from evoimprecise.uncertainty.records import Fit, Survival
+from evoimprecise.uncertainty.ridge import LifeLaw, Ridge
 
 
 def put_definition(file: h5py.File, definition: StudyDefinition) -> None:
@@ -25,15 +26,23 @@ def put_definition(file: h5py.File, definition: StudyDefinition) -> None:
 def get_definition(file: h5py.File) -> StudyDefinition:
     opinions = tuple(map(_opinion, get_json(file, "evidence/opinions")))
     fits = tuple(map(_fit, get_json(file, "evidence/fits"))) if "evidence/fits" in file else ()
-    return StudyDefinition(**get_json(file, "study"), opinions=opinions, fits=fits)
+    return StudyDefinition(**get_json(file, "study"), opinions=opinions, stored_fits=fits)
 
 
 def _opinion(stored: dict[str, Any]) -> Opinion:
     stored["quantiles"] = tuple(map(tuple, stored.get("quantiles", ())))
+    stored["doubts"] = tuple(stored.get("doubts", ()))
     return Opinion(**stored)
 
 
 def _fit(stored: dict[str, Any]) -> Fit:
-    stored["bounds"] = {name: list(map(tuple, each)) for name, each in stored["bounds"].items()}
+    """A fit without a ridge has boxes in its parameters themselves."""
+    for key in ("bounds", "sides"):
+        stored[key] = {name: list(map(tuple, each)) for name, each in stored.get(key, {}).items()}
+    if ridge := stored.get("ridge"):
+        parts = {"law": LifeLaw(**ridge["law"]), "limits": tuple(ridge["limits"])}
+        stored["ridge"] = Ridge(**ridge | parts)
+    if best := stored.get("best_scales"):
+        stored["best_scales"] = BestScales(**best)
     stored["survival"] = stored["survival"] and Survival(**stored["survival"])
     return Fit(**stored)

@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, SkipValidation, model_validator
+from pydantic import Field, InstanceOf, SkipValidation, model_validator
 
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.study import limits, rules
 from evoimprecise.study.constraints import Constraint
+from evoimprecise.study.fitting import fit_records
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
+from evoimprecise.study.record_sets import RecordSet
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.space import Space
 from evoimprecise.study.spec import Name, Plain, Spec
@@ -23,8 +25,8 @@ from evoimprecise.uncertainty.combining import Combination, Frame, combine
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
+from evoimprecise.uncertainty.fits import Fit
 from evoimprecise.uncertainty.opinions import Opinion
-from evoimprecise.uncertainty.records import Fit
 from evoimprecise.uncertainty.sources import by
 
 
@@ -39,9 +41,10 @@ class StudyDefinition(Spec):
     constraints: tuple[Constraint, ...] = ()
     baseline: dict[Name, Plain] | None = None  # today's policy
     settings: Settings = Field(default_factory=Settings)
-    # The rows of the experts' table and the fitted records, which an archive keeps apart.
+    # The rows of the experts' table, and the records. An archive keeps the rows and the fits.
     opinions: SkipValidation[tuple[Opinion, ...]] = Field(default=(), exclude=True)
-    fits: SkipValidation[tuple[Fit, ...]] = Field(default=(), exclude=True)
+    record_sets: tuple[InstanceOf[RecordSet], ...] = Field(default=(), exclude=True)
+    stored_fits: SkipValidation[tuple[Fit, ...]] = Field(default=(), exclude=True)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -76,7 +79,7 @@ class StudyDefinition(Spec):
         keys = {key: getattr(self, key) for key in StudyDefinition.model_fields}
         other = StudyDefinition(**keys | changes)
         if changes.keys() <= {"settings", "baseline", "objectives"}:  # what was worked out holds
-            kept = ["space", "_stated"]
+            kept = ["space", "fits", "_stated"]
             kept += ["combination", "_nominal"] if other.settings.cuts == self.settings.cuts else []
             vars(other).update({key: own for key, own in vars(self).items() if key in kept})
         return other
@@ -98,10 +101,15 @@ class StudyDefinition(Spec):
         return {k: (p.expert, shape) for k, p in self._unlisted.items() if (shape := p.shape())}
 
     @cached_property
+    def fits(self) -> tuple[Fit, ...]:
+        """The records' fits, given the constants and the experts. A stored run keeps its own."""
+        known = (self.parameters, self.constants, self.all_opinions, self.shapes)
+        return self.stored_fits or fit_records(self.record_sets, *known)
+
+    @cached_property
     def combination(self) -> Combination:
         frames = {k: Frame((p.min, p.max), p.range, p.combine) for k, p in self.parameters.items()}
-        records = [fit.as_source() for fit in self.fits]
-        return combine(self.all_opinions, self.shapes, records, frames, self.settings.cuts)
+        return combine(self.all_opinions, self.shapes, self.fits, frames, self.settings.cuts)
 
     @property
     def evidence(self) -> Evidence:
@@ -109,7 +117,9 @@ class StudyDefinition(Spec):
 
     def evidence_notes(self) -> list[str]:
         """What a reader of any result should know about the evidence."""
-        return [*(note for fit in self.fits for note in fit.notes()), *self.combination.notes()]
+        fitted = (note for fit in self.fits for note in fit.notes())
+        read = (doubt for row in self.opinions for doubt in row.doubts)
+        return list(dict.fromkeys([*fitted, *read, *self.combination.notes()]))
 
     def statements(self) -> list[Statement]:
         return list_statements(self.parameters, self.all_opinions, self.shapes, self.fits)
@@ -157,7 +167,23 @@ class StudyDefinition(Spec):
                 raise InputError(
                     f"the parameter {name} has neither evidence nor a nominal value; give one."
                 )
-        return values
+        return values | self._scales_for(values)
+
+    def _scales_for(self, nominal: Mapping[str, float]) -> dict[str, float]:
+        """Where the nominal shape is not the fitted one, the scale that fits best with it."""
+        said = defaultdict(list)
+        for fit in self.fits:
+            if (best := fit.best_scales) and nominal[best.shape] != fit.estimates.get(best.shape):
+                said[best.scale].append((best.at(nominal[best.shape]), fit.weight))
+        scales = {}
+        for name, own in said.items():
+            if self.parameters[name].nominal is None:
+                values, weights = zip(*own, strict=True)
+                scales[name] = float(np.average(values, weights=weights))
+                if self.parameters[name].combine == "dempster":
+                    boxes = self.evidence.marginal(name)
+                    scales[name] = float(np.clip(scales[name], boxes.low.min(), boxes.high.max()))
+        return scales
 
     def _estimate(self, name: str, opinions: list[Opinion]) -> float | None:
         """The records' fit, or else the mean of the values that the experts call typical."""

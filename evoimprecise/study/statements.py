@@ -6,8 +6,8 @@ from typing import Any
 
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.cuts import Cuts
+from evoimprecise.uncertainty.fits import Fit
 from evoimprecise.uncertainty.opinions import Opinion
-from evoimprecise.uncertainty.records import Fit
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,11 @@ def _all(rows: Sequence[Opinion], shapes: Shapes, fits: Sequence[Fit]) -> Iterat
         for name, intervals in fit.bounds.items():
             says = [f"{_span(intervals[-1], 5)} at 95%"]
             says += [f"fit {fit.estimates[name]:.6g}"] if name in fit.estimates else []
+            says += [f"given {fit.given}"] if fit.given else []
             says += [f"{k} {v:g}" for k in ("weight", "reliability") if (v := getattr(fit, k)) != 1]
-            yield name, f"{fit.law} fit", *intervals[-1], ", ".join(says), f"{fit.source}: {fit}"
+            source, note = f"{fit.source}: {fit}", " ".join(fit.account())
+            first = name == next(iter(fit.bounds))
+            yield name, f"{fit.law} fit", *intervals[-1], ", ".join(says), source, note * first
 
 
 def _says(row: Opinion) -> str:

@@ -129,5 +129,6 @@ def _box(run: Run, box: int) -> str:
     boxes = SamplingPlan(definition.evidence, run.settings.changed(samples=1)).boxes
     if box >= len(boxes):
         return "at the worst point of all the evidence"
+    boxes = definition.evidence.parameters_in(boxes)
     sides = zip(boxes.names, boxes.low[box], boxes.high[box], strict=True)
     return f"in the binding box ({', '.join(f'{k} {span((low, high))}' for k, low, high in sides)})"

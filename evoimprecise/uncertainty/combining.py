@@ -11,6 +11,7 @@ from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.dempster import intersect
 from evoimprecise.uncertainty.evidence import Evidence, SharedAlpha
 from evoimprecise.uncertainty.fitness import Interval
+from evoimprecise.uncertainty.fits import Fit
 from evoimprecise.uncertainty.opinions import Opinion
 from evoimprecise.uncertainty.quantiles import Tails
 from evoimprecise.uncertainty.sources import (
@@ -67,12 +68,13 @@ class Combination:
 def combine(
     opinions: Sequence[Opinion],
     shapes: Mapping[str, tuple[str, Cuts]],
-    records: Sequence[Source],
+    fits: Sequence[Fit],
     frames: Mapping[str, Frame],
     cuts: int,
 ) -> Combination:
     """Combine opinions, `shapes` (parameter: expert and distribution) and fitted records."""
     tails: dict[str, Tails] = {}
+    records = [fit.as_source() for fit in fits]
     recorded = {name for source in records for name in source.names}
     alone: dict[str, dict[str, Cuts]] = defaultdict(dict)
     joint: dict[str, list[Opinion]] = defaultdict(list)
@@ -107,7 +109,8 @@ def combine(
                 found.append(boxes)
             else:
                 found += _pooled(meeting, records)
-    evidence = Evidence(tuple(sorted(found, key=lambda source: source.names)))
+    ridges = tuple(dict.fromkeys(fit.ridge for fit in fits if fit.ridge))
+    evidence = Evidence(tuple(sorted(found, key=lambda source: source.names)), ridges)
     return Combination(evidence, tails, meetings)
 
 

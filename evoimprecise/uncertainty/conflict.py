@@ -16,7 +16,7 @@ _MOST_COMPARED = 16
 
 def contradictions(sources: Sequence[Source], name: str) -> str:
     """The sources that have no value of `name` in common within the central 90% of their masses."""
-    sources = [s for s in sources if name in s.names and s.weight and s.reliability]
+    sources = [s.as_stated or s for s in sources if name in s.names and s.weight and s.reliability]
     if len(sources) < 2:
         return ""
     low, high = np.transpose([_bulk(source.marginal(name)) for source in sources])

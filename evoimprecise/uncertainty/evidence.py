@@ -1,16 +1,17 @@
 """All that is known about a model's parameters, as independent sources."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from evoimprecise.uncertainty.boxes import Boxes
+from evoimprecise.uncertainty.boxes import Boxes, product
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.fitness import Array
+from evoimprecise.uncertainty.ridge import Ridge
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,15 @@ class SharedAlpha:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Independent sources, each on its own parameters. With none, everything is exact."""
+    """Independent sources, each on its own parameters. With none, everything is exact.
+
+    A point is a row over `names`. Where boxes follow one of the `ridges`, a scale's column holds
+    the ridge's level instead: `parameters_at` and `parameters_in` give what the model and the
+    user are to see.
+    """
 
     sources: tuple[Boxes | SharedAlpha, ...] = ()
+    ridges: tuple[Ridge, ...] = ()
 
     @cached_property
     def groups(self) -> list[Boxes]:
@@ -74,22 +81,97 @@ class Evidence:
         ]
 
     def plain(self) -> list[tuple[Any, ...]]:
-        """The groups as plain values, to compare or digest. Cache keys depend on this form."""
-        return [(g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in self.groups]
+        """Everything as plain values, to compare or digest. Cache keys depend on this form."""
+        groups = [(g.names, g.low.tolist(), g.high.tolist(), g.mass.tolist()) for g in self.groups]
+        return [*groups, *map(astuple, self.ridges)]
+
+    def parameters_at(self, points: Array) -> Array:
+        """The parameters' own values at a point, or at each row of points."""
+        return parameters_at(points, self.names, self.ridges)
+
+    def parameters_in(self, boxes: Boxes) -> Boxes:
+        """How far the parameters themselves reach in each of some boxes."""
+        low, high = boxes.low.copy(), boxes.high.copy()
+        for ridge in self.ridges:
+            if {ridge.scale, ridge.shape} <= set(boxes.names):
+                i = boxes.names.index(ridge.scale)
+                low[:, i], high[:, i] = ridge.scales(*_sides(boxes, ridge))
+        return Boxes(boxes.names, low, high, boxes.mass)
 
     def marginal(self, name: str) -> Boxes:
         """One parameter's focal intervals."""
-        group = self._group_of[name]
+        if ridge := self._ridge_of(name):
+            group = self.parameters_in(self._joined(ridge.scale, ridge.shape))
+        else:
+            group = self._group_of[name]
         column = [group.names.index(name)]
         return Boxes((name,), group.low[:, column], group.high[:, column], group.mass)
 
-    def without(self, name: str) -> "Evidence":
-        rest = (source.without(name) for source in self.sources)
-        return Evidence(tuple(source for source in rest if source.names))
+    def given(self, name: str, value: float) -> "Evidence":
+        """The evidence on the other parameters, once this one is known to have the value."""
+        evidence = self
+        for ridge in self.ridges:
+            if name in (ridge.scale, ridge.shape):
+                evidence = evidence._across(ridge, name, value)
+        rest = (source.without(name) for source in evidence.sources)
+        return replace(evidence, sources=tuple(source for source in rest if source.names))
+
+    def moved(self, points: Array, name: str, value: float) -> Array:
+        """The points with one parameter at a value. A shape moves too, to stay on its ridge."""
+        moved = points.copy()
+        column = self.names.index(name)
+        if not (ridge := self._ridge_of(name)):
+            moved[:, column] = value
+            return moved
+        other = self.names.index(ridge.shape)
+        levels, shapes = (
+            (low.min(), high.max()) for low, high in _sides(self._joined(name, ridge.shape), ridge)
+        )
+        moved[:, other] = points[:, other].clip(*ridge.shapes(levels, shapes, (value, value)))
+        moved[:, column] = ridge.level_at(value, moved[:, other])
+        return moved
 
     def cut(self, alpha: float) -> "Evidence":
         """Every possibility distribution replaced by its cut at alpha."""
         level = np.array([alpha])
-        return Evidence(
-            tuple(s.at(level) if isinstance(s, SharedAlpha) else s for s in self.sources)
-        )
+        sources = tuple(s.at(level) if isinstance(s, SharedAlpha) else s for s in self.sources)
+        return replace(self, sources=sources)
+
+    def _ridge_of(self, scale: str) -> Ridge | None:
+        return next((ridge for ridge in self.ridges if ridge.scale == scale), None)
+
+    def _joined(self, *names: str) -> Boxes:
+        groups = list(dict.fromkeys(self._group_of[name] for name in names))
+        return groups[0] if len(groups) == 1 else product(groups)
+
+    def _across(self, ridge: Ridge, name: str, value: float) -> "Evidence":
+        """Without the ridge: its other parameter keeps the values that go with this one's."""
+        touched = (ridge.scale,) if name == ridge.shape else (ridge.scale, ridge.shape)
+        boxes = self._joined(*touched)
+        low, high = boxes.low.copy(), boxes.high.copy()
+        if name == ridge.shape:
+            i = boxes.names.index(ridge.scale)
+            low[:, i], high[:, i] = ridge.scales((low[:, i], high[:, i]), (value, value))
+        else:
+            i = boxes.names.index(ridge.shape)
+            low[:, i], high[:, i] = ridge.shapes(*_sides(boxes, ridge), (value, value))
+        others = [source for source in self.sources if set(touched).isdisjoint(source.names)]
+        ridges = tuple(each for each in self.ridges if each != ridge)
+        return Evidence((*others, Boxes(boxes.names, low, high, boxes.mass)), ridges)
+
+
+def parameters_at(points: Array, names: Sequence[str], ridges: Sequence[Ridge]) -> Array:
+    """Points over `names`, with each ridge's level turned into its scale."""
+    if not ridges:
+        return points
+    values = np.array(points, dtype=float)
+    for ridge in ridges:
+        scale, shape = names.index(ridge.scale), names.index(ridge.shape)
+        values[..., scale] = ridge.scale_at(points[..., scale], points[..., shape])
+    return values
+
+
+def _sides(boxes: Boxes, ridge: Ridge) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """The ends of the boxes' levels, and of their shapes."""
+    i, k = boxes.names.index(ridge.scale), boxes.names.index(ridge.shape)
+    return (boxes.low[:, i], boxes.high[:, i]), (boxes.low[:, k], boxes.high[:, k])

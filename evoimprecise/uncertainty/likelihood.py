@@ -5,18 +5,23 @@ or ln(median) and sigma.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
 
 from evoimprecise.uncertainty.fitness import Array, Interval
-from evoimprecise.uncertainty.records import CONFIDENCES, Lives
+from evoimprecise.uncertainty.fits import CONFIDENCES
+from evoimprecise.uncertainty.lives import Lives
 
 _LOG_SPREADS = (math.log(1e-3), math.log(100))  # beyond these, the spread counts as unbounded
 _FAR = 30  # and so does a location this far from its estimate and all the records
 _BINS = 200
+_WIDTH_CLASSES = 8  # for each factor of e in the width of an interval
+_STEP = 0.02  # the least of the log spread, for the slope of the ridge
 
 # The log density and the log survival of the standardised log life.
 _LAWS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
@@ -46,76 +51,229 @@ def poisson_limits(failures: float, exposure: float) -> Profile:
     return Profile(failures / exposure, list(intervals))
 
 
-def survival(law: str, ages: Array, location: float, log_spread: float) -> Array:
+FREE = Profile(None, [(-math.inf, math.inf)] * len(CONFIDENCES))
+
+
+class Peak(NamedTuple):
+    location: float
+    log_spread: float
+    height: float
+
+
+def cumulative_hazard(law: str, ages: Array, location: float, log_spread: float) -> Array:
     with np.errstate(all="ignore"):
         spread = math.exp(np.clip(log_spread, *_LOG_SPREADS))
-        return np.exp(_LAWS[law][1]((np.log(ages) - location) / spread))
+        return np.where(ages > 0, -_LAWS[law][1]((np.log(ages) - location) / spread), 0)
 
 
-def profiles(law: str, lives: Lives) -> tuple[Profile, Profile]:
-    """The location and the log of the spread. Without a peak in the likelihood, they are free."""
-    free = Profile(None, [(-math.inf, math.inf)] * len(CONFIDENCES))
-    if not lives.failures:
-        return free, free
-    likelihood = _Likelihood(law, lives)
-    log_spread, peak = _best_spread(likelihood.of_spread)
-    location, _ = likelihood.best_location(log_spread)
-    if max(map(likelihood.of_spread, _LOG_SPREADS)) > peak - 1e-6 or abs(location) > 500:
-        return free, free
-    locations = (min(likelihood.first, location) - _FAR, max(likelihood.last, location) + _FAR)
-    return (
-        _profile(likelihood.of_location, location, peak, locations),
-        _profile(likelihood.of_spread, log_spread, peak, _LOG_SPREADS),
-    )
+class Likelihood:
+    """The log likelihood of lives, as a function of the location and the log of the spread."""
 
-
-class _Likelihood:
-    def __init__(self, law: str, lives: Lives) -> None:
+    def __init__(self, law: str, lives: Lives, confidences: Sequence[float] = CONFIDENCES) -> None:
+        self.law, self.lives, self.confidences = law, lives, confidences
         self.density, self.survival = _LAWS[law]
-        watched = lives.time > lives.entry
+        watched, exact = lives.time > lives.entry, lives.failed & ~lives.found
         censored, late = watched & ~lives.failed, (watched | lives.failed) & (lives.entry > 0)
-        self.failed, self.failed_counts = _condensed(lives.time, lives.count, lives.failed)
+        self.failed, self.failed_counts = _condensed(lives.time, lives.count, exact)
         ends, end_counts = _condensed(lives.time, lives.count, censored)
         entries, entry_counts = _condensed(lives.entry, lives.count, late)
         # Survival up to a late entry was no news, so it counts negatively.
         self.survived = np.concatenate([ends, entries])
         self.survived_counts = np.concatenate([end_counts, -entry_counts])
-        self.failures = lives.failures
-        logs = np.concatenate([self.failed, ends])
+        self.exact_failures = float(lives.count[exact].sum())
+        self.sound, self.found, self.found_counts = _condensed_intervals(lives.only(lives.found))
+        reached = np.concatenate([self.failed, ends, self.sound[np.isfinite(self.sound)]])
+        self.oldest = float(reached.max(initial=-math.inf))
+        logs = np.concatenate([reached, self.found])
         self.first, self.last = float(logs.min()), float(logs.max())
 
     def __call__(self, location: float, log_spread: float) -> float:
         spread = math.exp(log_spread)
-        if (furthest := (self.last - location) / spread) > 200:  # hopeless, and it would overflow
+        if (furthest := (self.oldest - location) / spread) > 200:  # hopeless, and would overflow
             return -1e100 * furthest
 
         failed = self.density((self.failed - location) / spread) @ self.failed_counts
         survived = self.survival((self.survived - location) / spread) @ self.survived_counts
-        return float(failed + survived - self.failures * log_spread)
+        found = self._between(location, spread) if len(self.found) else 0.0
+        return float(failed + survived - self.exact_failures * log_spread + found)
+
+    def _between(self, location: float, spread: float) -> float:
+        """The sum of log(S(a) - S(b)). Where that underflows, the density keeps its slope."""
+        end = np.minimum((self.found - location) / spread, 201)
+        before = self.survival((self.sound - location) / spread)
+        share = -np.expm1(self.survival(end) - before)
+        logs = np.where(share > 1e-300, np.log(np.maximum(share, 1e-300)), self.density(end))
+        return float((before + logs) @ self.found_counts)
+
+    @cached_property
+    def peak(self) -> Peak | None:
+        """The maximum, if there is one."""
+        if not self.lives.failures:
+            return None
+        log_spread, height = _best_spread(self._of_spread)
+        location, _ = self.best_location(log_spread)
+        if max(map(self._of_spread, _LOG_SPREADS)) > height - 1e-6 or abs(location) > 500:
+            return None
+        return Peak(location, log_spread, height)
 
     def best_location(self, log_spread: float) -> tuple[float, float]:
-        reach = 40 * math.exp(log_spread)
-        return _peak(lambda x: self(x, log_spread), (self.first - reach, self.last + reach))
+        """The location, and the log likelihood there."""
+        return _peak(lambda x: self(x, log_spread), self._locations(log_spread))
 
-    def of_spread(self, log_spread: float) -> float:
+    @cached_property
+    def spreads(self) -> Profile:
+        """The profile of the log spread."""
+        if not (peak := self.peak):
+            return FREE
+        return self._profile(self._of_spread, peak.log_spread, peak.height, _LOG_SPREADS)
+
+    @cached_property
+    def locations(self) -> Profile:
+        """The profile of the location."""
+        if not (peak := self.peak):
+            return FREE
+
+        def height(location: float) -> float:
+            return _best_spread(lambda x: self(location, x))[1]
+
+        return self._profile(height, peak.location, peak.height, self._around(peak.location))
+
+    def levels(self, pivot: float, reference: float) -> Profile:
+        """The profile of the share failed by the log age `pivot`.
+
+        That share is written as the location that gives it at the log spread `reference`.
+        """
+        if not (peak := self.peak):
+            return FREE
+
+        # Without late entry there is one peak, and the limits lie within the spread's own.
+        low, high = np.clip(self.spreads.intervals[-1], *_LOG_SPREADS).tolist()
+        search = _best_spread if self.lives.entry.any() else partial(_peak, within=(low, high))
+
+        def height(level: float) -> float:
+            slope = (level - pivot) / math.exp(reference)
+            return search(lambda x: self(pivot + slope * math.exp(x), x))[1]
+
+        level = pivot + (peak.location - pivot) * math.exp(reference - peak.log_spread)
+        return self._profile(height, level, peak.height, self._around(level))
+
+    def pivot(self, log_spreads: Interval) -> float:
+        """The log age by which the best fits at two spreads have the same share failed.
+
+        For a Weibull law with exact ages, it tends to sum(t^b log t) / sum(t^b) as both shapes
+        tend to b.
+        """
+
+        def location(x: float) -> float:
+            return self.best_location(x)[0] if self.lives.failures else self._unfailed(x, 0.5)
+
+        low, high = min(log_spreads), max(log_spreads)
+        if high - low < 2 * _STEP:
+            low, high = (low + high) / 2 - _STEP, (low + high) / 2 + _STEP
+        return location(low) - (location(high) - location(low)) / math.expm1(high - low)
+
+    def locations_at(self, log_spread: float) -> Profile:
+        """The location where the spread is known. No failure is needed."""
+        lives = self.lives
+        if self.law == "weibull" and not lives.found.any():
+            # The sum of t^b is the exposure of a Poisson count.
+            spread, oldest = math.exp(log_spread), lives.time.max()
+            powers = (lives.time / oldest) ** (1 / spread) - (lives.entry / oldest) ** (1 / spread)
+            rate = poisson_limits(lives.failures, max(float(lives.count @ powers), 1e-300))
+            return rate.mapped(lambda x: math.log(oldest) - spread * math.log(x) if x else math.inf)
+        if not lives.failures:
+            lows = (self._unfailed(log_spread, (1 - each) / 2) for each in self.confidences)
+            return Profile(math.inf, [(low, math.inf) for low in lows])
+        location, height = self.best_location(log_spread)
+        within = self._locations(log_spread)
+        found = self._profile(lambda x: self(x, log_spread), location, height, within)
+        flat = self(within[0], log_spread) > height - 1e-6  # all had failed at the first look
+        return Profile(None, found.intervals) if flat else found
+
+    def spreads_at(self, location: float) -> Profile:
+        """The log spread where the location is known."""
+        log_spread, height = _best_spread(lambda x: self(location, x))
+        if max(self(location, edge) for edge in _LOG_SPREADS) > height - 1e-6:
+            return FREE
+        return self._profile(lambda x: self(location, x), log_spread, height, _LOG_SPREADS)
+
+    def _unfailed(self, log_spread: float, chance: float) -> float:
+        """The location at which records without a failure have this chance."""
+        low, high = self._locations(log_spread)
+        if self(low, log_spread) > math.log(chance):
+            return low
+        return float(optimize.brentq(lambda x: self(x, log_spread) - math.log(chance), low, high))
+
+    def _of_spread(self, log_spread: float) -> float:
         return self.best_location(log_spread)[1]
 
-    def of_location(self, location: float) -> float:
-        return _best_spread(lambda x: self(location, x))[1]
+    def _locations(self, log_spread: float) -> Interval:
+        reach = 40 * math.exp(log_spread)
+        return self.first - reach, self.last + reach
+
+    def _around(self, location: float) -> Interval:
+        return min(self.first, location) - _FAR, max(self.last, location) + _FAR
+
+    def _profile(
+        self, function: Callable[[float], float], estimate: float, peak: float, within: Interval
+    ) -> Profile:
+        def excess(x: float, level: float) -> float:  # nearly linear in x, so roots come quickly
+            return math.sqrt(2 * max(peak - function(x), 0)) - level
+
+        def ends(edge: float) -> list[float]:
+            found: list[float] = []
+            inner, step = estimate, math.copysign(0.01, edge - estimate)
+            for level in special.ndtri((1 + np.array(self.confidences)) / 2):
+                while excess(outer := float(np.clip(inner + step, *within)), level) < 0:
+                    if outer == edge:
+                        return found + [step * math.inf] * (len(self.confidences) - len(found))
+                    inner, step = outer, 2 * step
+                if excess(inner, level) < 0:
+                    inner = optimize.brentq(excess, inner, outer, args=(level,), xtol=1e-8)
+                found.append(inner)
+            return found
+
+        return Profile(estimate, list(zip(ends(within[0]), ends(within[1]), strict=True)))
 
 
-def _condensed(times: Array, counts: Array, chosen: Array) -> tuple[Array, Array]:
+def _condensed(
+    times: Array, counts: Array, chosen: Array, size: int = _BINS
+) -> tuple[Array, Array]:
     """Log times and their counts. Of very many, each narrow bin keeps its mean and variance."""
     logs, same = np.unique(np.log(times[chosen]), return_inverse=True)
     counts = np.bincount(same, counts[chosen], len(logs))
-    if len(logs) <= 4 * _BINS:
+    if len(logs) <= 4 * size:
         return logs, counts
-    edges = np.union1d(np.linspace(logs[0], logs[-1], _BINS), logs[:: len(logs) // _BINS])
+    edges = np.union1d(np.linspace(logs[0], logs[-1], size), logs[:: len(logs) // size])
     _, bins = np.unique(np.searchsorted(edges, logs), return_inverse=True)
     total = np.bincount(bins, counts)
     mean = np.bincount(bins, counts * logs) / total
     deviation = np.sqrt(np.bincount(bins, counts * (logs - mean[bins]) ** 2) / total)
     return np.concatenate([mean - deviation, mean + deviation]), np.tile(total / 2, 2)
+
+
+def _condensed_intervals(found: Lives) -> tuple[Array, Array, Array]:
+    """The logs of both ends, and their counts. Of very many, those of like width are condensed."""
+    with np.errstate(divide="ignore"):
+        pairs, same = np.unique(found.time + 1j * found.sound, return_inverse=True)
+        ends, counts = pairs.real, np.bincount(same, found.count, len(pairs))
+        starts = np.log(pairs.imag)
+    if len(pairs) <= 10 * _BINS:
+        return starts, np.log(ends), counts
+    widths = np.log(ends) - starts
+    classes = np.floor(_WIDTH_CLASSES * np.log(np.clip(widths, 0.01, None)))
+    parts = []
+    for each in np.unique(classes):
+        own = classes == each
+        if np.isinf(each):  # found at the first inspection
+            logs, own_counts = _condensed(ends, counts, own, _BINS // 8)
+            parts.append((logs - np.inf, logs, own_counts))
+        else:
+            half = np.average(widths[own], weights=counts[own]) / 2
+            logs, own_counts = _condensed(ends * np.exp(-widths / 2), counts, own, _BINS // 20)
+            parts.append((logs - half, logs + half, own_counts))
+    starts, logs, counts = map(np.concatenate, zip(*parts, strict=True))
+    return starts, logs, counts
 
 
 def _peak(function: Callable[[float], float], within: Interval) -> tuple[float, float]:
@@ -135,25 +293,3 @@ def _best_spread(function: Callable[[float], float]) -> tuple[float, float]:
         for i in tops.tolist()
     )
     return max(peaks, key=lambda peak: peak[1])
-
-
-def _profile(
-    function: Callable[[float], float], estimate: float, peak: float, within: Interval
-) -> Profile:
-    def excess(x: float, level: float) -> float:  # nearly linear in x, so roots come quickly
-        return math.sqrt(2 * max(peak - function(x), 0)) - level
-
-    def ends(edge: float) -> list[float]:
-        found: list[float] = []
-        inner, step = estimate, math.copysign(0.01, edge - estimate)
-        for level in special.ndtri((1 + np.array(CONFIDENCES)) / 2):
-            while excess(outer := float(np.clip(inner + step, *within)), level) < 0:
-                if outer == edge:
-                    return found + [step * math.inf] * (len(CONFIDENCES) - len(found))
-                inner, step = outer, 2 * step
-            if excess(inner, level) < 0:
-                inner = optimize.brentq(excess, inner, outer, args=(level,), xtol=1e-8)
-            found.append(inner)
-        return found
-
-    return Profile(estimate, list(zip(ends(within[0]), ends(within[1]), strict=True)))

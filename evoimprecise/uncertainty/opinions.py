@@ -30,6 +30,7 @@ class Opinion:
     file: str = field(default="", compare=False)
     given_in: str = field(default="", compare=False)  # the unit that it was converted from
     note: str = field(default="", compare=False)
+    doubts: tuple[str, ...] = field(default=(), compare=False)  # about how its table was read
 
     def __post_init__(self) -> None:
         self._check_quantiles()

@@ -23,6 +23,7 @@ class Source:
     names: tuple[str, ...]
     parts: Weighted
     reliability: float = 1.0
+    as_stated: "Source | None" = None  # in the parameters themselves, if `parts` follow a ridge
 
     @classmethod
     def of_shape(cls, label: str, name: str, shape: Cuts, cuts: int, weight: float = 1) -> "Source":

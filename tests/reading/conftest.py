@@ -1,4 +1,5 @@
 import datetime
+import tomllib
 import zipfile
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -9,6 +10,8 @@ import xlwt
 
 import evoimprecise as evo
 from evoimprecise.reading.expert_table import read_opinions
+from evoimprecise.reading.records import read_records
+from evoimprecise.study.record_keys import Records
 
 PARAMETERS = {
     "scale": evo.Parameter(min=0, unit="h"),
@@ -100,5 +103,20 @@ def opinions():
             text, table = table.replace(" / ", "\n"), Path("table.csv")
             table.write_text(text, encoding="utf-8")
         return read_opinions(table, PARAMETERS, None, sheet)
+
+    return read
+
+
+@pytest.fixture
+def records():
+    """Reads a file or a CSV table as records, with the keys given as lines of a study file."""
+
+    def read(table, lines="", unit="h", law="weibull"):
+        if isinstance(table, str):
+            text, table = table.replace(" / ", "\n"), Path("log.csv")
+            table.write_text(text, encoding="utf-8")
+        names = {"mean": "a"} if law == "exponential" else {"scale": "a", "shape": "b"}
+        keys = Records(file=table, law=law, **names, **tomllib.loads(lines))
+        return read_records(keys, unit)
 
     return read

@@ -82,7 +82,7 @@ def test_quantiles_under_their_usual_headings(header, opinions):
 def test_a_blank_unit_below_another_is_queried(opinions, caplog):
     rows = opinions(f"{LONG},unit / scale,A,1,2,d / scale,B,7500,8500,")
     assert intervals(rows) == [("scale", 24, 48), A]
-    assert "row 3, scale: no unit, so read in 'h', not 'd' as above" in caplog.text
+    assert "row 3, scale: no unit, so read in 'h', not 'd' as in row 2" in caplog.text
 
 
 @pytest.mark.parametrize(

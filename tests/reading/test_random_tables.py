@@ -13,7 +13,7 @@ import evoimprecise as evo
 from evoimprecise import InputError
 from evoimprecise.reading.cell_values import Measure
 from evoimprecise.reading.numbers import Numbers
-from evoimprecise.reading.record_table import read_records
+from evoimprecise.reading.records import read_records
 from evoimprecise.reading.result_table import read_results
 from evoimprecise.study import rules
 from evoimprecise.study.record_keys import Records
@@ -157,13 +157,14 @@ def test_mangled_records_and_results():
 
     def records(text):
         path.write_text(text, encoding="utf-8")
-        assert read_records(Records(file=path, law="exponential", rate="r"), "h").exposure > 0
+        assert read_records(Records(file=path, law="exponential", rate="r"), "1/h").exposure > 0
 
     def results(text):
         path.write_text(text, encoding="utf-8")
         assert read_results(path, None)
 
     logs = ["time (d),event,entry,count\n5,1,0,2\n7,0,3,1", "failures,exposure,unit\n3,100,y"]
+    logs += ["id,time,event\nA,5,1\nA,9,0", "tag,start,end,event\nA,2020-01-05,13/02/2021,1"]
     assert 0 < outcomes(records, logs, 200) < 200
     tables = ["design,objective,low,high,mass,unit\na,x,1,2,1,h", "design,objective,range\na,x,1-2"]
     assert 0 < outcomes(results, tables, 200) < 200

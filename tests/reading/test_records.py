@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import evoimprecise as evo
-from evoimprecise.uncertainty.likelihood import profiles
-from evoimprecise.uncertainty.records import Lives
+from evoimprecise.uncertainty.likelihood import Likelihood
+from evoimprecise.uncertainty.lives import Lives
 
 FAILED = [
     634,
@@ -70,8 +70,8 @@ def test_a_weibull_life_gives_ten_nested_boxes():
 @pytest.mark.parametrize("size", [12, 20_000])
 def test_a_complete_lognormal_sample_has_a_closed_form(size):
     logs = np.random.default_rng(1).normal(3, 0.5, size)
-    lives = Lives(np.exp(logs), np.ones(size, bool), np.zeros(size), np.ones(size))
-    location, log_spread = profiles("lognormal", lives)
+    likelihood = Likelihood("lognormal", Lives.exact(np.exp(logs), np.ones(size, bool)))
+    location, log_spread = likelihood.locations, likelihood.spreads
     half = logs.std() * math.sqrt(math.exp(stats.chi2.ppf(0.95, 1) / size) - 1)
     assert location.intervals[9] == pytest.approx(
         (logs.mean() - half, logs.mean() + half), abs=1e-6
@@ -99,7 +99,8 @@ def test_late_entry_in_an_old_fleet():
         law = stats.weibull_min(shape, scale=scale)
         return np.where(failed, law.logpdf(time), law.logsf(time)).sum() - law.logsf(entry).sum()
 
-    location, log_spread = profiles("weibull", Lives(time, failed, entry, np.ones(900)))
+    ours = Likelihood("weibull", Lives.exact(time, failed, entry))
+    location, log_spread = ours.locations, ours.spreads
     best = optimize.minimize(lambda x: -likelihood(*x), [80, 3.7], method="Nelder-Mead")
     assert np.exp([location.estimate, -log_spread.estimate]) == pytest.approx(best.x, rel=1e-4)
     for end in np.exp(location.intervals[9]):
@@ -196,7 +197,7 @@ def test_the_archive_holds_all_that_the_report_needs(part, edit, cli):
     (part / "log.csv").write_text("time (months),event\n60,1\n96,1\n120,1\n132,0\n")
     (part / "experts.csv").write_text("parameter,expert,P5,P95,note\nscale,<b>A,8,12,<i>\n")
     records = 'records = [{ file = "log.csv", law = "weibull", scale = "scale", shape = "k" }]'
-    edit("study.toml", "constants.price", f"{records}\nconstants.k = 2\nconstants.price")
+    edit("study.toml", "constants.price", f"{records}\nparameters.k.min = 0\nconstants.price")
     assert cli("optimize part --out run --histories 20 --set age=5 --no-report").status == 0
     original = evo.load_study("part").resolved.definition
     for name in ("log.csv", "experts.csv"):

@@ -11,8 +11,8 @@ from evoimprecise.results.run import Run
 from evoimprecise.results.wording import titled
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.fitness import Array
+from evoimprecise.uncertainty.fits import Fit
 from evoimprecise.uncertainty.opinions import Opinion
-from evoimprecise.uncertainty.records import Fit
 
 _MOST_PARAMETERS = 24
 
@@ -52,7 +52,7 @@ def evidence_chart(definition: StudyDefinition, name: str) -> Chart:
 def survival_chart(fit: Fit) -> Chart:
     curve = fit.survival
     assert curve
-    marks: list[Mark] = [Line(curve.steps, curve.observed, BLACK, "Kaplan-Meier", stairs=True)]
+    marks: list[Mark] = [Line(curve.steps, curve.observed, BLACK, curve.method, stairs=True)]
     if curve.fitted:
         bounds = [curve.least, curve.greatest]
         marks.insert(0, Band(curve.ages, bounds, GREY, "within 95% bounds", opacity=0.5))
