@@ -1,5 +1,6 @@
 """Loading large tables: many experts' quantiles, and long logs of failures."""
 
+import datetime
 import tempfile
 from pathlib import Path
 
@@ -19,6 +20,18 @@ model.file = "model.py"
 variables.age = { low = 50, high = 500, step = 50 }
 objectives.cost = {}
 settings.histories = 200
+"""
+WORK_ORDERS = """
+parameters = { p0.unit = "d", p1 = {} }
+[[records]]
+file = "orders.csv"
+law = "weibull"
+scale = "p0"
+shape = "p1"
+columns = { item = "Equipment", date = "Finished", event = "Type" }
+failed = ["breakdown"]
+renewed = ["overhaul"]
+until = 2025-12-31
 """
 
 
@@ -54,6 +67,19 @@ def write_records(folder: Path, law: str, name: str) -> Path:
     return folder
 
 
+def write_work_orders(folder: Path) -> Path:
+    generator = np.random.default_rng(0)
+    days = np.ceil(200 * generator.weibull(2, (RECORDS // 20, 20))).cumsum(axis=1).astype(int)
+    words = generator.choice(["breakdown", "overhaul", "greasing"], days.shape)
+    lines = ["Order;Equipment;Finished;Type"]
+    for (item, k), day in np.ndenumerate(days):
+        date = datetime.date(2005, 1, 1) + datetime.timedelta(int(day))
+        lines.append(f"{len(lines)};P-{item};{date:%d.%m.%Y};{words[item, k]}")
+    (folder / "orders.csv").write_text("\n".join(lines))
+    (folder / "study.toml").write_text(STUDY + WORK_ORDERS)
+    return folder
+
+
 def loading(study: Path) -> str:
     """In a fresh process, with its imports."""
     code = "import sys, evoimprecise; evoimprecise.load_study(sys.argv[1])"
@@ -76,6 +102,7 @@ def main() -> None:
             ("weibull", "log.xlsx"),
         ):
             row(f"{law}, {file}", loading(write_records(folder, law, file)))
+        row("weibull, work orders", loading(write_work_orders(folder)))
 
 
 if __name__ == "__main__":
