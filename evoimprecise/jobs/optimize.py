@@ -31,6 +31,7 @@ from evoimprecise.text.noise import beaten_corner_notes
 from evoimprecise.uncertainty.tails import tail_notes
 
 _EXPLAINING_SAMPLES = 200
+_MOST_WEIGHED = 1000  # parameters: the worth of asking holds 16 n points of n values each
 
 
 def optimize(
@@ -134,7 +135,8 @@ def _explain(run: Run, context: RunContext, budget_left: int) -> Run:
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
         run = replace(run, changes=measure_changes(context, design, budget_left))
-        run = replace(run, worth=worth(run, context))
+        if len(context.definition.evidence.names) <= _MOST_WEIGHED:
+            run = replace(run, worth=worth(run, context))
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))

@@ -12,6 +12,8 @@ from evoimprecise.uncertainty.boxes import Boxes, combine, product
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array
 
+_MOST_MOVED = 500 * 500  # points x parameters in one step of a search for worst points
+
 
 def uniforms(settings: Settings, purpose: int, dimensions: int, count: int) -> Array:
     """Random or Latin hypercube numbers, (dimensions, count).
@@ -123,6 +125,14 @@ class SamplingPlan:
                 "Bounds from sampled points alone understate the width: they, and any limit or "
                 "saving, hold only at the points run. --bounds corners searches for the worst."
             )
+        count = len(self.evidence.names)
+        if self.settings.bounds != "sample" and moved_singly(count) < count:
+            notes.append(
+                f"The search for worst points probes the direction of all {count:,} parameters, "
+                f"and then moves only the {moved_singly(count):,} with the least effect. Where "
+                "another's direction changes, or its experts' intervals lie apart, a worse point "
+                "can escape it."
+            )
         if unbounded := self.evidence.unbounded:
             notes.append(
                 f"Some doubt about {', '.join(unbounded)} spreads over an unbounded range, which "
@@ -164,6 +174,11 @@ class SamplingPlan:
         # Every box needs a point, or the masses would not sum to 1.
         spare = inside(boxes, uniforms(settings, 3, len(boxes.names), len(boxes)))
         return np.concatenate([points, spare[[not len(own) for own in boxes.members(points)]]])
+
+
+def moved_singly(parameters: int) -> int:
+    """How many a search for worst points moves one at a time: all, of up to 500."""
+    return min(parameters, _MOST_MOVED // max(parameters, 1))
 
 
 def one_at_a_time(centre: Array, low: Array, high: Array) -> Array:

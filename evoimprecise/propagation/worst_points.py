@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.propagation.points import one_at_a_time
+from evoimprecise.propagation.points import moved_singly, one_at_a_time
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Array
@@ -31,6 +31,7 @@ _MOST_STEPS = 60
 _SMALLEST_WAVE, _EXACT_WAVE, _GROWTH = 4, 64, 4
 _MOST_PLACES = 4  # of each quantity, that are tried in every box
 _MOST_PAIRS = 1000
+_MOST_VALUES = 10_000_000  # points x parameters that the boxes may add
 _FINEST_EXACT, _FINEST_NOISY = 1 / 512, 1 / 8  # steps, as shares of a box's side
 # In standard errors: what a flip must gain, and what a move inwards must.
 _FLIP_GAIN, _INNER_GAIN = 0.25, 2.0
@@ -70,6 +71,7 @@ def worst_points(
     """
     search = _Search(quantities, noise, evidence, known)
     places = search.everywhere(pairs=effort >= len(noise) * len(evidence.names) ** 2 / 2)
+    effort = min(effort, _MOST_VALUES / max(len(evidence.names), 1))
     settled = boxes is None or search.in_boxes(boxes, places, reached, effort)
     rows = sorted(search.kept)
     values = search.values[:, rows]
@@ -86,6 +88,7 @@ class _Climb:
     place: Array
     best: float = -np.inf
     step: float = 1.0
+    part: slice | None = None  # the columns of the source that it has put in another box
 
 
 class _Search:
@@ -109,6 +112,7 @@ class _Search:
         self._best: dict[int, _Climb] = {}  # by quantity, over all the evidence
         self.kept = set(range(len(self.points)))
         self.inner = np.zeros(len(noise), dtype=bool)
+        self.movable = np.ones((len(noise), len(evidence.names)), dtype=bool)
 
     def everywhere(self, pairs: bool) -> list[Array]:
         """Search all the evidence, and give the place of each quantity's greatest."""
@@ -163,10 +167,13 @@ class _Search:
             for end in ("low", "high")
         )
         size = len(low)
-        probes = one_at_a_time(np.full(size, 0.5), np.zeros(size), np.ones(size))
+        probes = one_at_a_time(self._points(low, high, np.full(size, 0.5)), low, high)
         known = self.values.argmax(axis=1) if len(self.points) else []
-        values = self._run(self._points(low, high, probes), keep=~self.noise.any())
+        values = self._run(probes, keep=~self.noise.any())
         rising = values[:, 1::2] > values[:, ::2]
+        # The parameters with the least effect are the likeliest to have misled the probes.
+        effects = _gain(values[:, 1::2], values[:, ::2]) + _gain(values[:, ::2], values[:, 1::2])
+        self.movable = np.argsort(np.argsort(effects, kind="stable")) < moved_singly(size)
         climbs = [_Climb(q, low, high, up.astype(float)) for q, up in enumerate(rising)]
         climbs += [self._climb_from(q, self.points[row]) for q, row in enumerate(known)]
         self._score(climbs)
@@ -212,7 +219,7 @@ class _Search:
         for _ in range(_MOST_STEPS):
             if not (climbs := [climb for climb in climbs if climb.step]):
                 return
-            moves = [_moves(climb) for climb in climbs]
+            moves = [_moves(climb, self.movable[climb.quantity]) for climb in climbs]
             scores = self._try(climbs, moves)
             joint = [_together(c, m, s) for c, m, s in zip(climbs, moves, scores, strict=True)]
             more = self._try(climbs, joint)
@@ -245,6 +252,9 @@ class _Search:
         """Move each quantity's best to its best option, where that gains. Whether any did."""
         tried = [list(options(climb)) for climb in self._best.values()]
         self._score([option for own in tried for option in own])
+        joint = [_jointly(best, own) for best, own in zip(self._best.values(), tried, strict=True)]
+        self._score([option for own in joint for option in own])
+        tried = [own + more for own, more in zip(tried, joint, strict=True)]
         tops = [max(own, key=lambda option: option.best) for own in tried if own]
         better = [
             top for top in tops if self._gains(self._best[top.quantity], top.best, _FLIP_GAIN)
@@ -255,11 +265,13 @@ class _Search:
     def _other_boxes(self, climb: _Climb) -> Iterator[_Climb]:
         """Each source in turn in its other outermost boxes, at this place and the opposite one."""
         for group, part in self._parts():
+            if not self.movable[climb.quantity, part].any():
+                continue
             for low, high in zip(group.low, group.high, strict=True) if len(group) > 1 else ():
                 for own in (climb.place[part].round(), 1 - climb.place[part].round()):
                     ends, place = (climb.low.copy(), climb.high.copy()), climb.place.copy()
                     ends[0][part], ends[1][part], place[part] = low, high, own
-                    yield _Climb(climb.quantity, *ends, place)
+                    yield _Climb(climb.quantity, *ends, place, part=part)
 
     def _parts(self) -> Iterator[tuple[Boxes, slice]]:
         start = 0
@@ -311,11 +323,14 @@ def _gain(after: Array, before: Array) -> Array:
         return np.where(after > before, after - before, 0)
 
 
-def _moves(climb: _Climb) -> Array:
+def _moves(climb: _Climb, movable: Array) -> Array:
     """Each parameter in turn a step down and a step up, where that leads anywhere."""
-    down, up = ((climb.place + way * climb.step).clip(0, 1) for way in (-1, 1))
-    places = one_at_a_time(climb.place, down, up)
-    return places[(places != climb.place).any(axis=1) & np.repeat(climb.low < climb.high, 2)]
+    place = climb.place[:, None]
+    steps = (place + np.array([-1, 1]) * climb.step).clip(0, 1)
+    columns, ways = np.nonzero((steps != place) & (movable & (climb.low < climb.high))[:, None])
+    places = np.tile(climb.place, (len(columns), 1))
+    places[np.arange(len(columns)), columns] = steps[columns, ways]
+    return places
 
 
 def _together(climb: _Climb, moves: Array, values: Array) -> Array:
@@ -325,6 +340,17 @@ def _together(climb: _Climb, moves: Array, values: Array) -> Array:
     for move in moves[gaining]:
         place = np.where(move != climb.place, move, place)
     return place[None] if len(gaining) > 1 else moves[:0]
+
+
+def _jointly(climb: _Climb, options: list[_Climb]) -> list[_Climb]:
+    """Each source in its best other box at once, if several gain."""
+    gaining = sorted(
+        (own for own in options if own.part and own.best > climb.best), key=lambda own: own.best
+    )
+    joint = np.array([climb.low, climb.high, climb.place])
+    for option in gaining:
+        joint[:, option.part] = np.array([option.low, option.high, option.place])[:, option.part]
+    return [_Climb(climb.quantity, *joint)] if len(gaining) > 1 else []
 
 
 def _pair_flips(climb: _Climb) -> Iterator[_Climb]:

@@ -12,12 +12,16 @@ from evoimprecise.uncertainty.fits import BestScales, Fit, Survival
 from evoimprecise.uncertainty.opinions import Opinion
 from evoimprecise.uncertainty.ridge import LifeLaw, Ridge
 
+# The groups are for other programs, and follow from the rest. Each takes four datasets.
+_MOST_GROUPS = 500
+
 
 def put_definition(file: h5py.File, definition: StudyDefinition) -> None:
     put_json(file, "study", json.loads(definition.model_dump_json()))
     put_json(file, "evidence/opinions", [asdict(opinion) for opinion in definition.opinions])
     put_json(file, "evidence/fits", [asdict(fit) for fit in definition.fits])
-    for number, group in enumerate(definition.evidence.groups):
+    groups = definition.evidence.groups
+    for number, group in enumerate(groups if len(groups) <= _MOST_GROUPS else ()):
         put_json(file, f"evidence/groups/{number}/parameters", group.names)
         for part in ("low", "high", "mass"):
             put(file, f"evidence/groups/{number}/{part}", getattr(group, part))

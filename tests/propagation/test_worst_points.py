@@ -80,3 +80,17 @@ def test_the_share_of_sampled_boxes_that_shows_a_mass(mass, boxes):
     hits = round(needed_share(mass, boxes) * boxes)
     assert binom.sf(hits - 1, boxes, mass) <= RISK < binom.sf(hits - 2, boxes, mass)
     assert needed_share(0.999, 500) == 1 and needed_share(mass, 0) == mass
+
+
+def test_many_parameters_whose_experts_lie_apart():
+    signs = np.resize([1, 1, 1, -1], 100)
+    most = greatest(lambda x: x @ signs, evidence_of(*[[[(0, 1)], [(2, 3)]]] * 100))[1]
+    assert most == 75 * 3
+
+
+def test_of_very_many_parameters_those_that_seem_idle_are_moved():
+    """The last has its peak in the middle, and the same value at both ends."""
+    found, most = greatest(
+        lambda x: x[:, :-1].sum(axis=1) - x[:, -1] ** 2, evidence_of(*[[[(-1, 1)]]] * 1000)
+    )
+    assert most == 999 and len(found.points) < 2 * 1000 + 12 * 250
