@@ -15,7 +15,8 @@ from evoimprecise.reading.expert_layout import (
     header_score,
 )
 from evoimprecise.reading.finding import read_book
-from evoimprecise.reading.opinion_reader import Entry, OpinionReader
+from evoimprecise.reading.opinion_reader import OpinionReader
+from evoimprecise.reading.opinion_values import Entry
 from evoimprecise.reading.tables import Book, Table
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.opinions import Opinion

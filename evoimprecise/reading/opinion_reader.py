@@ -4,46 +4,39 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
 
 from evoimprecise.errors import InputError, at, log, unknown
-from evoimprecise.reading.cell_values import Measure, stated_unit
+from evoimprecise.reading.cell_values import stated_unit
 from evoimprecise.reading.cells import folded, name_in, says_nothing, words
-from evoimprecise.reading.expert_headings import ERROR_FACTOR, SHARES, Part, is_value
+from evoimprecise.reading.expert_headings import SHARES, is_value
 from evoimprecise.reading.expert_layout import (
     Block,
     Layout,
 )
-from evoimprecise.reading.intervals import open_end
-from evoimprecise.reading.numbers import Numbers, scaled
-from evoimprecise.reading.opinion_values import closed, lognormal_quantiles, statement
+from evoimprecise.reading.numbers import Numbers
+from evoimprecise.reading.opinion_values import Entry, OpinionValues, statement
 from evoimprecise.reading.summaries import find_summaries
 from evoimprecise.reading.tables import Book, Table
-from evoimprecise.reading.unit_checks import UnitChecks, check_not_inverse
 from evoimprecise.reading.units import is_unit
 from evoimprecise.study import limits
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.fitness import check_masses
 from evoimprecise.uncertainty.opinions import Opinion
 
-Entry = tuple[str, dict[Any, Any], Block]  # a place, the cells by role, and their columns
-
 
 class OpinionReader:
     def __init__(self, book: Book, parameters: Mapping[str, Parameter]) -> None:
         self.book = book
         self.parameters = parameters
-        self.measures = {name: Measure(each.unit, loose=True) for name, each in parameters.items()}
+        self.values = OpinionValues(parameters)
         self.opinions: list[Opinion] = []
         self.with_mass: set[tuple[str, str]] = set()  # places and parameters
         self.silent: dict[str, None] = {}  # the parameters on which somebody has no opinion
         self.answered = False
-        self.doubts: dict[tuple[str, str], str] = {}
-        self.units = UnitChecks()
 
     def read(self, table: Table, layout: Layout, entries: Iterable[Entry]) -> None:
         columns = layout.columns
@@ -67,10 +60,9 @@ class OpinionReader:
                 continue
             _check_count(len(self.opinions) + 1)
             self.opinions.append(opinion := self._opinion(table, place, row, block, numbers))
-            if [opinion.expert] == list(layout.blocks) and is_unit(opinion.expert):
-                doubt = f"{opinion.expert!r} is read as an expert; for the unit, spell it out"
-                if len(opinion.expert) == 2:
-                    self.doubts.setdefault((opinion.parameter, doubt), place)
+            if [who := opinion.expert] == list(layout.blocks) and len(who) == 2 and is_unit(who):
+                doubt = f"{who!r} is read as an expert; for the unit, spell it out"
+                self.values.doubts.setdefault((opinion.parameter, doubt), place)
 
     def finish(self) -> None:
         doubts = self._leave_out_summaries()
@@ -78,11 +70,11 @@ class OpinionReader:
         blank_form = self.book.tables[0].sheet and not self.answered
         if not self.opinions and not blank_form:
             raise InputError("no expert gave an interval; fill in some.")
-        for (name, doubt), place in (self.doubts | self.units.doubts()).items():
+        for (name, doubt), place in (self.values.doubts | self.values.units.doubts()).items():
             doubts.append((name, f"{self.book.path.name}, {place}, {name}: {doubt}."))
         for doubt in dict.fromkeys(doubt for _, doubt in doubts):
             log.warning("%s", doubt)
-        conversions = list(self.units.conversions(self.book.path.name))
+        conversions = list(self.values.units.conversions(self.book.path.name))
         if conversions:
             log.info("%s", conversions[0][1])
         doubts += conversions
@@ -104,7 +96,8 @@ class OpinionReader:
     def _leave_out_summaries(self) -> list[tuple[str, str]]:
         """Returns what to say of them, by parameter."""
         sure, doubtful = find_summaries(self.opinions)
-        self.opinions = [row for row in self.opinions if all(row is not own for own in sure)]
+        left_out = set(map(id, sure))
+        self.opinions = [row for row in self.opinions if id(row) not in left_out]
         fates = (
             (sure, "sums up the other experts, and is left out"),
             (doubtful, "counts as an expert; if it only sums up the others, delete it"),
@@ -152,7 +145,7 @@ class OpinionReader:
             if row["expert"] == "":
                 raise InputError("the expert is empty; fill it in.")
             expert, group = name_in(row["expert"]), name_in(row.get("group"))
-        values = self._values(table, place, name, row, block, numbers, unit)
+        values, given = self.values.read(table, (place, row, block), name, numbers, unit)
         shares = {part: values.pop(part) for part in set(SHARES.values()) & set(values)}
         expert = expert or ("expert" if {"confidence", "mass"} & set(shares) else place)
         if "mass" in shares:
@@ -161,77 +154,10 @@ class OpinionReader:
                 raise InputError(f"{place} has both a weight and a mass; keep one.")
             self.with_mass.add((place, name))
         about = {"group": group, "place": place, "file": self.book.path.name, "note": row["note"]}
-        given = self._units_used(name, place)
         return Opinion(
             name, expert, **statement(place, name, values, row), **shares, **about, given_in=given
         )
 
-    def _values(
-        self,
-        table: Table,
-        place: str,
-        name: str,
-        row: dict[Any, Any],
-        block: Block,
-        numbers: Numbers,
-        unit: str,
-    ) -> dict[Any, Any]:
-        """By role, in the study's unit. `unit` is the row's."""
-        measure, parameter = self.measures[name], self.parameters[name]
-        values: dict[Any, Any] = {}
-        for part, column in block.items():
-            if (is_value(part) or part in SHARES) and not says_nothing(cell := row[part]):
-                with at(f"{place}, {_called(part)} of {name}"):
-                    if part in SHARES:
-                        values[part] = _share(cell, numbers, column.unit)
-                        continue
-                    stated = stated_unit(column.unit, unit)
-                    check_not_inverse(words(table.header[column.position]), stated, name, parameter)
-                    if part != "interval":
-                        values[part] = measure.value(cell, numbers, stated)
-                    elif end := open_end(cell):
-                        cell = end[1]
-                        values[part] = closed(
-                            parameter, end[0], measure.value(cell, numbers, stated)
-                        )
-                    else:
-                        values[part] = measure.interval(cell, numbers, stated)
-                    parameter.check(*np.atleast_1d(values[part]))
-                    self.units.add(table.sheet, place, name, cell, numbers, stated, measure)
-        with at(f"{place}, {name}"):
-            self.units.check_row()
-        if not says_nothing(row.get(ERROR_FACTOR, "")):
-            with at(f"{place}, error factor of {name}"):
-                if values.keys() <= {0.5, "best", *SHARES}:
-                    heading = (
-                        folded(table.header[block["best"].position]) if "best" in block else ""
-                    )
-                    is_mean = bool(re.search("mean|average|expected", heading))
-                    values |= lognormal_quantiles(values, numbers.read(row[ERROR_FACTOR]), is_mean)
-                    parameter.check(values[0.05], values[0.95])
-                else:
-                    measure.doubts.append("the error factor is not used beside other bounds")
-        return values
-
-    def _units_used(self, name: str, place: str) -> str:
-        """The units that the row was converted from. Doubts about them are kept for the end."""
-        measure = self.measures[name]
-        given = ", ".join(dict.fromkeys(measure.converted))
-        for doubt in measure.doubts:
-            self.doubts.setdefault((name, doubt), place)
-        measure.converted.clear()
-        measure.doubts.clear()
-        return given
-
 
 def _check_count(opinions: int) -> None:
     limits.check_limit("opinions", opinions, limits.OPINIONS, "give fewer")
-
-
-def _called(part: Part) -> str:
-    return f"{100 * part:g}% quantile" if isinstance(part, float) else part
-
-
-def _share(cell: Any, numbers: Numbers, unit: str) -> float:
-    value = numbers.read(cell)
-    return scaled(value, Fraction(1, 100)) if unit == "%" and "%" not in words(cell) else value

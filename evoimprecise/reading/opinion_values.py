@@ -1,13 +1,93 @@
 """The numbers of one opinion: an interval, a triangle or quantiles."""
 
 import math
+import re
+from collections.abc import Mapping
+from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
 
-from evoimprecise.errors import InputError
-from evoimprecise.reading.numbers import not_a_number
+import numpy as np
+
+from evoimprecise.errors import InputError, at
+from evoimprecise.reading.cell_values import Measure, stated_unit
+from evoimprecise.reading.cells import folded, says_nothing, words
+from evoimprecise.reading.expert_headings import ERROR_FACTOR, SHARES, Part, is_value
+from evoimprecise.reading.expert_layout import Block
+from evoimprecise.reading.intervals import open_end
+from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
+from evoimprecise.reading.tables import Table
+from evoimprecise.reading.unit_checks import UnitChecks, check_not_inverse
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.fitness import Interval
+
+Entry = tuple[str, dict[Any, Any], Block]  # a place, the cells by role, and their columns
+
+
+class OpinionValues:
+    """Reads the entries' numbers in the study's units, and keeps the doubts about those."""
+
+    def __init__(self, parameters: Mapping[str, Parameter]) -> None:
+        self.parameters = parameters
+        self.measures = {name: Measure(each.unit, loose=True) for name, each in parameters.items()}
+        self.units = UnitChecks()
+        self.doubts: dict[tuple[str, str], str] = {}  # the first place of each, with its parameter
+
+    def read(
+        self, table: Table, entry: Entry, name: str, numbers: Numbers, unit: str
+    ) -> tuple[dict[Any, Any], str]:
+        """The values by role, and the units that they were converted from. `unit` is the row's."""
+        (place, row, block), measure = entry, self.measures[name]
+        values: dict[Any, Any] = {}
+        for part, column in block.items():
+            if (is_value(part) or part in SHARES) and not says_nothing(cell := row[part]):
+                with at(f"{place}, {_called(part)} of {name}"):
+                    if part in SHARES:
+                        values[part] = _share(cell, numbers, column.unit)
+                        continue
+                    stated, heading = stated_unit(column.unit, unit), table.header[column.position]
+                    check_not_inverse(words(heading), stated, name, self.parameters[name])
+                    values[part], cell = self._value(name, part, cell, numbers, stated)
+                    self.units.add(table.sheet, place, name, cell, numbers, stated, measure)
+        with at(f"{place}, {name}"):
+            self.units.check_row()
+        if not says_nothing(row.get(ERROR_FACTOR, "")):
+            with at(f"{place}, error factor of {name}"):
+                heading = table.header[block["best"].position] if "best" in block else ""
+                self._spread(name, values, row[ERROR_FACTOR], numbers, folded(heading))
+        given = ", ".join(dict.fromkeys(measure.converted))
+        for doubt in measure.doubts:
+            self.doubts.setdefault((name, doubt), place)
+        measure.converted.clear()
+        measure.doubts.clear()
+        return values, given
+
+    def _value(
+        self, name: str, part: Part, cell: Any, numbers: Numbers, stated: str
+    ) -> tuple[Any, Any]:
+        """A number or an interval, and the part of the cell that holds its numbers."""
+        measure, parameter = self.measures[name], self.parameters[name]
+        value: float | Interval
+        if part != "interval":
+            value = measure.value(cell, numbers, stated)
+        elif found := open_end(cell):
+            end, cell = found
+            value = _closed(parameter, end, measure.value(cell, numbers, stated))
+        else:
+            value = measure.interval(cell, numbers, stated)
+        parameter.check(*np.atleast_1d(value))
+        return value, cell
+
+    def _spread(
+        self, name: str, values: dict[Any, Any], factor: Any, numbers: Numbers, heading: str
+    ) -> None:
+        """Add the quantiles of an error factor. `heading` is that of any best estimate."""
+        if values.keys() <= {0.5, "best", *SHARES}:
+            is_mean = bool(re.search("mean|average|expected", heading))
+            values |= _lognormal_quantiles(values, numbers.read(factor), is_mean)
+            self.parameters[name].check(values[0.05], values[0.95])
+        else:
+            self.measures[name].doubts.append("the error factor is not used beside other bounds")
 
 
 def statement(place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]) -> dict[str, Any]:
@@ -29,7 +109,7 @@ def statement(place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]
     return values
 
 
-def closed(parameter: Parameter, end: str, value: float) -> Interval:
+def _closed(parameter: Parameter, end: str, value: float) -> Interval:
     """An interval of which one `end` is given. The other is the parameter's own limit."""
     low = parameter.min if math.isfinite(parameter.min) else parameter.whole[0]
     high = parameter.max if math.isfinite(parameter.max) else parameter.whole[1]
@@ -40,7 +120,7 @@ def closed(parameter: Parameter, end: str, value: float) -> Interval:
     return min(low, value), value
 
 
-def lognormal_quantiles(values: dict[Any, Any], factor: float, is_mean: bool) -> dict[Any, float]:
+def _lognormal_quantiles(values: dict[Any, Any], factor: float, is_mean: bool) -> dict[Any, float]:
     """The 5, 50 and 95% quantiles that a median, or a mean, and an error factor stand for."""
     if not 1 <= factor < 1e100:
         raise InputError(f"found {factor:g}; give 1 or more, the 95% quantile over the median.")
@@ -51,3 +131,12 @@ def lognormal_quantiles(values: dict[Any, Any], factor: float, is_mean: bool) ->
     if not median > 0:
         raise InputError("it goes with a value above 0; give low and high instead.")
     return {0.05: median / factor, 0.5: median, 0.95: median * factor}
+
+
+def _called(part: Part) -> str:
+    return f"{100 * part:g}% quantile" if isinstance(part, float) else part
+
+
+def _share(cell: Any, numbers: Numbers, unit: str) -> float:
+    value = numbers.read(cell)
+    return scaled(value, Fraction(1, 100)) if unit == "%" and "%" not in words(cell) else value

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from evoimprecise.reading.cells import folded
 from evoimprecise.uncertainty.opinions import Opinion
+from evoimprecise.uncertainty.sources import by
 
 _CENTRE = (
     r"(weighted |geometric |group |panel |overall )?(average|avg\.?|mean|median)|mittelwert|moyenne"
@@ -22,9 +23,9 @@ def find_summaries(opinions: Sequence[Opinion]) -> tuple[list[Opinion], list[Opi
     named = {row.expert for row in opinions if _SUMMARY.fullmatch(folded(row.expert))}
     sure: list[Opinion] = []
     doubtful: list[Opinion] = []
+    experts = by((row for row in opinions if row.expert not in named), lambda row: row.parameter)
     for row in (row for row in opinions if row.expert in named):
-        others = [o for o in opinions if o.parameter == row.parameter and o.expert not in named]
-        if others:
+        if others := experts.get(row.parameter):
             (sure if _sums_up(row, others) else doubtful).append(row)
     return sure, doubtful
 

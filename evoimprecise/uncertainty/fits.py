@@ -90,7 +90,8 @@ class Fit:
         records = f"The records in {self.source} ({self})"
         if self.unbounded:
             hint = " A known shape needs fewer failures, or none." if len(self.bounds) > 1 else ""
-            side = "" if self.failures or len(self.bounds) > 1 else " on both sides"
+            intervals = self.bounds[self.unbounded[0]]
+            side = " from above" if intervals[-1][0] < intervals[0][0] else ""
             notes.append(
                 f"{records} cannot bound {' and '.join(self.unbounded)}{side}: only a range, or an "
                 f"expert with Dempster's rule, can.{hint}"

@@ -121,3 +121,5 @@ def test_refusals(table, lines, words, records):
 def test_a_word_that_is_nearly_listed_is_queried(records):
     found = records("time,event / 5,Seal / 6,seal leak / 7,bearing", 'failed = "seal"')
     assert found.failures == 1 and "'seal leak' does not count as 'seal'" in found.doubts[0]
+    found = records("time,event,kind / 5,1,Pump / 6,1,pump. / 7,1,fan", 'where.kind = "pump"')
+    assert found.failures == 1 and "'pump.' does not count as 'pump'" in found.doubts[0]

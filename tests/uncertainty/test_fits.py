@@ -219,7 +219,7 @@ def test_an_expert_gives_the_shape(shape, failed):
 def test_no_failure_bounds_a_lognormal_life_from_below():
     own = study({"time": [500] * 20, "event": [0] * 20}, b=0.5, law="lognormal")
     assert at_age(own, 500).support == pytest.approx((0, 1 - 0.025 ** (1 / 20)))
-    assert "cannot bound a" in notes(own)
+    assert "cannot bound a from above" in notes(own)
 
 
 def test_the_nominal_scale_goes_with_the_nominal_shape():

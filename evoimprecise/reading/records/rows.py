@@ -1,6 +1,7 @@
 """The rows of a table of records that count, and the account of those that do not."""
 
 import datetime
+import difflib
 import re
 from collections.abc import Callable, Sequence
 from itertools import compress
@@ -93,6 +94,13 @@ class Rows:
         if absent := [value for value in values if status_word(value) not in spelt.values()]:
             found = some(dict.fromkeys(repr(shown(cell)) for cell in spelt))
             raise InputError(f"no row has {heading} = {absent[0]!r}; found {found}.")
+        unwanted = [word for word in dict.fromkeys(spelt.values()) if word not in wanted]
+        for value in values:
+            if alike := nearly(status_word(value), unwanted):
+                self.doubts.append(
+                    f"{heading} = {some(map(repr, alike), 3)} does not count as {value!r}; if it "
+                    "should, add it to where."
+                )
         others = np.array([spelt[cell] not in wanted for cell in cells])
         self.leave_out(others, f"where {heading} is not {' or '.join(map(repr, values))}")
 
@@ -100,6 +108,14 @@ class Rows:
 def status_word(cell: Any) -> str:
     """A cell as it is compared with the study's words."""
     return re.sub(r"^(\d+)[.,]0+$", r"\1", folded(shown(cell)))
+
+
+def nearly(word: str, others: Sequence[str]) -> list[str]:
+    """The others that hold the word, or misspell it. Those that differ in a number do neither."""
+    digits = re.findall(r"\d+", word)
+    others = [own for own in others[:2000] if re.findall(r"\d+", own) == digits]
+    alike = difflib.get_close_matches(word, others, cutoff=0.85) if len(word) > 4 else []
+    return list(dict.fromkeys(alike + [own for own in others if len(word) > 3 and word in own]))
 
 
 def shown(cell: Any) -> str:

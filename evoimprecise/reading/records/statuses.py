@@ -1,6 +1,5 @@
 """What each row's status word means: a failure, a renewal, or neither."""
 
-import difflib
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from evoimprecise.errors import InputError
 from evoimprecise.reading.cells import folded, name_in
 from evoimprecise.reading.records.lines import ADD, columns_line, list_line, some
-from evoimprecise.reading.records.rows import Rows, status_word
+from evoimprecise.reading.records.rows import Rows, nearly, status_word
 from evoimprecise.uncertainty.fitness import Array
 
 _YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
@@ -72,11 +71,10 @@ def _among(rows: Rows, role: str, found: Array, key: str, listed: tuple[str, ...
     """The rows with one of the words listed. A word that is nearly one of them is queried."""
     present = np.unique(found).tolist()
     every = {status_word(word) for word in (*(rows.keys.failed or ()), *(rows.keys.renewed or ()))}
-    others = [word for word in present[:2000] if word and word not in every]
+    others = [word for word in present if word and word not in every]
     for typed in listed:
         word = status_word(typed)
-        alike = difflib.get_close_matches(word, others, cutoff=0.85) if len(word) > 4 else []
-        alike += [own for own in others if len(word) > 3 and own.startswith(word)]
+        alike = nearly(word, others)
         if word not in present and alike:
             raise InputError(
                 f"no row has the {role} {typed!r} that is listed under {key}. Did you mean "
@@ -84,7 +82,7 @@ def _among(rows: Rows, role: str, found: Array, key: str, listed: tuple[str, ...
             )
         if alike:
             rows.doubts.append(
-                f"{some(map(repr, dict.fromkeys(alike)), 3)} does not count as {typed!r}; if it "
+                f"{some(map(repr, alike), 3)} does not count as {typed!r}; if it "
                 f"should, add it to {key}."
             )
         elif word not in present:
