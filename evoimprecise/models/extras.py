@@ -15,6 +15,11 @@ class Extras:
     file: Path | None = None  # its code
     version: str | None = None  # what its results are keyed by, in place of its source
     counts_events = False
+    file_keys: tuple[str, ...] = ()  # those under [system] that name a file beside the study
+
+    def complete(self, definition: StudyDefinition) -> StudyDefinition:
+        """The study with all that its [system] implies. This is called once, as it is read."""
+        return definition
 
     def describe(self, definition: StudyDefinition) -> list[str]:
         """How the study was understood, in paragraphs."""
@@ -38,4 +43,8 @@ class Extras:
 
 
 def extras_of(model: Model) -> Extras:
-    return resolve_name(BUILT_IN[model.bundled])() if model.bundled in BUILT_IN else Extras()
+    return extras_named(model.bundled)
+
+
+def extras_named(bundled: object) -> Extras:
+    return resolve_name(BUILT_IN[str(bundled)])() if str(bundled) in BUILT_IN else Extras()

@@ -131,7 +131,9 @@ class BoundModel:
         try:
             with self._blamed(designs[0], points[0]):
                 random = WatchedRandom(keys)
-                result = _called(function, Batch(values, *shape), random)
+                x = Batch(values, *shape)
+                x.wanted_outputs = tuple(self._bins)
+                result = _called(function, x, random)
                 return self._checked(result, (*shape, len(keys)), random)
         except ModelError as error:
             if isinstance(error.__cause__, CompileError):  # no design is at fault

@@ -42,11 +42,12 @@ class Inputs:
 class Batch(Inputs):
     """The inputs of a batch model, with helpers that lay them out for a kernel."""
 
-    __slots__ = ("batch_shape",)
+    __slots__ = ("batch_shape", "wanted_outputs")
 
     def __init__(self, values: Mapping[str, Any], designs: int, points: int) -> None:
         super().__init__(values)
         self.batch_shape = (designs, points)
+        self.wanted_outputs: tuple[str, ...] = ()  # if any are named, others may be left out
 
     def by_design(self, *names: str) -> Array:
         """Variables or constants as an array (designs, names)."""

@@ -1,23 +1,32 @@
 """What the plant offers beside its outputs."""
 
 from dataclasses import replace
+from fractions import Fraction
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from evoimprecise.errors import at
 from evoimprecise.models.code import FileCode
 from evoimprecise.models.extras import Extras
 from evoimprecise.models.inputs import Batch
 from evoimprecise.models.random import Random
 from evoimprecise.plant.description.diagram import diagram
+from evoimprecise.plant.description.formulas import times
+from evoimprecise.plant.description.modes import account_names
+from evoimprecise.plant.description.of_study import plant_of, with_units
 from evoimprecise.plant.description.plant import Plant
-from evoimprecise.plant.description.values import Values
+from evoimprecise.plant.description.ranges import Ranges
+from evoimprecise.plant.description.values import Values, check_copies
 from evoimprecise.plant.description.warnings import warnings
 from evoimprecise.plant.description.words import describe
+from evoimprecise.plant.register.reader import with_register
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.results.breakdown import CAUSES, Account, Breakdown
 from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
@@ -36,26 +45,56 @@ class PlantExtras(Extras):
     file = Path(__file__).parent / "simulator" / "batch.py"
     version = _STORED_AS.get(VERSION, f"plant-{VERSION}")
     counts_events = True
+    file_keys = ("register",)
+
+    def complete(self, definition: StudyDefinition) -> StudyDefinition:
+        return with_units(with_register(definition))
 
     def describe(self, definition: StudyDefinition) -> list[str]:
-        return describe(Plant(definition.system))
+        plant = plant_of(definition)
+        return describe(plant, Ranges(plant, definition))
 
     def check(self, definition: StudyDefinition) -> list[str]:
-        return warnings(definition, Plant(definition.system))
+        plant = plant_of(definition)
+        if not any(each.rule for each in definition.constraints):  # else designs are checked singly
+            ranges = Ranges(plant, definition)
+            counts = {name: ranges.of(each.count) for name, each in plant.system.components.items()}
+            with at("system.components"):
+                check_copies(
+                    plant, {k: high if high < inf else low for k, (low, high) in counts.items()}
+                )
+        return warnings(definition, plant)
+
+    def priced_objectives(self, definition: StudyDefinition) -> list[str]:
+        statistics = {name: each.statistic(name) for name, each in definition.objectives.items()}
+        costed = any(each.output in ("cost", "cost_rate") for each in statistics.values())
+        plant = plant_of(definition)
+        if not (costed and Ranges(plant, definition).most(plant.system.downtime_cost)):
+            return []
+        priced = (Statistic("unavailability"), Statistic("lost_production"))
+        return [name for name, each in statistics.items() if each in priced]
 
     def count_events(self, definition: StudyDefinition, code: FileCode, design: Design) -> float:
         return _run(code, _nominal_inputs(definition, design), Histories(_TRIAL_HISTORIES, 0), 0)[2]
 
     def break_down(self, definition: StudyDefinition, code: FileCode, design: Design) -> Breakdown:
-        settings, plant = definition.settings, Plant(definition.system)
+        settings, plant = definition.settings, plant_of(definition)
         histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
         inputs = _nominal_inputs(definition, design)
         values = Values(plant, inputs)
         accounts = _run(code, inputs, Histories(histories, settings.seed), _PERIODS)[1]
         horizon = values.single(plant.system.horizon)
-        downtime, cost = _account(accounts[:, 0] / horizon, plant), _account(accounts[:, 1], plant)
-        blocks = diagram(plant.structure, values)
-        return Breakdown(design, histories, horizon, blocks, describe(plant), downtime, cost)
+        downtime, cost, lost = np.moveaxis(accounts, 2, 0)
+        return Breakdown(
+            design,
+            histories,
+            horizon,
+            diagram(plant, values),
+            self.describe(definition),
+            _account(downtime / horizon, plant),
+            _account(times(cost, plant.output_factors.get("cost", Fraction(1))), plant),
+            _account(lost / horizon, plant) if plant.levels else None,
+        )
 
 
 def _run(code: FileCode, inputs: dict[str, Any], histories: Histories, periods: int) -> Any:
@@ -74,8 +113,8 @@ def _account(amounts: Array, plant: Plant) -> Account:
     """From (periods, owners, causes), leaving out what is 0."""
     totals, series = amounts.sum(axis=0).tolist(), amounts.sum(axis=1).T.tolist()
     by_component = {
-        name: {cause: x for cause, x in zip(CAUSES, own, strict=True) if x}
-        for name, own in zip([*plant.system.components, ""], totals, strict=True)
+        ".".join(filter(None, owner)): {k: x for k, x in zip(CAUSES, own, strict=True) if x}
+        for owner, own in zip(account_names(plant.modes), totals, strict=True)
         if any(own)
     }
     over_time = {cause: x for cause, x in zip(CAUSES, series, strict=True) if any(x)}

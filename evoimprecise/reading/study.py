@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError
+from evoimprecise.models.extras import extras_of
 from evoimprecise.reading import changes
 from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.definition import StudyDefinition
@@ -140,6 +141,7 @@ class Study:
 
 
 def _assembled(definition: StudyDefinition, parts: _Parts) -> ResolvedStudy:
+    definition = extras_of(parts.model).complete(definition)
     if parts.records:
         definition = changes.with_records(definition, parts.records)
     if parts.evidence:

@@ -9,6 +9,7 @@ from typing import Any
 
 from evoimprecise.errors import InputError, at, check_name, unknown
 from evoimprecise.models.bundled import STUDY_FILE, bundled
+from evoimprecise.models.extras import extras_named
 from evoimprecise.reading.study import Study
 from evoimprecise.reading.text import decode, read_bytes
 from evoimprecise.study import limits
@@ -44,6 +45,9 @@ def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
             keys["records"] = [keys["records"]]
         records = keys["records"] if isinstance(keys.get("records"), list) else []
         paths = [(keys, "evidence"), (keys, "fuzzy_evidence"), (keys["model"], "file")]
+        if isinstance(keys["model"], dict):
+            extras = extras_named(keys["model"].get("bundled"))
+            paths += [(keys.get("system"), key) for key in extras.file_keys]
         for table, key in (*paths, *((each, "file") for each in records)):
             if isinstance(table, dict) and isinstance(table.get(key), str):
                 if re.search(r"[\x00-\x1f]", table[key].strip()):

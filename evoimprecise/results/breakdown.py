@@ -14,8 +14,8 @@ CAUSES = (
 
 @dataclass(frozen=True)
 class Account:
-    """Unavailability or cost. `by_component` has totals by component and then by cause, with
-    the name "" for what all share. `over_time` has, by cause, the total of each equal period."""
+    """`by_component` has totals by component or `component.mode` and then by cause, with the
+    name "" for what all share. `over_time` has, by cause, the total of each equal period."""
 
     by_component: dict[str, dict[str, float]]
     over_time: dict[str, list[float]]
@@ -32,11 +32,12 @@ class Breakdown:
     description: list[str]
     unavailability: Account
     cost: Account
+    lost_production: Account | None = None  # where that is not the unavailability
 
     @classmethod
     def from_plain(cls, stored: dict[str, Any]) -> "Breakdown":
         """The inverse of `dataclasses.asdict`."""
         fields = dict(stored)
-        for key in ("unavailability", "cost"):
-            fields[key] = Account(**stored[key])
+        for key in ("unavailability", "cost", "lost_production"):
+            fields[key] = Account(**stored[key]) if stored.get(key) else None
         return cls(**fields)

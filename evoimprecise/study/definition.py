@@ -11,6 +11,7 @@ from pydantic import Field, InstanceOf, SkipValidation, model_validator
 
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.study import limits, rules
+from evoimprecise.study.assets import AssetTable
 from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.fitting import fit_records
 from evoimprecise.study.objectives import Objective
@@ -40,6 +41,7 @@ class StudyDefinition(Spec):
     objectives: dict[Name, Objective]
     constraints: tuple[Constraint, ...] = ()
     baseline: dict[Name, Plain] | None = None  # today's policy
+    assets: AssetTable | None = None
     settings: Settings = Field(default_factory=Settings)
     # The rows of the experts' table, and the records. An archive keeps the rows and the fits.
     opinions: SkipValidation[tuple[Opinion, ...]] = Field(default=(), exclude=True)

@@ -157,7 +157,8 @@ def test_the_short_way_for_corrective_plants_gives_the_same_histories(play):
     short = play(system | {"components": {"a": pump(count=3)}}, 200)
     full = play(system | {"components": {"a": pump(count=3, preventive={"age": 1e9})}}, 200)
     for name, values in short.items():
-        assert values == approx(full[name], rel=1e-9) and values.std() > 0
+        assert values == approx(full[name], rel=1e-9)
+        assert values.std() > 0 or name in ("unreliability", "planned_cost")
 
 
 def test_a_component_keeps_its_luck_whatever_happens_to_the_others(play):

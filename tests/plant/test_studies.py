@@ -103,7 +103,7 @@ def test_downtime_goes_to_those_that_keep_the_plant_down(breakdown):
         ({"hidden": True, "test": {"interval": 100}}, {}, "never tested for"),
         ({"test": {"interval": 5}}, {}, "Tests of a can find nothing"),
         ({"preventive": {"cost": 5}}, {}, "The preventive job of a is never done"),
-        ({}, {"works": "b"}, "a is not in system.works"),
+        ({}, {"works": "b"}, "never stops for a, which is not in system.works"),
         ({"standby_for": "b"}, {"works": "a and b"}, "down even when all is new"),
         ({}, {"spares": {"s": {}}}, "No job needs the spare s"),
         ({"count": "n"}, {}, "n is rounded to the nearest whole number"),

@@ -7,7 +7,7 @@ from pydantic import AfterValidator
 
 from evoimprecise.errors import InputError, at, check_name
 
-from .quantities import AMOUNT, PERIOD, SHAPE, SIGMA, SIZE, Quantity, Rule
+from .quantities import DURATION, FREQUENCY, PERIOD, RATE, SHAPE, SIGMA, SIZE, Quantity, Rule
 
 # For each law, the key of its shape, and the keys of which one gives its size.
 _KEYS = {
@@ -16,6 +16,7 @@ _KEYS = {
     "lognormal": ("sigma", ("median", "mean")),
     "gamma": ("shape", ("scale", "mean", "rate")),
 }
+_PACE = SIZE.of(RATE)
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,13 @@ FOREVER = Law("fixed", "", float("inf"))
 
 
 def _read_life(given: Any) -> Law:
-    return _read_law(given, size_rule=PERIOD, rate_rule=AMOUNT)
+    return _read_law(given, size_rule=PERIOD, rate_rule=FREQUENCY)
 
 
 def _read_duration(given: Any) -> Law:
     if isinstance(given, dict):
-        return _read_law(given, size_rule=AMOUNT, rate_rule=SIZE)
-    return Law("fixed", "", AMOUNT.read(given))
+        return _read_law(given, size_rule=DURATION, rate_rule=_PACE)
+    return Law("fixed", "", DURATION.read(given))
 
 
 def _read_law(given: Any, size_rule: Rule, rate_rule: Rule) -> Law:

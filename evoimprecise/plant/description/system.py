@@ -1,109 +1,26 @@
 """The keys of a plant's [system] table."""
 
-from dataclasses import replace
+from collections import Counter
 from math import inf
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from evoimprecise.errors import InputError, at, check_name
+from evoimprecise.errors import InputError, at, check_name, unknown
 from evoimprecise.study.limits import check_limit
 from evoimprecise.study.spec import Name, Spec
 
 from . import limits
-from .laws import FOREVER, INSTANT, Duration, Life
-from .quantities import Amount, Count, Crews, Input, Level, Period, Share, Size, Switch
-
-
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
-Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
-
-
-class Wear(Spec):
-    law: Literal["gamma"] = "gamma"
-    shape_rate: Amount
-    scale: Size
-    fails_at: Size
-
-
-class State(Spec):
-    name: str = ""
-    stay: Life = FOREVER
-    failure_rate: Amount = 0.0
-    running_cost: Amount = 0.0
-
-
-class ProofTest(Spec):
-    interval: Period
-    offset: Amount = 0.0
-    staggered: Switch = 0.0
-    duration: Duration = INSTANT
-    cost: Amount = 0.0
-    coverage: Share = 1.0
-    threshold: Level = inf
-
-
-class Job(Spec):
-    duration: Duration = INSTANT
-    cost: Amount = 0.0
-    spare: Name | None = None
-
-
-class Preventive(Job):
-    age: Period = inf
-    interval: Period = inf
-    opportunity_age: Level = inf
-
-
-class Repair(Job):
-    age_kept: Share = 0.0
-
-
-class Component(Spec):
-    count: Count = 1.0
-    price: Amount = 0.0
-    life: Life = None
-    wear: Wear | None = None
-    states: tuple[State, ...] = ()
-    hidden: Switch = 0.0
-    test: ProofTest = Field(default_factory=lambda: ProofTest(interval=inf))
-    preventive: Preventive = Field(default_factory=Preventive)
-    repair: Repair = Field(default_factory=Repair)
-    standby_for: Names = ()
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if sum(bool(way) for way in (self.life, self.wear, self.states)) != 1:
-            raise InputError("give exactly one of life, wear and states.")
-        for number, state in enumerate(self.states[:-1], 1):
-            if state.stay is FOREVER:
-                raise InputError(f"states.{number}.stay is missing; all but the last need one.")
-        names = [state.name for state in self.states if state.name]
-        if len(set(names)) < len(names):
-            raise InputError("two states have the same name; rename one.")
-        if self.life and self.test.threshold != inf:
-            raise InputError(
-                "test.threshold needs a condition to measure; give wear or states in place of "
-                "life, or replace at preventive.age."
-            )
-        return self
-
-    @field_validator("test")
-    @classmethod
-    def _threshold_may_name_a_state(cls, test: ProofTest, info: ValidationInfo) -> ProofTest:
-        if not isinstance(test.threshold, Input):
-            return test
-        names = tuple(state.name for state in info.data.get("states", ()))
-        return test.model_copy(update={"threshold": replace(test.threshold, states=names)})
+from .components import PLAIN, Component, Names
+from .laws import INSTANT, Duration
+from .plant_units import currency, is_clock
+from .quantities import Count, Crews, Horizon, MoneyRate, Rate, Share, Switch
 
 
 class Spare(Spec):
     stock: Count = 0.0
     lead_time: Duration = INSTANT
-    holding_cost: Amount = 0.0
+    holding_cost: MoneyRate = 0.0
 
 
 class CommonCause(Spec):
@@ -111,31 +28,53 @@ class CommonCause(Spec):
     beta: Share
 
 
+class Level(Spec):
+    share: Share
+    works: str
+
+
 class System(Spec):
-    horizon: Size
-    downtime_cost: Amount = 0.0
-    discount_rate: Amount = 0.0
+    horizon: Horizon
+    time_unit: str = ""
+    money_unit: str = ""
+    downtime_cost: MoneyRate = 0.0
+    discount_rate: Rate = 0.0
     ages_while_down: Switch = 1.0
     works: str | None = None
+    gates: dict[Name, str] = Field(default_factory=dict)
+    levels: tuple[Level, ...] = ()
     crews: Crews = inf
-    crew_cost: Amount = 0.0
+    crew_cost: MoneyRate = 0.0
     spares: dict[Name, Spare] = Field(default_factory=dict)
     common_causes: tuple[CommonCause, ...] = ()
     components: Annotated[dict[Name, Component], Field(min_length=1)]
 
     @model_validator(mode="after")
+    def _units_are_of_their_kinds(self) -> Self:
+        if self.time_unit and not is_clock(self.time_unit):
+            raise InputError(f"time_unit is {self.time_unit!r:.40}; give one such as h, d or y.")
+        if self.money_unit != currency(self.money_unit):
+            raise InputError(
+                f"money_unit is {self.money_unit!r:.40}; give one such as EUR or kUSD."
+            )
+        return self
+
+    @model_validator(mode="after")
     def _within_limits(self) -> Self:
         components, causes = self.components.values(), self.common_causes
-        states = sum(max(len(each.states), 2) for each in components)
-        duties = sum(len(each.standby_for) for each in components)
-        members = sum(len(each.members) for each in causes)
+        modes = [mode for each in components for mode in each.modes.values() or [each]]
+        starts = sum(each.fails_to_start != 0 for each in components)
         for what, size, limit in (
             ("components", len(components), limits.COMPONENTS),
-            ("states", states, limits.STATES),
+            ("modes", len(modes) + starts, limits.MODES),
+            ("tests", sum(len(each.tests) or 1 for each in components), limits.MODES),
+            ("states", sum(len(each.states) or 1 for each in modes) + starts, limits.STATES),
             ("spares", len(self.spares), limits.SPARES),
+            ("gates", len(self.gates), limits.GATES),
+            ("levels", len(self.levels), limits.LEVELS),
             ("common_causes", len(causes), limits.COMMON_CAUSES),
-            ("names in standby_for", duties, limits.MENTIONS),
-            ("members of common_causes", members, limits.MENTIONS),
+            ("names in standby_for", sum(len(c.standby_for) for c in components), limits.MENTIONS),
+            ("members of common_causes", sum(len(c.members) for c in causes), limits.MENTIONS),
         ):
             check_limit(what, size, limit, "merge some, or split the plant")
         return self
@@ -143,31 +82,67 @@ class System(Spec):
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
         for name, component in self.components.items():
-            for key, job in (("repair", component.repair), ("preventive", component.preventive)):
+            jobs = {f"modes.{k}.repair": mode.repair for k, mode in component.modes.items()}
+            for key, job in {
+                "repair": component.repair,
+                "preventive": component.preventive,
+                **jobs,
+            }.items():
                 if job.spare is not None:
                     with at(f"components.{name}.{key}.spare"):
                         check_name("spare", job.spare, self.spares)
             with at(f"components.{name}.standby_for"):
-                self._check_components(component.standby_for)
+                for duty in component.standby_for:
+                    check_name("component", duty, self.components)
+                _refuse_repeats(component.standby_for)
         for number, cause in enumerate(self.common_causes, 1):
             with at(f"common_causes.{number}.members"):
-                self._check_components(cause.members)
-                for name in cause.members:
-                    if self.components[name].wear:
-                        raise InputError(
-                            f"{name} wears, so it has no failure rate for beta to share; give it "
-                            "a life or states, or model the cause as a component in series."
-                        )
+                self._check_members(cause)
+        for name in self.gates:
+            if name in self.components:
+                raise InputError(f"gates.{name} has the name of a component; rename one.")
         return self
 
-    def _check_components(self, names: tuple[str, ...]) -> None:
-        for name in names:
-            check_name("component", name, self.components)
-            if names.count(name) > 1:
-                raise InputError(f"{name} is listed twice; list it once.")
+    def _check_members(self, cause: CommonCause) -> None:
+        members = self.members_of(cause)
+        _refuse_repeats([".".join(filter(None, each)) for each in members])
+        modes = [self.components[name].modes.get(k, self.components[name]) for name, k in members]
+        for (name, _), mode in zip(members, modes, strict=True):
+            if mode.wear:
+                raise InputError(
+                    f"{name} wears, so it has no failure rate for beta to share; give it "
+                    "a life or states, or model the cause as a component in series."
+                )
+        if len({mode.probability is None for mode in modes}) > 1:
+            raise InputError(
+                "some have a probability and some a life; give each kind its own cause."
+            )
 
-    def standbys_of(self, name: str) -> list[str]:
-        return [other for other, each in self.components.items() if name in each.standby_for]
+    def members_of(self, cause: CommonCause) -> list[tuple[str, str]]:
+        """Each as a component and a mode. A component with several modes must say which."""
+        return [self._member(member) for member in cause.members]
+
+    def _member(self, member: str) -> tuple[str, str]:
+        if member in self.components:
+            modes = list(self.components[member].modes) or [PLAIN]
+            if len(modes) > 1:
+                raise InputError(
+                    f'{member} has several modes; name one, as in "{member}.{modes[0]}", and give '
+                    "each that is exposed a common cause of its own."
+                )
+            return member, modes[0]
+        for dot in (place for place, letter in enumerate(member) if letter == "."):
+            name, mode = member[:dot], member[dot + 1 :]
+            if name in self.components:
+                check_name(f"mode of {name}", mode, self.components[name].modes)
+                return name, mode
+        raise unknown("component", member, self.components)
+
+
+def _refuse_repeats(names: Any) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{name} is listed twice; list it once.")
 
 
 class _Study(Spec):

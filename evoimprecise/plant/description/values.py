@@ -1,5 +1,6 @@
-"""The values of a plant's named inputs in a batch, checked singly and against each other."""
+"""A plant's numbers for a batch of designs and points, checked singly and against each other."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,92 +11,128 @@ from evoimprecise.study.limits import check_limit
 from evoimprecise.uncertainty.fitness import Array
 
 from . import limits
+from .formulas import Named, evaluate
+from .modes import FailureMode, test_key
 from .plant import Plant
 from .quantities import Input, Quantity
-from .system import Component
 from .works import Gate
 
 
 class Values:
-    """`columns` has one array for each distinct input, which broadcasts to (designs, points)."""
+    """`inputs` are as a batch model gets them: a variable is an array (designs, 1, 1) and a
+    parameter (1, points, 1). `columns` has each `Input` in the plant's units, as an array that
+    broadcasts to (designs, points)."""
 
     def __init__(self, plant: Plant, inputs: Mapping[str, Any]) -> None:
-        self.system = system = plant.system
+        self.plant, self.system = plant, plant.system
         self.columns: dict[Input, Array] = {}
         for named, key in plant.inputs.items():
             with at(key):
-                self.columns[named] = _column(named, inputs)
+                self.columns[named] = column(plant, named, inputs)
 
-        units = sum(self.of(each.count) for each in system.components.values())
-        with at("system.components"):
-            check_limit("copies", np.max(units), limits.UNITS, "lower a count")
-        if np.any(np.isinf(self.of(system.crews)) & (self.of(system.crew_cost) > 0)):
+        self._check_sizes()
+        if np.any(np.isinf(self.of(self.system.crews)) & (self.of(self.system.crew_cost) > 0)):
             raise InputError("system.crew_cost is paid for each crew; give system.crews a number.")
-        for gate in plant.structure.gates():
+        # A level may be out of a design's reach, but running at all may not.
+        for gate in plant.structure.gates() if self.system.works is not None else ():
             if gate.kind == "of":
                 self._check_vote(gate)
-        for name, component in system.components.items():
-            self._check_component(name, component)
+        self._check_betas()
+        for name, modes in plant.modes.items():
+            for mode in modes.values():
+                if mode.wear or mode.states:
+                    self._check_mode(f"system.components.{name}", mode)
 
     def of(self, quantity: Quantity) -> Any:
         return self.columns[quantity] if isinstance(quantity, Input) else quantity
 
     def single(self, quantity: Quantity) -> float:
+        """Its value in a batch of one design and point."""
         return float(np.ravel(self.of(quantity))[0])
+
+    def _check_sizes(self) -> None:
+        with at("system.components"):
+            check_copies(
+                self.plant, {k: self.of(c.count) for k, c in self.system.components.items()}
+            )
 
     def _check_vote(self, gate: Gate) -> None:
         counts = [self.system.components[name].count for name in gate.components]
         copies = sum(self.of(count) for count in counts)
         needed, size = np.broadcast_arrays(self.of(gate.needed), len(gate.subgates) + copies)
         if (short := needed > size).any():
-            names = ", ".join(each if isinstance(each, str) else "..." for each in gate.members)
+            names = ", ".join(m if isinstance(m, str) else m.name or "..." for m in gate.members)
             varies = any(isinstance(each, Input) for each in (gate.needed, *counts))
             rule = ', or add a constraint such as rule = "n >= k"' if varies else ""
             raise InputError(
-                f"system.works asks for {needed[short][0]:g} of ({names:.80}), of which there are "
+                f"{gate.key} asks for {needed[short][0]:g} of ({names:.80}), of which there are "
                 f"only {size[short][0]:g}; lower k or raise a count{rule}."
             )
 
-    def _check_component(self, name: str, component: Component) -> None:
-        key = f"system.components.{name}"
-        causes = [each for each in self.system.common_causes if name in each.members]
-        if len(causes) > 1 and (beta := np.max(sum(self.of(c.beta) for c in causes))) > 1 + 1e-12:
-            raise InputError(
-                f"system.common_causes: the betas of {name} add up to {beta:g}; keep them within 1."
-            )
-        if component.wear and np.any(self.of(component.repair.age_kept) == 1):
+    def _check_betas(self) -> None:
+        betas = defaultdict(list)
+        for beta, members in self.plant.causes:
+            for member in members:
+                betas[".".join(filter(None, member))].append(self.of(beta))
+        for name, own in betas.items():
+            if len(own) > 1 and (total := np.max(sum(own))) > 1 + 1e-12:
+                raise InputError(
+                    f"system.common_causes: the betas of {name} add up to {total:g}; keep them "
+                    "within 1."
+                )
+
+    def _check_mode(self, key: str, mode: FailureMode) -> None:
+        if mode.wear and np.any(self.of(mode.repair.age_kept) == 1):
             raise InputError(
                 f"{key}.repair.age_kept is 1, which leaves the wear at fails_at; give less than 1."
             )
-        if component.states:
-            given = np.ravel(self.of(component.test.threshold))
-            valid = np.isin(given, [*range(1, len(component.states) + 1), np.inf])
+        for test, threshold in mode.found_by.items() if mode.states else ():
+            given = np.ravel(self.of(threshold))
+            valid = np.isin(given, [*range(1, len(mode.states) + 1), np.inf])
             if not valid.all():
                 raise InputError(
-                    f"{key}.test.threshold is {given[~valid][0]:g}; give a state's name, or its "
-                    f"number from 1 to {len(component.states)}."
+                    f"{key}.{test_key(test)}.threshold is {given[~valid][0]:g}; give a state's "
+                    f"name, or its number from 1 to {len(mode.states)}."
                 )
 
 
-def _column(named: Input, inputs: Mapping[str, Any]) -> Array:
-    name, rule, states = named.name, named.rule, named.states
-    if name not in inputs and name not in states:
-        check_name("name", name, filter(None, [*inputs, *states]))
-    given = name if name in states else inputs[name]
-    values = np.array(None if isinstance(given, list | tuple) else given, ndmin=3)[..., 0]
-    if states and values.dtype.kind == "U":
-        for word in np.unique(values).tolist():
-            check_name("state", word, states)
-        values = np.vectorize(states.index)(values) + 1
-    if values.dtype.kind not in "biuf":
-        raise InputError(f"{name} is not a number; name one that is.")
-    values = values.astype(float)
+def check_copies(plant: Plant, counts: Mapping[str, Any]) -> None:
+    components = plant.system.components
+    modes = {k: len(plant.modes[k]) + (each.fails_to_start != 0) for k, each in components.items()}
+    for what, total, limit in (
+        ("copies", sum(counts.values()), limits.UNITS),
+        ("modes of all copies", sum(n * modes[k] for k, n in counts.items()), limits.MODES),
+        (
+            "tests of all copies",
+            sum(n * len(plant.tests[k]) for k, n in counts.items()),
+            limits.MODES,
+        ),
+    ):
+        check_limit(what, np.max(total), limit, "lower a count")
+
+
+def column(plant: Plant, named: Input, inputs: Mapping[str, Any]) -> Array:
+    def value_of(name: str) -> Array:
+        given = inputs[name]
+        if isinstance(given, str) and named.formula == Named(name) and not named.states:
+            given = plant.constant(name, given, named)
+        values = np.array(None if isinstance(given, list | tuple) else given, ndmin=3)[..., 0]
+        if named.states and values.dtype.kind == "U":
+            for word in np.unique(values).tolist():
+                check_name("state", word, named.states)
+            values = np.vectorize(named.states.index)(values) + 1
+        if values.dtype.kind not in "biuf":
+            raise InputError(f"{name} is not a number; name one that is.")
+        return values.astype(float)
+
+    values, rule = evaluate(named.formula, value_of), named.rule
     valid = rule.holds(values)
-    if rule.whole or states:
-        if isinstance(given, np.ndarray | np.generic):  # a parameter's points fall anywhere
+    if rule.whole or named.states:
+        # A parameter's points fall anywhere.
+        if any(isinstance(inputs[name], np.ndarray | np.generic) for name in named.names):
             values = np.floor(values + 0.5)
         valid &= values == np.floor(values)
     if not valid.all():
-        wanted = "a state's name or number" if states else rule.wanted
-        raise InputError(f"{name} is {values[~valid][0]:g}; it must be {wanted}.")
+        wanted = "a state's name or number" if named.states else rule.wanted
+        raise InputError(f"{named.name} is {values[~valid][0]:g}; it must be {wanted}.")
     return values

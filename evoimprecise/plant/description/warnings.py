@@ -1,86 +1,126 @@
-"""Warnings about a plant that can be simulated, but may not be what its author meant."""
+"""Warnings about a plant that can be evaluated, but in which something has no effect."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
-from typing import Any
 
 from evoimprecise.study.definition import StudyDefinition
 
+from .components import PLAIN, Job, ProofTest
+from .of_study import input_names
 from .plant import Plant
-from .quantities import Input, Quantity
-from .system import Component, System
-from .words import preventive_occasions
+from .quantities import Input
+from .ranges import Ranges
+from .slips import Remark, slips
 from .works import Gate
+
+_MOST_NAMED = 3
 
 
 def warnings(definition: StudyDefinition, plant: Plant) -> list[str]:
-    system, mentioned = plant.system, plant.structure.mentioned()
-    found = []
-    if not _can_start(system, plant.structure):
-        found.append(
-            "The plant is down even when all is new, since system.works needs a standby that is "
-            "idle then. Join a standby to its duty with 'or'."
+    """Those of one kind are gathered into one sentence."""
+    ranges = Ranges(plant, definition)
+    found = [*slips(plant, ranges), *_about_structure(plant)]
+    for name in plant.system.components:
+        found += _about_component(name, plant, ranges)
+    names: dict[str, dict[str, None]] = defaultdict(dict)
+    for sentence, name in (*found, *_about_inputs(definition, plant)):
+        names[sentence][name] = None
+    return [*plant.notes, *(text.replace("{}", _named([*own]), 1) for text, own in names.items())]
+
+
+def _named(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
+    return names[0] if len(names) == 1 else f"each of {', '.join(names[:-1])} and {names[-1]}"
+
+
+def _about_structure(plant: Plant) -> Iterator[Remark]:
+    system = plant.system
+    if not _can_start(plant):
+        yield Remark(
+            "The plant is down even when all is new, since {} needs a standby that is idle then. "
+            "Join a standby to its duty with 'or'.",
+            plant.structure.key,
         )
+    mentioned = {name for gate in plant.gates for name in (*gate.components, *gate.stand_ins)}
     for name, component in system.components.items():
-        found += _about_component(name, component, system, definition)
-        if name not in mentioned:
-            found.append(f"{name} is not in system.works, so it costs but never stops the plant.")
-    components = system.components.values()
-    used = {job.spare for each in components for job in (each.repair, each.preventive)}
-    found += [f"No job needs the spare {name}." for name in system.spares if name not in used]
-    return [*found, *_about_inputs(definition, plant)]
+        if name not in mentioned and component.downtime_cost == 0:
+            yield Remark("The plant never stops for {}, which is not in system.works.", name)
+    used = {gate.name for gate in plant.gates}
+    yield from (
+        Remark("Nothing that the plant needs uses the gate {}.", k)
+        for k in system.gates
+        if k not in used
+    )
+    jobs: list[Job] = [mode.repair for modes in plant.modes.values() for mode in modes.values()]
+    jobs += [job for each in system.components.values() for job in (each.repair, each.preventive)]
+    needed = {job.spare for job in jobs}
+    yield from (
+        Remark("No job needs the spare {}.", name) for name in system.spares if name not in needed
+    )
 
 
-def _can_start(system: System, member: Gate | str) -> bool:
+def _can_start(plant: Plant) -> bool:
     """False if it is sure not to work while the standbys are idle."""
-    if isinstance(member, str):
-        return not system.components[member].standby_for
-    able = [each for each in member.members if _can_start(system, each)]
-    if member.kind == "and":
-        return len(able) == len(member.members)
-    counts = [system.components[each].count if isinstance(each, str) else 1 for each in able]
-    most = sum(inf if isinstance(count, Input) else count for count in counts)
-    return most >= (1 if isinstance(member.needed, Input) else member.needed)
-
-
-def _about_component(
-    name: str, component: Component, system: System, definition: StudyDefinition
-) -> Iterator[str]:
-    def fixed(quantity: Quantity, otherwise: float) -> Any:
-        """Its value if all designs and points share one."""
-        if not isinstance(quantity, Input):
-            return quantity
-        value = definition.constants.get(quantity.name)
-        return value if isinstance(value, int | float) else otherwise
-
-    test, preventive = component.test, component.preventive
-    first_test = fixed(test.offset, 0) or fixed(test.interval, 0)
-    tested = test.interval != inf and first_test < fixed(system.horizon, inf)
-    if fixed(component.hidden, 1) and not (tested and fixed(test.coverage, 1)):
-        renewed = (preventive.age, preventive.interval, preventive.opportunity_age) != (inf,) * 3
-        yield (
-            f"A failure of {name} is hidden and never tested for, so it lasts until "
-            f"{'the next preventive replacement' if renewed else 'the horizon'}. Give it a test "
-            "with an interval shorter than the horizon."
+    components = plant.system.components
+    works: dict[Gate | str, bool] = {k: not each.standby_for for k, each in components.items()}
+    for gate in reversed(plant.gates):
+        able = [each for each in gate.members if works[each]]
+        counts = [components[each].count if isinstance(each, str) else 1 for each in able]
+        most = sum(inf if isinstance(count, Input) else count for count in counts)
+        enough = gate.kind != "and" and most >= (
+            1 if isinstance(gate.needed, Input) else gate.needed
         )
-    if tested and not fixed(component.hidden, 1) and test.threshold == inf:
-        yield f"Tests of {name} can find nothing. Give it hidden = true, or a test.threshold."
-    if "preventive" in component.model_fields_set and not preventive_occasions(component):
-        yield (
-            f"The preventive job of {name} is never done. Give it an age, an interval or an "
-            "opportunity_age, or give the test a threshold."
+        works[gate] = enough or len(able) == len(gate.members)
+    return works[plant.structure]
+
+
+def _about_component(name: str, plant: Plant, ranges: Ranges) -> Iterator[Remark]:
+    component, modes, tests = plant.system.components[name], plant.modes[name], plant.tests[name]
+
+    def is_done(test: ProofTest) -> bool:
+        first = ranges.least(test.offset) or ranges.least(test.interval)
+        return test.interval != inf and first < ranges.most(plant.system.horizon)
+
+    job = component.preventive
+    planned = (job.age, job.interval, job.opportunity_age) != (inf,) * 3
+    done = {k: test for k, test in tests.items() if is_done(test)}
+    useful = set()
+    for own, mode in modes.items():
+        hidden = ranges.most(mode.hidden) and mode.probability is None
+        useful |= {k for k, threshold in mode.found_by.items() if hidden or threshold != inf}
+        seeing = [done[k] for k in mode.found_by if k in done]
+        if hidden and not any(ranges.most(t.coverage) * ranges.most(t.detection) for t in seeing):
+            until = "the next preventive replacement" if planned else "the horizon"
+            yield Remark(
+                f"A failure of {{}} is hidden and never tested for, so it lasts until {until}. "
+                "Give it a test with an interval shorter than the horizon.",
+                ".".join(filter(None, (name, own))),
+            )
+    for own in (k for k in done if k not in useful):
+        tested = name if own == PLAIN else f"{name} ({own})"
+        yield Remark(
+            "Tests of {} can find nothing. Give it hidden = true, or a test.threshold.", tested
+        )
+    found_worn = any(test.threshold != inf for test in tests.values())
+    if "preventive" in component.model_fields_set and not (planned or found_worn):
+        yield Remark(
+            "The preventive job of {} is never done. Give it an age, an interval or an "
+            "opportunity_age, or give the test a threshold.",
+            name,
         )
 
 
-def _about_inputs(definition: StudyDefinition, plant: Plant) -> Iterator[str]:
-    named = {each.name for each in plant.inputs}
-    in_rules = set(re.findall(r"\w+", " ".join(c.rule or "" for c in definition.constraints)))
-    for name in (*definition.variables, *definition.parameters, *definition.constants):
-        if name not in named and name not in in_rules:
-            yield f"[system] never uses {name}, so it changes nothing."
-    whole = {each.name: key for each, key in plant.inputs.items() if each.rule.whole}
-    for name, key in whole.items():
-        variable = definition.variables.get(name)
-        if name in definition.parameters or (variable and variable.count is None):
-            yield f"{name} is rounded to the nearest whole number in {key}."
+def _about_inputs(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
+    used = {name for each in plant.inputs for name in each.names}
+    used |= set(re.findall(r"\w+", " ".join(c.rule or "" for c in definition.constraints)))
+    for name in input_names(definition):
+        if name not in used:
+            yield Remark("[system] never uses {}, so it changes nothing.", name)
+    for each, key in plant.inputs.items():
+        for name in each.names if each.rule.whole else ():
+            variable = definition.variables.get(name)
+            if name in definition.parameters or (variable and variable.count is None):
+                yield Remark(f"{{}} is rounded to the nearest whole number in {key}.", each.name)

@@ -1,7 +1,8 @@
 """Reads `works`: names joined by `and`, `or`, brackets and `k of (a, b, ...)`."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,21 +16,24 @@ _TOKEN = re.compile(r"""'[^']+'|"[^"]+"|[(),]|[^\s(),]+""")
 _SYNTAX = {"and", "or", "of", "(", ")", ",", ""}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Gate:
     """It works if all its members do, or `needed` of them. A member is a component's name,
-    which stands for its copies, or a gate. `stand_ins` are standbys that may fill a gap."""
+    which stands for its copies, or a gate. `stand_ins` are standbys that may fill a gap.
+
+    A gate with a `name` may be a member of many. `key` is where it was written.
+    """
 
     kind: Literal["and", "or", "of"]
     members: tuple["Gate | str", ...]
     needed: Quantity = 1.0
     stand_ins: tuple[str, ...] = ()
+    name: str = ""
+    key: str = "system.works"
 
-    def gates(self) -> Iterator["Gate"]:
+    def gates(self) -> list["Gate"]:
         """This gate and all below it."""
-        yield self
-        for gate in self.subgates:
-            yield from gate.gates()
+        return gates_below([self])
 
     @property
     def subgates(self) -> list["Gate"]:
@@ -39,8 +43,20 @@ class Gate:
     def components(self) -> list[str]:
         return [member for member in self.members if isinstance(member, str)]
 
-    def mentioned(self) -> set[str]:
-        return {name for gate in self.gates() for name in (*gate.components, *gate.stand_ins)}
+
+def gates_below(tops: Iterable[Gate]) -> list[Gate]:
+    """Each gate once, and before all its members. It does not recurse, as trees may be deep."""
+    finished: list[Gate] = []
+    seen: set[Gate] = set()
+    waiting = [(gate, False) for gate in tops]
+    while waiting:
+        gate, expanded = waiting.pop()
+        if expanded:
+            finished.append(gate)
+        elif gate not in seen:
+            seen.add(gate)
+            waiting += [(gate, True), *((subgate, False) for subgate in gate.subgates)]
+    return finished[::-1]
 
 
 def parse(text: str, components: Collection[str]) -> Gate:
@@ -98,8 +114,8 @@ class _Parser:
         while self._takes(","):
             members.append(self.either(depth + 1))
         self.expect(")", "',' or ')'")
-        for member in members:
-            if isinstance(member, str) and members.count(member) > 1:
+        for member, times in Counter(members).items():
+            if times > 1:
                 raise InputError(f"'{k:.40} of' lists {member} twice; give it a count instead.")
         return Gate("of", tuple(members), needed)
 

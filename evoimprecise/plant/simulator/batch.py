@@ -1,56 +1,58 @@
 """The plant as a batch model."""
 
-import json
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
+from evoimprecise.errors import check_name
 from evoimprecise.models.inputs import Batch
 from evoimprecise.models.random import Random
-from evoimprecise.plant.description.plant import Plant
+from evoimprecise.plant.description.formulas import times
+from evoimprecise.plant.description.modes import account_names
+from evoimprecise.plant.description.outputs import OUTPUTS
+from evoimprecise.plant.description.plant import read_plant
 from evoimprecise.plant.description.values import Values
 from evoimprecise.uncertainty.fitness import Array
 
 from .engine.history import run_batch
-from .loading import LoadedPlant
-from .memory import PLANT, SHARED
+from .loading import load
+from .memory import PLANT
 
-OUTPUTS = ("unavailability", "cost", "cost_rate", "failures")
+_load = lru_cache(maxsize=8)(load)
 
 
 def simulate(x: Batch, random: Random) -> dict[str, Array]:
-    return dict(zip(OUTPUTS, run(x, random, periods=0)[0], strict=True))
+    return run(x, random, periods=0)[0]
 
 
-def run(x: Batch, random: Random, periods: int) -> tuple[Array, Array, float]:
-    """The outputs; and for a history of a single design and point, the mean downtime and cost as
-    (periods, 2, the components and then what they share, causes), and the events with starts."""
-    inputs: dict[str, Any] = dict(vars(x))
-    loaded = _load(json.dumps(inputs.pop("system", {}), default=str))
-    columns = Values(loaded.description, inputs).columns
+def run(x: Batch, random: Random, periods: int) -> tuple[dict[str, Array], Array, float]:
+    """The outputs, in their objectives' units. And for a history of a single design and point, in
+    the plant's units: the mean downtime, cost and lost production as (periods, accounts, 3,
+    causes), and the number of events, starts included."""
+    inputs = vars(x)
+    plant = read_plant(inputs.get("system", {}), inputs)
+    image, columns = _load(plant), Values(plant, inputs).columns
 
-    # An input varies with the design or with the point, and is 0 in the other table.
-    by_design, by_point = (np.zeros((size, len(columns))) for size in x.batch_shape)
-    for number, values in enumerate(columns.values()):
-        table = by_design if len(values) > 1 else by_point
-        table[:, number] = values.ravel()
-    numbers = {column: number for number, column in enumerate(columns)}
-    pairs = [(position, numbers[named]) for position, named in loaded.bindings]
-    bindings = np.array(pairs, np.int64).reshape(-1, 2)
+    # Each input's values lie side by side, with a step for each design and for each point.
+    places, start = {}, 0
+    for named, values in columns.items():
+        designs, points = values.shape
+        places[named] = start, points if designs > 1 else 0, int(points > 1)
+        start += values.size
+    numbers = np.concatenate([np.empty(0), *(values.ravel() for values in columns.values())])
+    bindings = np.array([(at, *places[named]) for at, named in image.bindings], np.int64)
 
-    # Memory that is never written to costs nothing, so copy only what loading has set.
-    memory = np.zeros(PLANT.itemsize // 8, np.uint64)
-    memory[loaded.positions] = loaded.contents
-    outputs = np.empty((len(OUTPUTS), *x.batch_shape, random.histories))
-    accounts = np.zeros((periods, *PLANT["accounts"].shape))
-    keys = np.ascontiguousarray(random.keys)
+    names = x.wanted_outputs or tuple(OUTPUTS)
+    for name in names:
+        check_name("output", name, OUTPUTS)
+    rows = np.array([list(OUTPUTS).index(name) for name in names], np.int64)
+    outputs = np.empty((len(names), *x.batch_shape, random.histories))
+    owners = len(account_names(plant.modes)) if periods else 0
+    accounts = np.zeros((periods, owners, *PLANT["accounts"].shape[1:]))
+    memory, keys = image.new(), np.ascontiguousarray(random.keys)
     plants, floats = memory.view(PLANT), memory.view(np.float64)
-    run_batch(plants, floats, bindings, by_design, by_point, keys, outputs, accounts)
-    accounts = accounts[:, :, [*range(len(loaded.system.components)), SHARED]]
-    return outputs, accounts / random.histories, float(plants[0]["effort"]) / random.histories
+    run_batch(plants, floats, bindings.reshape(-1, 4), numbers, keys, rows, outputs, accounts)
 
-
-@lru_cache(maxsize=8)
-def _load(table: str) -> LoadedPlant:
-    return LoadedPlant(Plant(json.loads(table)))
+    results = dict(zip(names, outputs, strict=True))
+    results |= {k: times(results[k], f) for k, f in plant.output_factors.items() if k in results}
+    return results, accounts / random.histories, float(plants[0]["effort"]) / random.histories

@@ -1,133 +1,157 @@
-"""Writes a plant into the engine's record, and notes where named inputs belong."""
+"""Writes a plant into the engine's record."""
 
 import hashlib
 from collections import defaultdict
 from math import inf
+from typing import Any
 
-import numpy as np
-
-from evoimprecise.plant.description.laws import Law
+from evoimprecise.plant.description.components import PLAIN, Job, State
+from evoimprecise.plant.description.laws import FOREVER, Law
+from evoimprecise.plant.description.modes import START, FailureMode, account_names
 from evoimprecise.plant.description.plant import Plant
-from evoimprecise.plant.description.quantities import Input, Quantity
-from evoimprecise.plant.description.system import Component, Job, State
-from evoimprecise.plant.description.works import Gate
-from evoimprecise.study.limits import check_limit
-from evoimprecise.study.spec import Spec
 
-from . import memory
-from .memory import NONE, Record
+from .image import Image
+from .memory import LAWS, MEASURES, NONE, SCALE
+
+Row = dict[str, Any]
+
+_COUNTED = ("component", "state", "job", "test", "spare", "gate", "level")
 
 
-class LoadedPlant:
-    """`bindings` has each named input with its position among the record's floats.
+def load(plant: Plant) -> Image:
+    return _Loader(plant).image
 
-    Records are handled as arrays of length 1, whose fields are views with an address.
-    """
 
-    def __init__(self, description: Plant) -> None:
-        self.description = description
-        self.system = system = description.system
-        self.bindings: list[tuple[int, Input]] = []
-        self.plant = plant = np.zeros(1, memory.PLANT)
-        self._numbers = {name: number for number, name in enumerate(system.components)}
-        self._gates_of: dict[str, list[int]] = defaultdict(list)
-        self._listed = 0
+class _Loader:
+    def __init__(self, plant: Plant) -> None:
+        self.plant, system = plant, plant.system
+        self.image = image = Image()
+        self.numbers = {name: number for number, name in enumerate(system.components)}
+        self.accounts = {owner: number for number, owner in enumerate(account_names(plant.modes))}
+        self.spares = {name: number for number, name in enumerate(system.spares)}
+        self.modes: dict[tuple[str, str], int] = {}
+        self.causes_of: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self.gates_of: dict[str, list[int]] = defaultdict(list)
 
-        self._copy(plant, system, "horizon downtime_cost discount_rate")
-        self._copy(plant, system, "ages_while_down crews crew_cost")
-        plant["component_count"], plant["spare_count"] = len(system.components), len(system.spares)
-        self._add_gate(description.structure, NONE)
-        for number, spare in enumerate(system.spares.values()):
-            record = plant["spares"][:, number]
-            self._copy(record, spare, "stock holding_cost")
-            self._put_law(record["lead_time"], spare.lead_time)
-        for number, cause in enumerate(system.common_causes):
-            record = plant["causes"][:, number]
-            self._copy(record, cause, "beta")
-            self._put_list(record["members"], [self._numbers[name] for name in cause.members])
-        for name, component in system.components.items():
-            self._add_component(name, component)
-        self.positions = np.flatnonzero(plant.view(np.uint64))
-        self.contents = plant.view(np.uint64)[self.positions]
-
-    def _add_gate(self, gate: Gate, parent: int) -> None:
-        number = int(self.plant["gate_count"][0])
-        self.plant["gate_count"] += 1
-        record = self.plant["gates"][:, number]
-        record["parent"], record["needs_all"] = parent, gate.kind == "and"
-        record["subgates"] = len(gate.subgates)
-        self._put(record["needed"], gate.needed)
-        self._put_list(record["counted"], [self._numbers[name] for name in gate.components])
-        for name in (*gate.components, *gate.stand_ins):
-            self._gates_of[name].append(number)
-        for subgate in gate.subgates:
-            self._add_gate(subgate, number)
-
-    def _add_component(self, name: str, component: Component) -> None:
-        record = self.plant["components"][:, self._numbers[name]]
-        # Its random numbers follow its name, so they survive changes to the rest of the plant.
-        record["salt"] = int.from_bytes(hashlib.sha256(name.encode()).digest()[:6])
-        record["is_standby"] = bool(component.standby_for)
-        self._copy(record, component, "count price hidden")
-        self._put_ageing(record, component)
-        test = component.test
-        self._copy(record["test"], test, "interval offset staggered cost coverage threshold")
-        self._put_law(record["test"]["duration"], test.duration)
-
-        repair, preventive = (record["jobs"][:, j] for j in (memory.REPAIR, memory.PREVENTIVE))
-        self._put_job(repair, component.repair)
-        self._copy(repair, component.repair, "age_kept")
-        self._put_job(preventive, component.preventive)
-        self._copy(record, component.preventive, "age interval opportunity_age")
-        self.plant["opportunistic"] |= component.preventive.opportunity_age != inf
-
-        causes = [n for n, each in enumerate(self.system.common_causes) if name in each.members]
-        self._put_list(record["causes"], causes)
-        self._put_list(record["gates"], self._gates_of[name])
-        self._put_list(
-            record["standbys"], [self._numbers[k] for k in self.system.standbys_of(name)]
+        for number, (_, members) in enumerate(plant.causes):
+            for member in members:
+                self.causes_of[member].append(number)
+        self._add_structure()
+        for name in system.components:
+            self._add_component(name)
+        for beta, members in plant.causes:
+            span = image.add("lists", [self.modes[member] for member in members])
+            salt = _salt("cause", *(name for member in members for name in member))
+            image.add("causes", [{"beta": beta, "members": span, "salt": salt}])
+        for spare in system.spares.values():
+            row = _fields(spare, "stock holding_cost") | {"lead_time": _law(spare.lead_time)}
+            image.add("spares", [row])
+        image.set(
+            **_fields(
+                system, "horizon downtime_cost discount_rate ages_while_down crews crew_cost"
+            ),
+            **{f"{each}_count": image.counts[f"{each}s"] for each in _COUNTED},
+            account_count=len(self.accounts),
+            opportunistic=any(
+                c.preventive.opportunity_age != inf for c in system.components.values()
+            ),
         )
 
-    def _put_ageing(self, record: Record, component: Component) -> None:
-        """A life is a single state. Wear has two: short of the test's threshold, and past it."""
-        states = component.states or (State(),) * (2 if component.wear else 1)
-        start = int(self.plant["state_count"][0])
-        self.plant["state_count"] += len(states)
-        record["states"] = (start, start + len(states))
-        for number, state in enumerate(states):
-            own = self.plant["states"][:, start + number]
-            self._copy(own, state, "failure_rate running_cost")
-            self._put_law(own["stay"], component.life or state.stay)
-        if component.wear:
-            record["wears"] = True
-            self._copy(record["wear"], component.wear, "shape_rate scale fails_at")
+    def _add_structure(self) -> None:
+        numbers = {gate: number for number, gate in enumerate(self.plant.gates)}
+        parents = defaultdict(list)
+        for gate, number in numbers.items():
+            for subgate in gate.subgates:
+                parents[subgate].append(number)
+            for name in (*gate.components, *gate.stand_ins):
+                self.gates_of[name].append(number)
+            first, *others = parents[gate] or [NONE]
+            row = {
+                "needed": gate.needed,
+                "needs_all": gate.kind == "and",
+                "subgates": len(gate.subgates),
+                "parent": first,
+                "other_parents": self.image.add("lists", others),
+                "counted": self.image.add("lists", [self.numbers[k] for k in gate.components]),
+            }
+            self.image.add("gates", [row])
+        self.image.add("levels", [{"share": s, "gate": numbers[g]} for s, g in self.plant.levels])
+        self.image.set(top=numbers[self.plant.structure])
 
-    def _put_job(self, record: Record, job: Job) -> None:
-        self._copy(record, job, "cost")
-        self._put_law(record["duration"], job.duration)
-        record["spare"] = NONE if job.spare is None else list(self.system.spares).index(job.spare)
+    def _add_component(self, name: str) -> None:
+        component, add = self.plant.system.components[name], self.image.add
+        modes = dict(self.plant.modes[name])
+        if component.fails_to_start != 0:
+            repair = component.repair if len(modes) > 1 else next(iter(modes.values())).repair
+            modes[START] = FailureMode(FOREVER, None, (), None, 0.0, repair, {})
+        tests = [
+            _fields(test, "interval offset staggered cost coverage detection")
+            | {"duration": _law(test.duration), "salt": _salt(own) if own != PLAIN else 0}
+            for own, test in self.plant.tests[name].items()
+        ]
+        running = any(state.running_cost != 0 for mode in modes.values() for state in mode.states)
+        row = {
+            **_fields(component, "count price downtime_cost idle_ageing fails_to_start"),
+            **_fields(component.preventive, "age interval opportunity_age"),
+            "number": self.numbers[name],
+            "account": self.accounts[name, PLAIN],
+            "is_standby": bool(component.standby_for),
+            "spends": running or component.downtime_cost != 0,
+            "preventive": self._add_job(component.preventive, (name, PLAIN), renews_unit=True),
+            "modes": add("modes", [self._mode(name, *each) for each in enumerate(modes.items())]),
+            "tests": add("tests", tests),
+            "gates": add("lists", self.gates_of[name]),
+            "standbys": add("lists", [self.numbers[k] for k in self.plant.standbys.get(name, ())]),
+        }
+        add("components", [row])
 
-    def _put_law(self, record: Record, law: Law) -> None:
-        record["kind"] = memory.LAWS.index(law.kind)
-        converted = law.measure in memory.MEASURES
-        record["measure"] = memory.MEASURES.index(law.measure) if converted else memory.SCALE
-        self._put(record["size"], law.size)
-        self._put(record["shape"], law.shape)
+    def _mode(self, component: str, position: int, named: tuple[str, FailureMode]) -> Row:
+        """A life, wear or a probability is a single state."""
+        name, mode = named
+        add, repair = self.image.add, mode.repair
+        self.modes[component, name] = self.image.counts["modes"] + position
+        states = [
+            _fields(state, "failure_rate running_cost") | {"stay": _law(mode.life or state.stay)}
+            for state in mode.states or [State()]
+        ]
+        findings = [
+            {"sees": test in mode.found_by, "threshold": mode.found_by.get(test, inf)}
+            for test in self.plant.tests[component]
+        ]
+        owner = (component, name) if (component, name) in self.accounts else (component, PLAIN)
+        fixed = mode.probability is not None
+        return {
+            "component": self.numbers[component],
+            "position": position,
+            # Its random numbers follow its name, so they survive changes to the rest of the plant.
+            "salt": _salt(component) if name == PLAIN else _salt(component, name),
+            "hidden": 1.0 if fixed else mode.hidden,
+            "fixed": fixed,
+            "probability": mode.probability,
+            "wears": bool(mode.wear),
+            "wear": _fields(mode.wear, "shape_rate scale fails_at") if mode.wear else {},
+            "states": add("states", states),
+            "findings": add("findings", findings),
+            "causes": add("lists", self.causes_of[component, name]),
+            "repair": self._add_job(
+                repair, owner, renews_unit=repair.renews == "unit", age_kept=repair.age_kept
+            ),
+        }
 
-    def _put_list(self, span: Record, numbers: list[int]) -> None:
-        start, stop = self._listed, self._listed + len(numbers)
-        remedy = "name fewer components in system.works"
-        check_limit("links between components", stop, memory.LISTED, remedy)
-        self.plant["lists"][0, start:stop] = numbers
-        span[0], self._listed = (start, stop), stop
+    def _add_job(self, job: Job, owner: tuple[str, str], **more: Any) -> int:
+        spare = NONE if job.spare is None else self.spares[job.spare]
+        row = {"cost": job.cost, "duration": _law(job.duration), "spare": spare, **more}
+        return self.image.add("jobs", [row | {"account": self.accounts[owner]}])["start"]
 
-    def _copy(self, record: Record, table: Spec, fields: str) -> None:
-        for field in fields.split():
-            self._put(record[field], getattr(table, field))
 
-    def _put(self, field: Record, value: Quantity) -> None:
-        if isinstance(value, Input):
-            position = (field.ctypes.data - self.plant.ctypes.data) // field.itemsize
-            self.bindings.append((position, value))
-        else:
-            field[0] = value
+def _fields(table: Any, names: str) -> Row:
+    return {name: getattr(table, name) for name in names.split()}
+
+
+def _law(law: Law) -> Row:
+    measure = MEASURES.index(law.measure) if law.measure in MEASURES else SCALE
+    return {"kind": LAWS.index(law.kind), "measure": measure, "size": law.size, "shape": law.shape}
+
+
+def _salt(*names: str) -> int:
+    return int.from_bytes(hashlib.sha256("\0".join(names).encode()).digest()[:6])

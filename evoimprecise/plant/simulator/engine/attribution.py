@@ -1,45 +1,74 @@
-"""Shares a stretch of downtime equally among the units whose absence keeps the plant down."""
+"""Shares a stretch of downtime or lost production equally among the units that cause it."""
 
 from ..memory import ACTUAL, COMMON_CAUSE, LOST_OUTPUT, NONE, REPAIR, SHARED, UNDETECTED, Record
-from .costs import COST, DOWNTIME
-from .routine import routine
+from .costs import COST, DOWNTIME, LOSS
+from .routine import rare, routine
 
 
 @routine
-def _matters(plant: Record, component: Record) -> bool:
-    """Whether some way from the component to the top passes only gates that have failed."""
-    for place in range(component.gates.start, component.gates.stop):
-        number = plant.lists[place]
-        while number != NONE and plant.gates[number].margin[ACTUAL] < 0:
-            number = plant.gates[number].parent
-        if number == NONE:
+def _mark_critical_gates(plant: Record, account: int, lost: float) -> None:
+    """Those from which a way of failed gates leads to the top, or to a level that is lost."""
+    for number in range(plant.gate_count):
+        plant.gates[number].critical = False
+    if account == DOWNTIME or not plant.level_count:
+        plant.gates[plant.top].critical = True
+    else:
+        for number in range(plant.level_count):
+            level = plant.levels[number]
+            plant.gates[level.gate].critical |= 1 - level.share < lost
+    for number in range(plant.gate_count):
+        gate = plant.gates[number]
+        critical = gate.critical or (gate.parent != NONE and plant.gates[gate.parent].critical)
+        for place in range(gate.other_parents.start, gate.other_parents.stop):
+            critical |= plant.gates[plant.lists[place]].critical
+        gate.critical = critical != 0 and gate.margin[ACTUAL] < 0
+
+
+@routine
+def _is_at_fault(plant: Record, unit: Record) -> bool:
+    if unit.serves and not unit.failed:
+        return False
+    gates = plant.components[unit.component].gates
+    for place in range(gates.start, gates.stop):  # noqa: SIM110 (numba has no any)
+        if plant.gates[plant.lists[place]].critical:
             return True
     return False
 
 
 @routine
-def _fault(plant: Record, unit: Record) -> int:
-    """Why the unit keeps the plant down, if it does."""
-    if (unit.serves and not unit.failed) or not _matters(plant, plant.components[unit.component]):
-        return NONE
-    if unit.struck:
-        return COMMON_CAUSE
+def _fault(plant: Record, unit: Record) -> tuple[int, int]:
+    """The account and the cause that a unit's absence goes to."""
+    failed = unit.renewed if unit.job == REPAIR else NONE
+    for number in range(unit.lives.start, unit.lives.stop):
+        if failed == NONE and plant.lives[number].failed:
+            failed = number
+    owner = plant.components[unit.component].account
+    if failed == NONE:
+        return owner, unit.task
+    life = plant.lives[failed]
+    if life.struck or unit.task == NONE or unit.task == REPAIR:
+        owner = plant.jobs[plant.modes[life.mode].repair].account
+    if life.struck:
+        return owner, COMMON_CAUSE
     if unit.task != NONE:
-        return unit.task
-    return unit.awaits if unit.job == REPAIR else UNDETECTED
+        return owner, unit.task
+    return owner, unit.awaits if unit.job == REPAIR else UNDETECTED
 
 
-@routine
-def attribute_downtime(plant: Record, downtime: float, cost: float) -> None:
-    culprits = 0
-    for number in range(plant.unit_count):
-        culprits += _fault(plant, plant.units[number]) != NONE
-    if not culprits:  # it cannot run even with nothing wrong
-        plant.accounts[DOWNTIME, SHARED, LOST_OUTPUT] += downtime
-        plant.accounts[COST, SHARED, LOST_OUTPUT] += cost
-    for number in range(plant.unit_count):
-        unit = plant.units[number]
-        cause = _fault(plant, unit)
-        if cause != NONE:
-            plant.accounts[DOWNTIME, unit.component, cause] += downtime / culprits
-            plant.accounts[COST, unit.component, LOST_OUTPUT] += cost / culprits
+@rare
+def attribute(plant: Record, time: float, lost: float, cost: float) -> None:
+    for account, amount in ((DOWNTIME, time * plant.down), (LOSS, time * lost)):
+        if amount == 0:
+            continue
+        _mark_critical_gates(plant, account, lost)
+        price, at_fault = cost if account == LOSS else 0.0, 0
+        for number in range(plant.unit_count):
+            at_fault += _is_at_fault(plant, plant.units[number])
+        if not at_fault:  # it falls short even with nothing wrong
+            plant.accounts[SHARED, account, LOST_OUTPUT] += amount
+            plant.accounts[SHARED, COST, LOST_OUTPUT] += price
+        for number in range(plant.unit_count):
+            if _is_at_fault(plant, plant.units[number]):
+                owner, cause = _fault(plant, plant.units[number])
+                plant.accounts[owner, account, cause] += amount / at_fault
+                plant.accounts[owner, COST, LOST_OUTPUT] += price / at_fault

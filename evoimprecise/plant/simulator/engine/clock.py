@@ -4,9 +4,8 @@ from evoimprecise.errors import InputError
 from evoimprecise.plant.description.limits import EVENTS
 
 from ..memory import NONE, Record
-from .attribution import attribute_downtime
-from .costs import annuity
 from .event_queue import first_slot
+from .production import produce
 from .routine import inlined
 
 _BURST = 100_000  # events by which a history may run ahead of the limit's pace
@@ -24,12 +23,7 @@ def advance(plant: Record, end: float) -> int:
     due = plant.due[slot]
     over = not due < end - plant.instant
     until = end if over else max(due, plant.now)
-    if plant.down:
-        cost = plant.downtime_cost * annuity(plant, plant.now, until)
-        plant.downtime += until - plant.now
-        plant.cost += cost
-        if plant.keeps_accounts:
-            attribute_downtime(plant, until - plant.now, cost)
+    produce(plant, until)
     if plant.ages_while_down:
         plant.clock = until
     elif not plant.resting:

@@ -11,61 +11,67 @@ from ..memory import NONE, Record
 from .hazards import failure_rate
 from .lives import CAUSE, SEVERITY, age_of
 from .maintenance import fail
-from .routine import routine
+from .routine import rare, routine
 
 
 @routine
-def cause_of(plant: Record, unit: Record) -> int:
-    """The common cause that the unit's next failure belongs to, if any."""
-    causes = plant.components[unit.component].causes
-    if causes.start == causes.stop:
+def cause_of(plant: Record, life: Record) -> int:
+    """The common cause that this life's next failure belongs to, if any."""
+    mode = plant.modes[life.mode]
+    if mode.causes.start == mode.causes.stop or mode.fixed:
         return NONE
-    chance = uniform(unit.rng_key, CAUSE)
-    for place in range(causes.start, causes.stop):
+    chance = uniform(life.rng_key, CAUSE)
+    for place in range(mode.causes.start, mode.causes.stop):
         chance -= plant.causes[plant.lists[place]].beta
         if chance < 0:
             return plant.lists[place]
     return NONE
 
 
-@routine
-def _rate(plant: Record, unit: Record) -> float:
-    if not unit.works:
+@rare
+def _rate(plant: Record, life: Record) -> float:
+    unit = plant.units[life.unit]
+    if life.failed or not unit.pace:
         return 0.0
-    states = plant.components[unit.component].states
-    state = plant.states[states.start + unit.state]
-    if states.start + unit.state + 1 < states.stop:
-        return state.failure_rate
-    return state.failure_rate + failure_rate(state.stay, age_of(plant, unit) - unit.entered)
+    states = plant.modes[life.mode].states
+    state = plant.states[states.start + life.state]
+    if states.start + life.state + 1 < states.stop:
+        return unit.pace * state.failure_rate
+    ageing = failure_rate(state.stay, age_of(plant, unit) - life.entered)
+    return unit.pace * (state.failure_rate + ageing)
 
 
 @routine
-def leads(plant: Record, cause: int, unit: Record) -> bool:
-    own, members = _rate(plant, unit), plant.causes[cause].members
+def leads(plant: Record, cause: int, leader: int) -> bool:
+    own, members = _rate(plant, plant.lives[leader]), plant.causes[cause].members
     for place in range(members.start, members.stop):
-        units = plant.components[plant.lists[place]].units
-        for other in range(units.start, units.stop):
-            rate = _rate(plant, plant.units[other])
-            if rate > own or (rate == own > 0 and other < unit.number):
+        mode = plant.modes[plant.lists[place]]
+        units = plant.components[mode.component].units
+        for number in range(units.start, units.stop):
+            other = plant.units[number].lives.start + mode.position
+            rate = _rate(plant, plant.lives[other])
+            if rate > own or (rate == own > 0 and other < leader):
                 return False
     return True
 
 
 @routine
-def strike(plant: Record, cause: int, leader: Record) -> None:
-    members = plant.causes[cause].members
-    severity = uniform(leader.rng_key, SEVERITY) * _rate(plant, leader)
-    coverage_draw = uniform(leader.rng_key, SEVERITY + 1)  # tests see all of one strike, or none
-    if plant.components[leader.component].test.coverage < 1:
-        coverage_draw = leader.coverage_draw
+def strike(plant: Record, cause: int, leader: int) -> None:
+    members, first = plant.causes[cause].members, plant.lives[leader]
+    severity = uniform(first.rng_key, SEVERITY) * _rate(plant, first)
+    coverage_draw = uniform(first.rng_key, SEVERITY + 1)  # tests see all of one strike, or none
+    if plant.modes[first.mode].partly_covered:
+        coverage_draw = first.coverage_draw
     victims = 0
     for place in range(members.start, members.stop):
-        units = plant.components[plant.lists[place]].units
-        for other in range(units.start, units.stop):
-            unit = plant.units[other]
-            if other == leader.number or _rate(plant, unit) > severity:
-                unit.ends, unit.struck = age_of(plant, unit), True
-                unit.coverage_draw = coverage_draw
+        mode = plant.modes[plant.lists[place]]
+        units = plant.components[mode.component].units
+        for number in range(units.start, units.stop):
+            unit = plant.units[number]
+            life = plant.lives[unit.lives.start + mode.position]
+            if unit.lives.start + mode.position == leader or _rate(plant, life) > severity:
+                life.ends, life.coverage_draw = age_of(plant, unit), coverage_draw
+                life.struck = True
                 victims += 1
-                fail(plant, unit)
-    leader.struck = victims > 1
+                fail(plant, unit, life)
+    first.struck = victims > 1

@@ -1,4 +1,4 @@
-"""A shorter way through the events of a plant whose units only fail and are repaired.
+"""A shorter way through a plant whose units only fail, in one way, and are repaired.
 
 It follows the same rules and draws the same numbers as `events.py`, in about half the time.
 """
@@ -18,36 +18,41 @@ from .spares import deliver
 
 @routine
 def is_corrective(plant: Record, component: Record) -> bool:
-    state = plant.states[component.states.start]
-    one_life = component.states.stop == component.states.start + 1
-    special = (
-        component.hidden
-        + component.is_standby
-        + component.jobs[REPAIR].age_kept
-        + (component.causes.stop - component.causes.start)
-        + state.failure_rate
-        + state.running_cost
+    mode = plant.modes[component.modes.start]
+    one_life = (
+        component.modes.stop - component.modes.start == mode.states.stop - mode.states.start == 1
     )
-    planned = min(component.test.interval, component.age, component.interval) < math.inf
-    return one_life and special == 0 and not planned
+    special = (
+        mode.hidden
+        + mode.wears
+        + component.is_standby
+        + component.spends
+        + plant.jobs[mode.repair].age_kept
+        + (mode.causes.stop - mode.causes.start)
+        + plant.states[mode.states.start].failure_rate
+    )
+    planned = min(component.age, component.interval)
+    for number in range(component.tests.start, component.tests.stop):
+        planned = min(planned, plant.tests[number].interval)
+    return one_life and special == 0 and planned == math.inf
 
 
 @inlined
 def _enter_service(plant: Record, unit: Record) -> None:
-    component = plant.components[unit.component]
+    life = plant.lives[unit.number]
     unit.task = NONE
-    tally(plant, component, ACTUAL, 1)
-    plan(plant, unit.number, plant.now + unit.ends)
-    unit.task_ends = draw(plant, component.jobs[REPAIR].duration, stream(unit.rng_key, DURATION))
+    tally(plant, plant.components[unit.component], ACTUAL, 1)
+    plan(plant, unit.number, plant.now + life.ends)
+    unit.task_ends = draw(plant, plant.jobs[unit.order].duration, stream(life.rng_key, DURATION))
 
 
 @inlined
 def _start_repair(plant: Record, unit: Record) -> None:
-    states = plant.components[unit.component].states
+    life = plant.lives[unit.number]
     assign_crew(plant, unit)
     plan(plant, unit.number, plant.now + unit.task_ends)
-    next_life_key(unit)
-    unit.ends = draw(plant, plant.states[states.start].stay, unit.rng_key)
+    next_life_key(life)
+    life.ends = draw(plant, plant.states[plant.modes[life.mode].states.start].stay, life.rng_key)
 
 
 @routine
@@ -55,10 +60,12 @@ def run_corrective(plant: Record) -> None:
     """Here `ends` and `task_ends` hold the next life and repair time. Each is drawn one event
     before it is needed, so that the processor need not wait for it."""
     for number in range(plant.unit_count):
-        plant.units[number].job = REPAIR
-        _enter_service(plant, plant.units[number])
+        unit = plant.units[number]
+        unit.job, unit.order = REPAIR, plant.modes[plant.lives[number].mode].repair
+        unit.renewed = number
+        _enter_service(plant, unit)
     while True:
-        plant.down = plant.gates[0].margin[ACTUAL] < 0
+        plant.down = plant.gates[plant.top].margin[ACTUAL] < 0
         slot = advance(plant, plant.horizon)
         if slot == NONE:
             return
@@ -70,6 +77,7 @@ def run_corrective(plant: Record) -> None:
         else:
             unit = plant.units[slot]
             plant.failures += 1
+            plant.last_failure = plant.now
             tally(plant, plant.components[unit.component], ACTUAL, -1)
             request_resources(plant, unit)
             if unit.awaits == NO_SPARE or plant.idle_crews == 0:

@@ -2,10 +2,10 @@
 
 import math
 
-from ..memory import RUNNING, Record
+from ..memory import PREVENTIVE, TEST, Record
 from .routine import routine
 
-DOWNTIME, COST = range(2)  # the two sets of accounts
+DOWNTIME, COST, LOSS = range(3)  # what accounts are kept of
 
 
 @routine
@@ -25,12 +25,15 @@ def annuity(plant: Record, start: float, end: float) -> float:
 @routine
 def pay(plant: Record, owner: int, cause: int, amount: float) -> None:
     plant.cost += amount
+    if cause == PREVENTIVE or cause == TEST:  # noqa: SIM109
+        plant.planned_cost += amount
     if plant.keeps_accounts:
-        plant.accounts[COST, owner, cause] += amount
+        plant.accounts[owner, COST, cause] += amount
 
 
 @routine
 def bill_running(plant: Record, unit: Record) -> None:
     if unit.spending:
-        pay(plant, unit.component, RUNNING, unit.spending * annuity(plant, unit.billed, plant.now))
+        amount = unit.spending * annuity(plant, unit.billed, plant.now)
+        pay(plant, plant.components[unit.component].account, unit.spends_on, amount)
     unit.billed = plant.now

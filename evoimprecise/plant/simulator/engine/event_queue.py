@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..memory import SLOTS, Record
+from ..memory import Record
 from .routine import routine
 
 STAY_ENDS, AGE_REACHED, TEST_DUE, DATE_DUE, TASK_ENDS = range(5)  # a unit's next event
@@ -27,7 +27,7 @@ def clear_event_queue(plant: Record) -> None:
 def plan(plant: Record, slot: int, due: float) -> None:
     plant.due[slot] = due
     bits = np.float64(min(due, _NEVER)).view(np.int64)
-    first = np.int64(bits & -SLOTS | slot).view(np.float64)
+    first = np.int64(bits & ~plant.slot_mask | slot).view(np.float64)
     node = plant.leaves + slot
     plant.event_queue[node] = first
     while node > 1:
@@ -39,7 +39,7 @@ def plan(plant: Record, slot: int, due: float) -> None:
 
 @routine
 def first_slot(plant: Record) -> Any:
-    return np.uint32(np.float64(plant.event_queue[1]).view(np.int64) & (SLOTS - 1))
+    return np.uint32(np.float64(plant.event_queue[1]).view(np.int64) & plant.slot_mask)
 
 
 @routine

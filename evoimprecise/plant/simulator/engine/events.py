@@ -1,55 +1,60 @@
 """One event, and all that follows from it at the same instant."""
 
-from ..memory import ACTUAL, KNOWN, NONE, PREVENTIVE, TEST, Record
+from ..memory import ACTUAL, KNOWN, NONE, TEST, Record
 from .clock import advance
 from .common_causes import cause_of, leads, strike
 from .event_queue import AGE_REACHED, STAY_ENDS, TASK_ENDS, TEST_DUE, touch
 from .gates import cover
 from .lives import degrade, draw_stay, next_life_key
-from .maintenance import fail, finish_job, request, start_job, take_opportunity
-from .proof_tests import finish_test, start_test
+from .maintenance import finish_job, mark_failed, request, start_job, take_opportunity
+from .proof_tests import finish_visit, start_visit
 from .routine import inlined, routine
 from .spares import deliver
 from .unit_state import refresh
 
 
 @inlined
-def _end_stay(plant: Record, unit: Record) -> None:
-    if not unit.sudden:
-        degrade(plant, unit)
-        return
-    cause = cause_of(plant, unit)
-    if cause == NONE:
-        fail(plant, unit)
-    elif leads(plant, cause, unit):
-        strike(plant, cause, unit)
+def _end_stay(plant: Record, unit: Record, life: Record) -> bool:
+    """Returns whether that calls for a job."""
+    if life.sudden:
+        cause = cause_of(plant, life)
+        if cause == NONE:
+            return mark_failed(plant, unit, life)
+        if leads(plant, cause, unit.ending):
+            strike(plant, cause, unit.ending)
+            return False
+        next_life_key(life)
     else:
-        next_life_key(unit)
-        draw_stay(plant, unit, unit.ends)
+        degrade(plant, life)
+    draw_stay(plant, life, life.ends)
+    return False
 
 
 @routine
 def _has_aged(plant: Record, unit: Record, age: float) -> bool:
     """False if the plant has rested since the event was planned; it is then planned anew."""
-    return plant.ages_while_down != 0 or unit.born + age <= plant.clock + plant.instant
+    return plant.ages_while_down != 0 or unit.born + age <= unit.pace * plant.clock + plant.instant
 
 
 @inlined
 def _happen(plant: Record, unit: Record) -> None:
     touch(plant, unit)
     if unit.event == STAY_ENDS:
-        if _has_aged(plant, unit, unit.ends):
-            _end_stay(plant, unit)
+        life = plant.lives[unit.ending]
+        needs_job = _end_stay(plant, unit, life) if _has_aged(plant, unit, life.ends) else False
     elif unit.event == TASK_ENDS and unit.task != TEST:
-        finish_job(plant, unit)
-    elif unit.event == TASK_ENDS:
-        finish_test(plant, unit)
-    elif unit.event == TEST_DUE:
-        start_test(plant, unit)
-        if unit.task == NONE:
-            finish_test(plant, unit)
-    elif unit.event != AGE_REACHED or _has_aged(plant, unit, plant.components[unit.component].age):
-        request(plant, unit, PREVENTIVE)
+        needs_job = finish_job(plant, unit)
+    elif unit.event == TASK_ENDS or unit.event == TEST_DUE:
+        if unit.event == TEST_DUE:
+            start_visit(plant, unit)
+            if unit.task == TEST:
+                return
+        needs_job = finish_visit(plant, unit)
+    else:
+        age = plant.components[unit.component].age
+        needs_job = unit.event != AGE_REACHED or _has_aged(plant, unit, age)
+    if needs_job:
+        request(plant, unit)
 
 
 @routine
@@ -63,7 +68,7 @@ def _restart(plant: Record) -> None:
 
 @inlined
 def _settle(plant: Record) -> None:
-    margin = plant.gates[0].margin
+    margin = plant.gates[plant.top].margin
     while True:
         if plant.queue.first != NONE and plant.idle_crews > 0:
             start_job(plant, plant.units[plant.queue.first])

@@ -1,5 +1,7 @@
 """Whether the plant runs, and which standbys must."""
 
+import numpy as np
+
 from ..memory import NONE, REPAIR, Record
 from .event_queue import touch
 from .routine import routine
@@ -8,13 +10,21 @@ from .routine import routine
 @routine
 def tally(plant: Record, component: Record, view: int, change: int) -> None:
     """One copy more or fewer works. Pass that up for as long as it tips a gate."""
-    tipped = 0 if change > 0 else -1
+    tipped, untold = 0 if change > 0 else -1, np.uint32(0)
     for place in range(component.gates.start, component.gates.stop):
         number = plant.lists[place]
         while number != NONE:
             gate = plant.gates[number]
             gate.margin[view] += change
-            number = gate.parent if gate.margin[view] == tipped else NONE
+            number = NONE
+            if gate.margin[view] == tipped:
+                number = gate.parent
+                for other in range(gate.other_parents.start, gate.other_parents.stop):
+                    plant.untold[untold] = plant.lists[other]
+                    untold = np.uint32(untold + 1)
+            if number == NONE and untold:
+                untold = np.uint32(untold - 1)
+                number = plant.untold[untold]
 
 
 @routine

@@ -9,7 +9,7 @@ from ..memory import CREWS, SHARED, Record
 from .corrective import run_corrective
 from .costs import annuity, bill_running, pay
 from .events import run_until
-from .proof_tests import bill_tests
+from .proof_tests import pass_tests
 from .routine import inlined, routine
 from .spares import close_stock
 from .start import begin_history, draw_first_lives, prepare
@@ -24,8 +24,8 @@ def _bill_all(plant: Record) -> None:
     for number in range(plant.unit_count):
         unit = plant.units[number]
         bill_running(plant, unit)
-        if unit.serves and plant.components[unit.component].test.interval < math.inf:
-            bill_tests(plant, unit, plant.now - plant.instant)
+        if unit.serves and unit.schedules.start < unit.schedules.stop:
+            pass_tests(plant, unit, plant.now - plant.instant, unit.serves != 0)
     for number in range(plant.spare_count):
         close_stock(plant, plant.spares[number])
     if plant.crew_cost:
@@ -36,16 +36,27 @@ def _bill_all(plant: Record) -> None:
 
 @routine
 def _close_accounts(plant: Record, accounts: Array) -> None:
-    for quantity in range(2):
-        for number in range(plant.component_count + 1):
-            owner = number if number < plant.component_count else SHARED
+    for owner in range(plant.account_count):
+        for quantity in range(accounts.shape[1]):
             for cause in range(accounts.shape[2]):
-                accounts[quantity, owner, cause] += plant.accounts[quantity, owner, cause]
-                plant.accounts[quantity, owner, cause] = 0.0
+                accounts[owner, quantity, cause] += plant.accounts[owner, quantity, cause]
+                plant.accounts[owner, quantity, cause] = 0.0
 
 
 @inlined
-def _run_block(plant: Record, keys: Array, outputs: Array, accounts: Array, limit: float) -> int:
+def _sum_up(plant: Record, present_horizon: float) -> None:
+    """In the order of OUTPUTS."""
+    outputs = plant.outputs
+    outputs[0], outputs[1] = plant.downtime / plant.horizon, plant.cost
+    outputs[2], outputs[3] = plant.cost / present_horizon, plant.failures
+    outputs[4], outputs[5] = plant.lost / plant.horizon, plant.stops / plant.horizon
+    outputs[6], outputs[7] = min(plant.stops, 1), plant.planned_cost
+
+
+@inlined
+def _run_block(
+    plant: Record, keys: Array, rows: Array, outputs: Array, accounts: Array, limit: float
+) -> int:
     """Returns how many histories were run before the plant's effort reached the limit.
 
     Histories in which nothing happens are all alike, so the first stands for the rest.
@@ -69,10 +80,11 @@ def _run_block(plant: Record, keys: Array, outputs: Array, accounts: Array, limi
             _bill_all(plant)
             if plant.keeps_accounts:
                 _close_accounts(plant, accounts[period])
-        outputs[0, h], outputs[1, h] = plant.downtime / plant.horizon, plant.cost
-        outputs[2, h], outputs[3, h] = plant.cost / present_horizon, plant.failures
+        _sum_up(plant, present_horizon)
+        for output in range(len(rows)):
+            outputs[output, h] = plant.outputs[rows[output]]
         plant.effort += plant.events
-        if plant.events == 0 and not plant.keeps_accounts:
+        if plant.events == 0 and not (plant.keeps_accounts or plant.failures):
             uneventful = h
     return len(keys)
 
@@ -82,26 +94,28 @@ def run_batch(
     plants: Array,
     floats: Array,
     bindings: Array,
-    by_design: Array,
-    by_point: Array,
+    numbers: Array,
     keys: Array,
+    rows: Array,
     outputs: Array,
     accounts: Array,
 ) -> None:
-    """`floats` is the memory of `plants[0]`, and each binding a position there and a column of
-    the inputs. If `accounts` has any periods, the accounts of each are added to it."""
+    """`floats` is the memory of `plants[0]`. Each binding is a position there, a place among the
+    inputs' `numbers`, and the steps from it for each design and point. `rows` are the numbers of
+    the outputs wanted. If `accounts` has any periods, those of each are added to it."""
     plant = plants[0]
+    designs, points = outputs.shape[1], outputs.shape[2]
     plant.keeps_accounts = len(accounts) > 0
-    plant.keeps_draws = len(by_design) * len(by_point) > 1
+    plant.keeps_draws = designs * points > 1
     start = 0
     while start < len(keys):
         stop, effort = len(keys), plant.effort + _BLOCK_EFFORT  # the first run sizes the block
-        for d in range(len(by_design)):
-            for p in range(len(by_point)):
-                for position, column in bindings:
-                    floats[position] = by_design[d, column] + by_point[p, column]
+        for d in range(designs):
+            for p in range(points):
+                for position, place, by_design, by_point in bindings:
+                    floats[position] = numbers[place + d * by_design + p * by_point]
                 prepare(plant)
                 own = outputs[:, d, p, start:]
-                stop = start + _run_block(plant, keys[start:stop], own, accounts, effort)
+                stop = start + _run_block(plant, keys[start:stop], rows, own, accounts, effort)
                 effort = math.inf
         start = stop

@@ -1,10 +1,10 @@
-"""A unit's way through its states, from the start of a life to its failure."""
+"""A unit's way through the states of one mode, from the start of a life to its failure."""
 
 import math
 
 import numpy as np
 
-from evoimprecise.kernels import uniform
+from evoimprecise.kernels import branch, uniform
 
 from ..memory import Record
 from .draws import draw, exponential, stream
@@ -20,64 +20,78 @@ SHOCK, COVERAGE, CAUSE, SEVERITY = np.arange(1000, 1004)
 
 @routine
 def age_of(plant: Record, unit: Record) -> float:
-    return plant.clock - unit.born if unit.runs else unit.age
+    return unit.pace * plant.clock - unit.born if unit.pace else unit.age
 
 
 @routine
-def next_life_key(unit: Record) -> None:
-    unit.life += 1
-    unit.rng_key = stream(unit.history_key, np.int64(unit.life))
+def next_life_key(life: Record) -> None:
+    life.number += 1
+    life.rng_key = stream(life.history_key, np.int64(life.number))
 
 
 @inlined
-def _end_of_wear_state(plant: Record, component: Record, unit: Record) -> float:
-    """Both states measure from the start of the life, since they follow one path."""
-    wear = component.wear
-    unit.sudden = unit.state == 1 or component.test.threshold >= wear.fails_at
-    level = wear.fails_at if unit.sudden else component.test.threshold
-    return unit.entered + time_to_wear(plant, unit, level - unit.wear)
+def _end_of_wear_state(plant: Record, mode: Record, life: Record) -> float:
+    """The tests' thresholds part the states. All measure from the start of the life, since they
+    follow one path."""
+    life.next_level = mode.wear.fails_at
+    for place in range(mode.findings.start, mode.findings.stop):
+        if life.level < plant.findings[place].threshold < life.next_level:
+            life.next_level = plant.findings[place].threshold
+    life.sudden = life.next_level == mode.wear.fails_at
+    return life.entered + time_to_wear(plant, life, life.next_level - life.wear)
+
+
+@inlined
+def _is_failed_throughout(plant: Record, mode: Record, life: Record) -> bool:
+    """Each common cause takes its share of the probability, with one draw for all members."""
+    own = mode.probability
+    for place in range(mode.causes.start, mode.causes.stop):
+        cause = plant.causes[plant.lists[place]]
+        own -= cause.beta * mode.probability
+        if uniform(branch(plant.history_key, cause.salt), 0) < cause.beta * mode.probability:
+            life.struck = True
+    return life.struck or uniform(life.history_key, 0) < own
 
 
 @routine
-def draw_stay(plant: Record, unit: Record, age: float) -> None:
+def draw_stay(plant: Record, life: Record, age: float) -> None:
     """Settle at what age the unit leaves its state, given that it is still there at `age`."""
-    component = plant.components[unit.component]
-    if component.wears:
-        unit.ends = _end_of_wear_state(plant, component, unit)
+    mode = plant.modes[life.mode]
+    if mode.wears:
+        life.ends = _end_of_wear_state(plant, mode, life)
         return
-    state = plant.states[component.states.start + unit.state]
-    key = stream(unit.rng_key, unit.state * _STATE)
-    if age > unit.entered:
-        stay = life_left(state.stay, age - unit.entered, key)
+    if mode.fixed:
+        life.sudden, life.ends = True, 0.0 if _is_failed_throughout(plant, mode, life) else math.inf
+        return
+    state = plant.states[mode.states.start + life.state]
+    key = stream(life.rng_key, life.state * _STATE)
+    if age > life.entered:
+        stay = life_left(state.stay, age - life.entered, key)
     else:
         stay = draw(plant, state.stay, key)
     shock = exponential(key, SHOCK) / state.failure_rate if state.failure_rate else math.inf
-    unit.sudden = shock < stay or component.states.start + unit.state + 1 == component.states.stop
-    unit.ends = age + min(stay, shock)
+    life.sudden = shock < stay or mode.states.start + life.state + 1 == mode.states.stop
+    life.ends = age + min(stay, shock)
 
 
 @routine
-def degrade(plant: Record, unit: Record) -> None:
-    unit.state += 1
-    if not plant.components[unit.component].wears:
-        unit.entered = unit.ends
-    draw_stay(plant, unit, unit.ends)
-
-
-@routine
-def begin_life(plant: Record, unit: Record, kept: float) -> None:
-    """Restore a unit that stands. It keeps a share of its age (Kijima 1989, model II)."""
-    component = plant.components[unit.component]
-    if kept == 0:
-        unit.age = unit.entered = unit.wear = 0.0
-        unit.state = 0
+def degrade(plant: Record, life: Record) -> None:
+    if plant.modes[life.mode].wears:
+        life.level = life.next_level
     else:
-        state = 0 if component.wears else int(kept * unit.state + 1e-9)
-        stayed = unit.ends - unit.entered if state == unit.state and not component.wears else 0.0
-        unit.state, unit.wear = state, kept * component.wear.fails_at
-        unit.age *= kept
-        unit.entered = unit.age - kept * stayed
-    unit.failed = unit.struck = False
-    next_life_key(unit)
-    unit.coverage_draw = uniform(unit.rng_key, COVERAGE) if component.test.coverage < 1 else 0.0
-    draw_stay(plant, unit, unit.age)
+        life.state += 1
+        life.entered, life.level = life.ends, life.state + 1.0
+
+
+@routine
+def begin_life(plant: Record, life: Record, age: float, kept: float, stayed: float) -> None:
+    """At the unit's `age`, with a share of its state and of the time that it `stayed` there."""
+    mode = plant.modes[life.mode]
+    state = int(kept * life.state + 1e-9)
+    life.entered = age - kept * stayed if kept and state == life.state and not mode.wears else age
+    life.state, life.wear = state, kept * mode.wear.fails_at
+    life.level = -1.0 if mode.wears else state + 1.0
+    life.failed = life.struck = life.found = False
+    next_life_key(life)
+    life.coverage_draw = uniform(life.rng_key, COVERAGE) if mode.partly_covered else 0.0
+    draw_stay(plant, life, age)

@@ -6,8 +6,9 @@ from ..memory import NO_CREW, NONE, PREVENTIVE, REPAIR, Record
 from .costs import discount, pay
 from .draws import draw, stream
 from .event_queue import touch
-from .lives import DURATION, LEAD_TIME, age_of, begin_life
+from .lives import DURATION, LEAD_TIME, age_of
 from .queues import leave
+from .renewal import renew
 from .routine import inlined, routine
 from .spares import await_crew, claim, give_up, on_shelf
 
@@ -15,27 +16,38 @@ from .spares import await_crew, claim, give_up, on_shelf
 @inlined
 def request_resources(plant: Record, unit: Record) -> None:
     """Send for the spare and the crew that the unit's job needs."""
-    spare = plant.components[unit.component].jobs[unit.job].spare
+    spare = plant.jobs[unit.order].spare
     if spare == NONE:
         await_crew(plant, unit)
     else:
-        claim(plant, plant.spares[spare], unit, stream(unit.rng_key, LEAD_TIME))
+        key = stream(plant.lives[unit.renewed].rng_key, LEAD_TIME)
+        claim(plant, plant.spares[spare], unit, key)
 
 
 @routine
-def request(plant: Record, unit: Record, job: int) -> None:
-    """A repair supersedes a preventive job that waits, in its place if the spare is the same."""
-    jobs = plant.components[unit.component].jobs
-    superseded, spare = unit.job, jobs[job].spare
-    unit.job, unit.opportune = job, False
+def request(plant: Record, unit: Record) -> None:
+    """The repair of its first mode that is known to have failed, or else its preventive job.
+
+    A repair supersedes a preventive job that waits, in its place if the spare is the same.
+    """
+    waiting, held = unit.job, plant.jobs[unit.order].spare
+    if waiting == REPAIR:
+        return
+    unit.job, unit.order = PREVENTIVE, plant.components[unit.component].preventive
+    unit.renewed, unit.opportune = unit.lives.start, False
+    for number in range(unit.lives.start, unit.lives.stop):
+        if plant.lives[number].found:
+            unit.job, unit.order = REPAIR, plant.modes[plant.lives[number].mode].repair
+            unit.renewed = number
+            break
     touch(plant, unit)
-    if superseded != NONE:
-        if jobs[superseded].spare == spare:
+    if waiting != NONE:
+        if held == plant.jobs[unit.order].spare:
             return
         if unit.awaits == NO_CREW:
             leave(plant, plant.queue, unit)
-        if jobs[superseded].spare != NONE:
-            give_up(plant, plant.spares[jobs[superseded].spare], unit)
+        if held != NONE:
+            give_up(plant, plant.spares[held], unit)
     request_resources(plant, unit)
 
 
@@ -44,8 +56,8 @@ def assign_crew(plant: Record, unit: Record) -> None:
     leave(plant, plant.queue, unit)
     plant.idle_crews -= 1
     unit.task, unit.awaits = unit.job, NONE
-    cost = plant.components[unit.component].jobs[unit.job].cost
-    pay(plant, unit.component, unit.job, cost * discount(plant, plant.now))
+    job = plant.jobs[unit.order]
+    pay(plant, job.account, unit.job, job.cost * discount(plant, plant.now))
 
 
 @inlined
@@ -53,30 +65,42 @@ def start_job(plant: Record, unit: Record) -> None:
     """It cuts short a test that is under way."""
     assign_crew(plant, unit)
     touch(plant, unit)
-    duration = plant.components[unit.component].jobs[unit.job].duration
-    unit.task_ends = plant.now + draw(plant, duration, stream(unit.rng_key, DURATION))
+    key = stream(plant.lives[unit.renewed].rng_key, DURATION)
+    unit.task_ends = plant.now + draw(plant, plant.jobs[unit.order].duration, key)
     if unit.opportune:  # a stop that it causes is no new opportunity
         plant.stop_used = True
 
 
 @inlined
-def finish_job(plant: Record, unit: Record) -> None:
-    component = plant.components[unit.component]
-    kept = component.jobs[unit.job].age_kept
+def finish_job(plant: Record, unit: Record) -> bool:
+    """Returns whether another of its modes is known to need a repair."""
+    interval, job = plant.components[unit.component].interval, plant.jobs[unit.order]
     plant.idle_crews += 1
     unit.job = unit.task = NONE
-    if kept == 0 and component.interval < math.inf:  # as new, so dates up to now are met
-        unit.date = (plant.now + plant.instant) // component.interval + 1
-    begin_life(plant, unit, kept)
+    if interval < math.inf and job.renews_unit and not job.age_kept:  # dates up to now are met
+        unit.date = (plant.now + plant.instant) // interval + 1
+    renew(plant, unit, job)
+    found = False
+    for number in range(unit.lives.start, unit.lives.stop if unit.failed else unit.lives.start):
+        found |= plant.lives[number].found != 0
+    return found
 
 
 @routine
-def fail(plant: Record, unit: Record) -> None:
-    unit.failed = True
+def mark_failed(plant: Record, unit: Record, life: Record) -> bool:
+    """Returns whether the failure is seen."""
+    life.failed, life.found = True, not plant.modes[life.mode].hidden
+    unit.failed += 1
     plant.failures += 1
+    plant.last_failure = plant.now
     touch(plant, unit)
-    if not plant.components[unit.component].hidden:
-        request(plant, unit, REPAIR)
+    return life.found != 0
+
+
+@routine
+def fail(plant: Record, unit: Record, life: Record) -> None:
+    if mark_failed(plant, unit, life):
+        request(plant, unit)
 
 
 @routine
@@ -85,9 +109,9 @@ def take_opportunity(plant: Record) -> None:
     for number in range(plant.unit_count):
         unit = plant.units[number]
         component = plant.components[unit.component]
-        age, spare = age_of(plant, unit), component.jobs[PREVENTIVE].spare
+        age, spare = age_of(plant, unit), plant.jobs[component.preventive].spare
         ripe = age > plant.instant and age + plant.instant >= component.opportunity_age
         free = unit.job == NONE and unit.task == NONE
         if ripe and free and (spare == NONE or on_shelf(plant, plant.spares[spare])):
-            request(plant, unit, PREVENTIVE)
+            request(plant, unit)
             unit.opportune = True

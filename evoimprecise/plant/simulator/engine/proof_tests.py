@@ -1,4 +1,4 @@
-"""Proof tests and inspections.
+"""Proof tests and inspections. Those of a unit that are due together are one visit.
 
 A test that takes no time and can find nothing only costs money. Such quiet tests are no events:
 they are billed together, as a geometric series, when the unit next leaves service.
@@ -8,73 +8,93 @@ import math
 
 import numpy as np
 
-from evoimprecise.kernels import branch
+from evoimprecise.kernels import branch, uniform
 
-from ..memory import NONE, PREVENTIVE, REPAIR, TEST, Record
+from ..memory import NONE, TEST, Record
 from .costs import discount, pay
 from .draws import draw
-from .maintenance import request
-from .routine import routine
+from .routine import inlined, routine
 
 
 @routine
-def _first_from(test: Record, unit: Record, time: float) -> float:
-    """The number of the unit's first test at or after a time, among those still to come."""
-    return max(unit.test, np.ceil((time - unit.first_test) / test.interval))
+def _first_from(test: Record, schedule: Record, time: float) -> float:
+    """The number of the first test at or after a time, among those still to come."""
+    return max(schedule.next, np.ceil((time - schedule.first) / test.interval))
 
 
 @routine
-def _finding(component: Record, unit: Record) -> int:
-    """The job that a test would call for now."""
-    if unit.coverage_draw >= component.test.coverage:
-        return NONE
-    if unit.failed:
-        return REPAIR
-    worn = unit.state == 1 if component.wears else unit.state + 1 >= component.test.threshold
-    return PREVENTIVE if worn and unit.job == NONE else NONE
+def _can_find(plant: Record, unit: Record, life: Record, number: int, test: Record) -> bool:
+    """Whether the unit's test of that number would see something in this mode to act on."""
+    finding = plant.findings[plant.modes[life.mode].findings.start + number]
+    if not finding.sees or life.coverage_draw >= test.coverage:
+        return False
+    return life.failed != 0 or (life.level >= finding.threshold and unit.job == NONE)
 
 
-@routine
+@inlined
 def next_test(plant: Record, component: Record, unit: Record) -> float:
     """The time of the next test that is an event."""
-    test = component.test
-    if test.quiet and _finding(component, unit) == NONE:
-        return math.inf
-    return unit.first_test + _first_from(test, unit, plant.now - plant.instant) * test.interval
+    first = math.inf
+    for number in range(component.tests.stop - component.tests.start):
+        test = plant.tests[component.tests.start + number]
+        schedule = plant.schedules[unit.schedules.start + number]
+        matters = not test.quiet
+        for each in range(unit.lives.start, unit.lives.stop):
+            matters |= _can_find(plant, unit, plant.lives[each], number, test)
+        schedule.due = math.inf
+        if matters and test.interval < math.inf:
+            count = _first_from(test, schedule, plant.now - plant.instant)
+            schedule.due = schedule.first + count * test.interval
+            first = min(first, schedule.due)
+    return first
 
 
 @routine
-def bill_tests(plant: Record, unit: Record, before: float) -> None:
-    test = plant.components[unit.component].test
-    count = _first_from(test, unit, before) - unit.test
-    if count and test.cost:
-        decay = plant.discount_rate * test.interval
-        series = math.expm1(-decay * count) / math.expm1(-decay) if decay > 1e-300 else count
-        first = discount(plant, unit.first_test + unit.test * test.interval)
-        pay(plant, unit.component, TEST, test.cost * first * series)
-    unit.test += count
+def pass_tests(plant: Record, unit: Record, before: float, paid: bool) -> None:
+    """Count off those due before a time. They are not `paid` if the unit was out of service."""
+    component = plant.components[unit.component]
+    for number in range(component.tests.stop - component.tests.start):
+        test = plant.tests[component.tests.start + number]
+        schedule = plant.schedules[unit.schedules.start + number]
+        if test.interval == math.inf:
+            continue
+        count = _first_from(test, schedule, before) - schedule.next
+        if count and test.cost and paid:
+            decay = plant.discount_rate * test.interval
+            series = math.expm1(-decay * count) / math.expm1(-decay) if decay > 1e-300 else count
+            first = discount(plant, schedule.first + schedule.next * test.interval)
+            pay(plant, component.account, TEST, test.cost * first * series)
+        schedule.next += count
 
 
-@routine
-def skip_tests(plant: Record, unit: Record) -> None:
-    """Those that fell due while the unit was out of service."""
-    test = plant.components[unit.component].test
-    unit.test = _first_from(test, unit, plant.now - plant.instant)
+@inlined
+def start_visit(plant: Record, unit: Record) -> None:
+    """It lasts as long as its longest test."""
+    tests = plant.components[unit.component].tests
+    pass_tests(plant, unit, plant.now + plant.instant, unit.serves != 0)
+    unit.task_ends = plant.now
+    for number in range(tests.stop - tests.start):
+        test = plant.tests[tests.start + number]
+        schedule = plant.schedules[unit.schedules.start + number]
+        schedule.active = schedule.due <= plant.now + plant.instant
+        if schedule.active and not test.quiet:
+            key = branch(plant.lives[unit.lives.start].history_key + test.salt, int(schedule.next))
+            unit.task = TEST
+            unit.task_ends = max(unit.task_ends, plant.now + draw(plant, test.duration, key))
 
 
-@routine
-def finish_test(plant: Record, unit: Record) -> None:
+@inlined
+def finish_visit(plant: Record, unit: Record) -> bool:
+    """Returns whether what was found calls for a job."""
+    tests, found = plant.components[unit.component].tests, False
     unit.task = NONE
-    job = _finding(plant.components[unit.component], unit)
-    if job != NONE:
-        request(plant, unit, job)
-
-
-@routine
-def start_test(plant: Record, unit: Record) -> None:
-    test = plant.components[unit.component].test
-    bill_tests(plant, unit, plant.now + plant.instant)
-    if not test.quiet:
-        unit.task = TEST
-        key = branch(unit.history_key, int(unit.test))
-        unit.task_ends = plant.now + draw(plant, test.duration, key)
+    for number in range(tests.stop - tests.start):
+        test = plant.tests[tests.start + number]
+        schedule = plant.schedules[unit.schedules.start + number]
+        for each in range(unit.lives.start, unit.lives.stop):
+            life = plant.lives[each]
+            if schedule.active and _can_find(plant, unit, life, number, test):
+                key = branch(life.history_key + test.salt, -1)
+                if test.detection == 1 or uniform(key, int(schedule.next)) < test.detection:
+                    life.found, found = life.failed, True
+    return found

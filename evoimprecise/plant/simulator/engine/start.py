@@ -4,7 +4,7 @@ import math
 
 from evoimprecise.kernels import branch
 
-from ..memory import ACTUAL, KNOWN, NONE, PREVENTIVE, PURCHASE, REPAIR, Record
+from ..memory import ACTUAL, KNOWN, NONE, PURCHASE, Record
 from .corrective import is_corrective
 from .costs import pay
 from .draws import set_scale
@@ -12,37 +12,61 @@ from .event_queue import clear_event_queue
 from .lives import begin_life
 from .routine import inlined, routine
 
+_LEAST_SLOTS = 4096  # so that the order of events at one time does not follow the plant's size
 
-@routine
-def _add_units(plant: Record, number: int) -> None:
-    component = plant.components[number]
-    component.number = number
-    test, count = component.test, int(component.count)
+
+@inlined
+def _add_units(plant: Record, component: Record) -> None:
+    count = int(component.count)
     component.units.start = plant.unit_count
-    component.units.stop = plant.unit_count = plant.unit_count + count
     for copy in range(count):
-        unit = plant.units[component.units.start + copy]
-        unit.number, unit.component = component.units.start + copy, number
-        unit.salt = branch(component.salt, copy)
-        offset = test.offset + (test.interval * copy / count if test.staggered and copy else 0.0)
-        unit.first_test = offset if offset else test.interval
+        unit = plant.units[plant.unit_count]
+        unit.number, unit.component, unit.order = plant.unit_count, component.number, 0
+        plant.unit_count += 1
+        unit.lives.start, unit.schedules.start = plant.life_count, plant.schedule_count
+        for number in range(component.modes.start, component.modes.stop):
+            life = plant.lives[plant.life_count]
+            life.unit, life.mode = unit.number, number
+            life.salt = branch(plant.modes[number].salt, copy)
+            plant.life_count += 1
+        for number in range(component.tests.start, component.tests.stop):
+            test = plant.tests[number]
+            turn = test.interval * copy / count if test.staggered and copy else 0.0
+            offset = test.offset + turn
+            plant.schedules[plant.schedule_count].first = offset if offset else test.interval
+            plant.schedule_count += 1
+        unit.lives.stop, unit.schedules.stop = plant.life_count, plant.schedule_count
+    component.units.stop = plant.unit_count
+
+
+@inlined
+def _prepare_tests(plant: Record, component: Record) -> None:
+    for number in range(component.tests.start, component.tests.stop):
+        set_scale(plant.tests[number].duration)
+        plant.tests[number].quiet = plant.tests[number].duration.scale == 0
+    for number in range(component.modes.start, component.modes.stop):
+        mode = plant.modes[number]
+        mode.partly_covered = False
+        for own in range(component.tests.stop - component.tests.start):
+            test = plant.tests[component.tests.start + own]
+            mode.partly_covered |= test.coverage < 1
+            if plant.findings[mode.findings.start + own].threshold <= 1 and not mode.wears:
+                test.quiet = False  # it finds even a new unit worn
 
 
 @routine
 def prepare(plant: Record) -> None:
     """Work out what follows from the numbers of one design and point."""
     plant.instant = 1e-13 * plant.horizon
-    plant.unit_count = 0
+    plant.unit_count = plant.life_count = plant.schedule_count = 0
     plant.corrective = plant.ages_while_down and not (plant.opportunistic or plant.keeps_accounts)
     for number in range(plant.component_count):
         component = plant.components[number]
-        set_scale(component.jobs[REPAIR].duration)
-        set_scale(component.jobs[PREVENTIVE].duration)
-        set_scale(component.test.duration)
-        always_worn = component.test.threshold <= 1 and not component.wears
-        component.test.quiet = component.test.duration.scale == 0 and not always_worn
+        _prepare_tests(plant, component)
         plant.corrective &= is_corrective(plant, component)
-        _add_units(plant, number)
+        _add_units(plant, component)
+    for number in range(plant.job_count):
+        set_scale(plant.jobs[number].duration)
     for number in range(plant.state_count):
         set_scale(plant.states[number].stay)
     for number in range(plant.spare_count):
@@ -57,17 +81,19 @@ def prepare(plant: Record) -> None:
     plant.leaves = 1
     while plant.leaves < plant.unit_count + plant.spare_count:
         plant.leaves *= 2
+    plant.slot_mask = max(plant.leaves, _LEAST_SLOTS) - 1
 
 
 @inlined
 def draw_first_lives(plant: Record, key: int) -> float:
     """Returns the least age at which a new unit leaves its first state."""
     least = math.inf
-    for number in range(plant.unit_count):
-        unit = plant.units[number]
-        unit.history_key, unit.life = branch(key, unit.salt), 0
-        begin_life(plant, unit, 0.0)
-        least = min(least, unit.ends)
+    plant.history_key = key
+    for number in range(plant.life_count):
+        life = plant.lives[number]
+        life.history_key, life.number = branch(key, life.salt), 0
+        begin_life(plant, life, 0.0, 0.0, 0.0)
+        least = min(least, life.ends)
     return least
 
 
@@ -75,9 +101,10 @@ def draw_first_lives(plant: Record, key: int) -> float:
 def begin_history(plant: Record) -> None:
     """Everything is new and stands still; settling then starts what should run."""
     plant.now = plant.clock = plant.billed = plant.downtime = plant.cost = 0.0
-    plant.failures = plant.events = plant.parked_count = 0
+    plant.lost, plant.planned_cost, plant.last_failure = 0.0, 0.0, -1.0
+    plant.failures = plant.stops = plant.events = plant.parked_count = 0
     plant.touched_count = plant.unit_count
-    plant.resting = plant.stop_used = False
+    plant.resting = plant.stop_used = plant.stopped = False
     plant.idle_crews, plant.queue.first = plant.crews, NONE
     clear_event_queue(plant)
     for number in range(plant.gate_count):
@@ -91,11 +118,14 @@ def begin_history(plant: Record) -> None:
         component = plant.components[number]
         component.working = component.shortfall = 0
         component.wanted = 0 if component.is_standby else int(component.count)
-        pay(plant, component.number, PURCHASE, component.price * component.count)
+        pay(plant, component.account, PURCHASE, component.price * component.count)
     for number in range(plant.unit_count):
         unit = plant.units[number]
         unit.job = unit.task = unit.awaits = NONE
         unit.runs = unit.works = unit.parked = unit.opportune = False
         unit.serves, unit.called = True, not plant.components[unit.component].is_standby
-        unit.test, unit.date, unit.spending = 0.0, 1.0, 0.0
+        unit.failed = unit.starts = 0
+        unit.pace, unit.age, unit.date, unit.spending = 0.0, 0.0, 1.0, 0.0
         unit.touched, plant.touched[number] = True, number
+    for number in range(plant.schedule_count):
+        plant.schedules[number].next = 0.0

@@ -2,18 +2,22 @@
 
 import math
 
-from ..memory import ACTUAL, KNOWN, NONE, Record
+from ..memory import ACTUAL, KNOWN, LOST_OUTPUT, NONE, RUNNING, Record
 from .costs import bill_running
 from .event_queue import AGE_REACHED, DATE_DUE, STAY_ENDS, TASK_ENDS, TEST_DUE, plan
 from .gates import in_service, review, tally
-from .proof_tests import bill_tests, next_test, skip_tests
+from .lives import age_of
+from .proof_tests import next_test, pass_tests
 from .routine import inlined, routine
+from .starts import try_start
 
 
 @routine
 def when_aged(plant: Record, unit: Record, age: float) -> float:
-    """When a running unit reaches an age. While the plant rests, it is parked until the restart."""
-    left = unit.born + age - plant.clock
+    """When an ageing unit reaches an age. While the plant rests, it is parked until the restart."""
+    left = unit.born + age - unit.pace * plant.clock
+    if unit.pace != 1:
+        left /= unit.pace
     if not plant.resting or left <= plant.instant:
         return plant.now + left
     if not unit.parked:
@@ -24,18 +28,23 @@ def when_aged(plant: Record, unit: Record, age: float) -> float:
 
 
 @inlined
-def _next_event(plant: Record, unit: Record) -> tuple[int, float]:
+def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, float]:
     """At equal times a failure comes first, then a test, then a preventive job."""
-    component = plant.components[unit.component]
     if not unit.serves:
         return TASK_ENDS, math.inf if unit.task == NONE else unit.task_ends
-    event, due = STAY_ENDS, when_aged(plant, unit, unit.ends) if unit.works else math.inf
-    if component.test.interval < math.inf:
+    event, due = STAY_ENDS, math.inf
+    if unit.pace:
+        for number in range(unit.lives.start, unit.lives.stop):
+            if plant.lives[number].ends < due and not plant.lives[number].failed:
+                unit.ending, due = number, plant.lives[number].ends
+        if due < math.inf:
+            due = when_aged(plant, unit, due)
+    if component.tests.start < component.tests.stop:
         time = next_test(plant, component, unit)
         if time < due:
             event, due = TEST_DUE, time
     if unit.job == NONE:
-        if unit.runs and component.age < math.inf:
+        if unit.pace and component.age < math.inf:
             time = when_aged(plant, unit, component.age)
             if time < due - plant.instant:
                 event, due = AGE_REACHED, time
@@ -44,35 +53,48 @@ def _next_event(plant: Record, unit: Record) -> tuple[int, float]:
     return event, max(due, plant.now)
 
 
+@inlined
+def _spend(plant: Record, component: Record, unit: Record) -> None:
+    """It costs its own downtime while it is out, and its states' running costs while it works."""
+    spending, cause = 0.0, RUNNING
+    if unit.failed or not unit.serves:
+        spending, cause = component.downtime_cost, LOST_OUTPUT
+    elif unit.works:
+        for number in range(unit.lives.start, unit.lives.stop):
+            life = plant.lives[number]
+            spending += plant.states[plant.modes[life.mode].states.start + life.state].running_cost
+    if spending != unit.spending or cause != unit.spends_on:
+        bill_running(plant, unit)
+        unit.spending, unit.spends_on = spending, cause
+
+
 @routine
 def refresh(plant: Record, unit: Record) -> None:
     component = plant.components[unit.component]
+    waited = unit.serves and not unit.runs
+    if component.fails_to_start and waited and unit.called and in_service(unit):
+        try_start(plant, unit)
     serves = in_service(unit)
     runs = serves and unit.called != 0
     works = runs and not unit.failed
+    pace = 1.0 if runs else component.idle_ageing if serves else 0.0
 
-    if serves != unit.serves and component.test.interval < math.inf:
-        if serves:
-            skip_tests(plant, unit)
-        else:
-            bill_tests(plant, unit, plant.now + plant.instant)
-    if runs != unit.runs:
-        if runs:
-            unit.born = plant.clock - unit.age
-        else:
-            unit.age = plant.clock - unit.born
-        if plant.opportunistic:
-            tally(plant, component, KNOWN, 1 if runs else -1)
+    if serves != unit.serves and component.tests.start < component.tests.stop:
+        edge = -plant.instant if serves else plant.instant
+        pass_tests(plant, unit, plant.now + edge, not serves)
+    if pace != unit.pace:
+        unit.age = age_of(plant, unit)
+        unit.pace, unit.born = pace, pace * plant.clock - unit.age
+    if plant.opportunistic and runs != unit.runs:
+        tally(plant, component, KNOWN, 1 if runs else -1)
     if works != unit.works:
         component.working += 1 if works else -1
         tally(plant, component, ACTUAL, 1 if works else -1)
         if component.is_standby or component.standbys.start < component.standbys.stop:
             review(plant, unit.component)
-    spending = plant.states[component.states.start + unit.state].running_cost if works else 0.0
-    if spending != unit.spending:
-        bill_running(plant, unit)
-        unit.spending = spending
 
     unit.serves, unit.runs, unit.works, unit.touched = serves, runs, works, False
-    unit.event, due = _next_event(plant, unit)
+    if component.spends:
+        _spend(plant, component, unit)
+    unit.event, due = _next_event(plant, component, unit)
     plan(plant, unit.number, due)

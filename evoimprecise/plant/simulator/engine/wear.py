@@ -59,18 +59,18 @@ def _passage(level: float, key: int) -> float:
 
 
 @inlined
-def time_to_wear(plant: Record, unit: Record, amount: float) -> float:
-    """The running time in which the unit wears by `amount` in this life.
+def time_to_wear(plant: Record, life: Record, amount: float) -> float:
+    """The running time in which a unit wears by `amount` in this life.
 
     The designs and points of a batch ask about the same paths, and often the same levels. So
     recent answers are kept, those for successive lives side by side in memory.
     """
-    wear = plant.components[unit.component].wear
+    wear = plant.modes[life.mode].wear
     level = amount / wear.scale
     if level <= 0:
         return 0.0
-    place = mix(unit.history_key ^ np.float64(level).view(np.uint64)) + unit.life
+    place = mix(life.history_key ^ np.float64(level).view(np.uint64)) + life.number
     known = plant.passages[place % np.uint64(PASSAGES)]
-    if known.key != unit.rng_key or known.level != level:
-        known.key, known.level, known.time = unit.rng_key, level, _passage(level, unit.rng_key)
+    if known.key != life.rng_key or known.level != level:
+        known.key, known.level, known.time = life.rng_key, level, _passage(level, life.rng_key)
     return known.time / abs(wear.shape_rate)

@@ -1,0 +1,127 @@
+"""Finds the units of a plant's plain numbers from those that its study declares."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from evoimprecise.errors import InputError, at
+from evoimprecise.reading.units import unit
+
+from .formulas import Formula, Measured, Named, Operation, terms
+from .outputs import OUTPUTS
+from .plant_units import HOURS, PlantUnits, currency, distinct, plain_currency, time_in
+from .quantities import RATE, TIME, Kind
+from .system import System
+
+Written = Sequence[tuple[Kind, Formula]]
+
+
+def find_units(
+    system: System, written: Written, inputs: Mapping[str, str], outputs: Mapping[str, str]
+) -> tuple[PlantUnits, list[str]]:
+    """The units, and notes on any that had to be assumed. `inputs` and `outputs` have labels."""
+    declared = [
+        (kind, inputs.get(t.name, "")) for kind, t in _terms(written) if isinstance(t, Named)
+    ]
+    typed = [(kind, t.unit) for kind, t in _terms(written) if isinstance(t, Measured)]
+    wanted = [(OUTPUTS[name], label) for name, label in outputs.items()]
+    time, time_note = system.time_unit, ""
+    if not time:
+        time, time_note = _time_unit(_times(declared), _times(typed), _times(wanted))
+    money, money_note = system.money_unit, ""
+    if not money:
+        money, money_note = _money_unit(label for _, label in (*declared, *typed, *wanted))
+    return PlantUnits(time, money), [note for note in (time_note, money_note) if note]
+
+
+def _terms(written: Written) -> Iterator[tuple[Kind | None, Formula]]:
+    """Only a term that stands alone is sure to be of its key's kind."""
+    for kind, formula in written:
+        for term in terms(formula):
+            yield kind if term is formula else None, term
+
+
+def _times(labels: Iterable[tuple[Kind | None, str]]) -> list[str]:
+    found = []
+    for kind, label in dict.fromkeys(labels):
+        power = unit(label).kinds.get("time")
+        if power and (kind is None or kind.time):
+            found.append(time_in(label, TIME if power == 1 else RATE))
+        elif kind and kind.time:
+            found.append(time_in(label, kind))
+    return distinct(found)
+
+
+def _time_unit(declared: list[str], typed: list[str], wanted: list[str]) -> tuple[str, str]:
+    if len(declared) == 1:
+        time, why = declared[0], "as the study's inputs are"
+    elif declared:
+        time, why = HOURS, f"since the inputs' units differ ({', '.join(declared)})"
+        if not any("time" in unit(label).kinds for label in declared):
+            time = declared[0]
+    elif typed:
+        time = HOURS if any("time" in unit(label).kinds for label in typed) else typed[0]
+        why = "since no input declares a unit of time"
+    elif wanted:
+        time, why = wanted[0], "as the objectives are"
+    else:
+        return "", ""
+    hours = unit(time) == unit(HOURS)
+    stated = len(declared) == 1 or not (declared or typed)
+    if stated and (hours or "time" not in unit(time).kinds):
+        return time, ""
+    return time, (
+        f"Plain times and rates are read in {'hours' if hours else time}, {why}. To confirm or "
+        f'change that, add time_unit = "{time}" under [system].'
+    )
+
+
+def _money_unit(labels: Iterable[str]) -> tuple[str, str]:
+    found = distinct(map(currency, dict.fromkeys(labels)))
+    if len(found) < 2:
+        return "".join(found), ""
+    money = plain_currency(found[0])
+    if other := next((each for each in found if plain_currency(each) != money), None):
+        raise InputError(f"system: {found[0]} and {other} are two currencies; give all in one.")
+    return money, (
+        f"Plain amounts are read in {money}, since the study's units differ ({', '.join(found)}). "
+        f'To confirm or change that, add money_unit = "{money}" under [system].'
+    )
+
+
+def wear_unit(written: Written, inputs: Mapping[str, str], has_plain: bool) -> str:
+    """That of one component's wear, from its formulas of that kind."""
+    labels = []
+    for _, formula in written:
+        own = [
+            inputs.get(term.name, "") if isinstance(term, Named) else term.unit
+            for term in terms(formula)
+            if isinstance(term, Named | Measured)
+        ]
+        # In "80 % * limit", the percentage is no unit of wear.
+        measuring = [each for each in own if unit(each).kinds or not isinstance(formula, Operation)]
+        labels.append(next(filter(None, measuring), ""))
+    found = distinct(labels)
+    if len(found) > 1 and (has_plain or "" in labels):
+        raise InputError(
+            f"its wear is given in {found[0]}, in {found[1]} and without a unit; give each a unit."
+        )
+    return found[0] if found else ""
+
+
+def output_factors(units: PlantUnits, outputs: Mapping[str, str]) -> dict[str, Fraction]:
+    """What turns each output into its objective's unit, where that differs."""
+    factors = {}
+    for name, label in outputs.items():
+        with at(f"the unit of the objective {name}"):
+            if (
+                OUTPUTS[name].money
+                and not units.money
+                and {"energy", "mass"} & {*unit(label).kinds}
+            ):
+                continue  # it counts its costs in MWh, say
+            found, size = units.measure(label, OUTPUTS[name])
+            if units.is_foreign(label) or found not in (None, OUTPUTS[name]):
+                raise units.mismatch(f"found {label!r}", OUTPUTS[name])
+        if size != 1:
+            factors[name] = 1 / size
+    return factors

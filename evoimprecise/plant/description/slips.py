@@ -1,0 +1,127 @@
+"""Warnings of numbers that are allowed, but are surely not what their author meant."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from evoimprecise.reading.units import unit
+
+from .laws import Law
+from .modes import FailureMode
+from .plant import Plant
+from .ranges import Ranges
+from .spelling import spelt_time
+
+_MOST_DISCOUNT = 15  # over the horizon, as of 15% a year for a century
+_MOST_YEARS = 300
+_MOST_SIGMA = 3  # the 95% quantile is then 139 times the median
+_FEW_FAILURES, _SHORT_HORIZON = 0.02, 100  # the latter is likelier to be years than hours
+
+
+class Remark(NamedTuple):
+    sentence: str  # with {} where the name belongs
+    name: str
+
+
+def slips(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
+    yield from _about_horizon(plant, ranges)
+    yield from _about_units(plant, ranges)
+    laws = [(f"the spare {k}", spare.lead_time) for k, spare in plant.system.spares.items()]
+    for name, component in plant.system.components.items():
+        modes, tests = plant.modes[name].values(), plant.tests[name].values()
+        own = [mode.repair.duration for mode in modes] + [test.duration for test in tests]
+        own += [component.preventive.duration, *(law for mode in modes for law in _stays(mode))]
+        laws += [(name, law) for law in own]
+        cold = component.standby_for and not ranges.most(component.idle_ageing)
+        ageing = any(mode.probability is None for mode in modes)
+        if cold and tests and ageing and not ranges.most(component.fails_to_start):
+            yield Remark(
+                "As a cold standby, {} cannot fail while it waits, so its tests find next to "
+                "nothing and it looks far too good. If it can, add idle_ageing = 1 or a lesser "
+                "share, or fails_to_start.",
+                name,
+            )
+    for name, law in laws:
+        if law.kind == "lognormal" and ranges.least(law.shape) >= _MOST_SIGMA:
+            yield Remark(
+                f"A lognormal law of {{}} has a sigma of {_MOST_SIGMA} or more, which spreads it "
+                "over a factor of 20,000 at least. Sigma is the standard deviation of the "
+                "logarithm, not a time: usual values are 0.3 to 1.",
+                name,
+            )
+
+
+def _about_horizon(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
+    system, units = plant.system, plant.units
+    least, most = ranges.of(system.horizon)
+    rate = ranges.least(system.discount_rate)
+    if rate * least > _MOST_DISCOUNT:
+        yield Remark(
+            f"{{}} is {rate:g} per {units.time or 'unit of time'}, so a cost counts for under 1% "
+            f"after {spelt_time(math.log(100) / rate, units)} of the horizon's "
+            f'{spelt_time(least, units)}. For a yearly rate, write it as "5 %/y".',
+            "system.discount_rate",
+        )
+    clock = unit(units.time)
+    if clock.kinds == {"time": 1} and least * clock.size > _MOST_YEARS * unit("y").size:
+        yield Remark(
+            f"{{}} is {spelt_time(least, units)}. If plain times are in another unit, add it "
+            'under [system], as time_unit = "h".',
+            "system.horizon",
+        )
+    modes = [mode for own in plant.modes.values() for mode in own.values()]
+    if all(_outlasts(mode, most, ranges) for mode in modes):
+        yield Remark(
+            f"{{}} is {spelt_time(most, units)}, far shorter than every life, so next to nothing "
+            'fails. If it is in another unit, write that, as in "20 years".',
+            "system.horizon",
+        )
+
+
+def _outlasts(mode: FailureMode, horizon: float, ranges: Ranges) -> bool:
+    """Whether its life is much longer than the horizon.
+
+    Constant rates of rare failures are, rightly, so they count only beside a very short horizon.
+    """
+    if mode.wear:
+        wear = mode.wear
+        return 10 * horizon * ranges.most(wear.shape_rate) * ranges.most(wear.scale) < ranges.least(
+            wear.fails_at
+        )
+    if mode.probability is not None:
+        return False
+    rate = max((ranges.most(state.failure_rate) for state in mode.states), default=0.0)
+    life = sum(_shortest(law, ranges) for law in _stays(mode))
+    if rate or all(law.kind == "exponential" for law in _stays(mode)):
+        rare = max(rate, 1 / life if life else math.inf) * horizon < _FEW_FAILURES
+        return rare and horizon <= _SHORT_HORIZON
+    return 10 * horizon < life
+
+
+def _stays(mode: FailureMode) -> list[Law]:
+    return [mode.life] if mode.life else [state.stay for state in mode.states]
+
+
+def _shortest(law: Law, ranges: Ranges) -> float:
+    least, most = ranges.of(law.size)
+    return least if law.measure != "rate" else 1 / most if most else math.inf
+
+
+def _about_units(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
+    for each in plant.inputs:
+        kind = each.rule.kind
+        for name in each.names if kind.time else ():
+            label = plant.labels.get(name, "")
+            if label and each.name == name and plant.units.measure(label, kind)[0] is None:
+                yield Remark(
+                    f"The unit {label!r} of {{}} is not known, so it is not converted. Correct "
+                    "it if it is not that of plain numbers.",
+                    name,
+                )
+    for name, objective in ranges.definition.objectives.items():
+        if objective.is_probability and objective.unit:
+            yield Remark(
+                "The objective {} is a probability from 0 to 1, so its unit converts nothing. "
+                "Remove the unit; its threshold is in that of the output.",
+                name,
+            )

@@ -1,0 +1,1 @@
+"""Reads an asset register: a table with a row for each component."""

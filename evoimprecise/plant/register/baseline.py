@@ -1,0 +1,69 @@
+"""Today's policy, from the columns `KEY today`."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+from evoimprecise.errors import InputError
+from evoimprecise.plant.description.plant import Plant
+from evoimprecise.plant.description.ranges import Ranges
+from evoimprecise.reading.cells import folded, words
+from evoimprecise.reading.numbers import scaled
+from evoimprecise.study.definition import StudyDefinition
+
+from .rows import Asset
+
+_NEVER = {"never", "inf", "infinity", "run to failure"}
+
+
+def plain_units(plant: Plant) -> dict[str, str]:
+    """The unit in which the plant reads each input that stands alone under a key."""
+    return {each.name: plant.units.label(each.rule.kind) for each in plant.inputs}
+
+
+def baseline(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant) -> Any:
+    """The study's own baseline comes first. None if there is neither."""
+    found: dict[str, Any] = {}
+    units = plain_units(plant)
+    for asset in assets:
+        for key, cells in asset.cells.items():
+            name = asset.keys.get(key)
+            if "today" not in cells:
+                continue
+            column, cell = cells["today"]
+            if not isinstance(name, str) or name not in definition.variables:
+                if name != asset.cell_value(column, cell):
+                    with asset.at(column):
+                        raise InputError(
+                            f"{key} is no variable, so it cannot differ today; give it a range "
+                            "with from and to, or empty this cell."
+                        )
+                continue
+            variable = definition.variables[name]
+            value: Any = words(cell)
+            if folded(cell) in _NEVER:
+                value = inf if inf in (variable.values or ()) else _horizon(definition, plant, name)
+            elif not (variable.categorical or variable.switch):
+                value = asset.number(column, cell, variable.unit or units.get(name, ""))
+            with asset.at(column):
+                if found.setdefault(name, variable.accept(value)) != variable.accept(value):
+                    raise InputError(
+                        f"another row has {name} at {found[name]} today; give one value."
+                    )
+    if not found:
+        return definition.baseline
+    found |= definition.baseline or {}
+    for asset in assets:
+        for name, variable in asset.variables.items():
+            if name not in found and variable.count != 1:
+                raise InputError(
+                    f"{asset.place}: {name} has no value for today; add one, or 'never'."
+                )
+    return found
+
+
+def _horizon(definition: StudyDefinition, plant: Plant, name: str) -> float:
+    """What is due at the horizon is never done."""
+    size = plant.units.measure(definition.variables[name].unit)[1]
+    return scaled(Ranges(plant, definition).most(plant.system.horizon), Fraction(1) / size)
