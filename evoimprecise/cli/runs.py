@@ -162,10 +162,12 @@ def plot(out: Path, kind: str, as_json: bool, **flags: Any) -> None:
     "--out", type=options.PATH, metavar="FILE", required=True, help=".csv, .xlsx or .json"
 )
 @click.option("--pareto-only", is_flag=True, help="Leave out the other evaluated designs.")
+@click.option("--designs", is_flag=True, help="Write the designs, even if there is a register.")
 @options.together(options.runs, options.as_json)
-def export(out: Path, pareto_only: bool, as_json: bool, **flags: Any) -> None:
-    """Write a run's designs as CSV, xlsx or JSON."""
-    _written([evoimprecise.export(options.merged(**flags), out, pareto_only=pareto_only)], as_json)
+def export(out: Path, pareto_only: bool, designs: bool, as_json: bool, **flags: Any) -> None:
+    """Write a run's designs, or its register with the answer, as CSV, xlsx or JSON."""
+    run = options.merged(**flags)
+    _written([evoimprecise.export(run, out, pareto_only=pareto_only, designs=designs)], as_json)
 
 
 def _written(files: list[Path], as_json: bool) -> None:

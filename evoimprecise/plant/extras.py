@@ -1,5 +1,6 @@
 """What the plant offers beside its outputs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
@@ -65,14 +66,14 @@ class PlantExtras(Extras):
                 )
         return warnings(definition, plant)
 
-    def priced_objectives(self, definition: StudyDefinition) -> list[str]:
-        statistics = {name: each.statistic(name) for name, each in definition.objectives.items()}
+    def priced(self, definition: StudyDefinition, searched: Sequence[str]) -> list[str]:
+        statistics = {name: definition.objectives[name].statistic(name) for name in searched}
         costed = any(each.output in ("cost", "cost_rate") for each in statistics.values())
         plant = plant_of(definition)
         if not (costed and Ranges(plant, definition).most(plant.system.downtime_cost)):
             return []
-        priced = (Statistic("unavailability"), Statistic("lost_production"))
-        return [name for name, each in statistics.items() if each in priced]
+        losses = (Statistic("unavailability"), Statistic("lost_production"))
+        return [name for name, each in statistics.items() if each in losses]
 
     def count_events(self, definition: StudyDefinition, code: FileCode, design: Design) -> float:
         return _run(code, _nominal_inputs(definition, design), Histories(_TRIAL_HISTORIES, 0), 0)[2]

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from evoimprecise.decision.choice import recommendation
 from evoimprecise.errors import InputError
 from evoimprecise.report.documents import dumps, policy_documents, run_document
 from evoimprecise.results.policy import verdict
@@ -14,6 +15,7 @@ from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 
 Table = dict[str, list[Any]]
+Rows = list[tuple[Any, ...]]
 
 
 def table(run: Run, *, pareto_only: bool = False) -> Table:
@@ -54,19 +56,28 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
     return columns
 
 
-def export(run: Run, file: str | Path, *, pareto_only: bool = False) -> Path:
-    """Write a .csv, .xlsx or .json file. Text never becomes a formula."""
+def export(run: Run, file: str | Path, *, pareto_only: bool = False, designs: bool = False) -> Path:
+    """Write a .csv, .xlsx or .json file with a row for each design. Text never becomes a formula.
+
+    If the study has a register, that comes back too, with each asset's recommended values: as a
+    workbook's first sheet, as the key `register`, and as the whole of a CSV file. With `designs`
+    or `pareto_only`, it is left out.
+    """
     path = Path(file)
     kind = path.suffix.lower()
+    register = [] if designs or pareto_only else _register(run)
     if kind == ".json":
         document = run_document(run, run.pareto)
         if not pareto_only:
             document["policies"] = policy_documents(run, run.policies)
+        if register:
+            document["register"] = {"header": register[0], "rows": register[1:]}
         content = dumps(document).encode()
     elif kind in {".csv", ".xlsx"}:
         columns = table(run, pareto_only=pareto_only)
         rows = [tuple(columns), *zip(*columns.values(), strict=True)]
-        content = _csv(rows) if kind == ".csv" else _xlsx(rows)
+        sheets = {"register": register, "policies": rows}
+        content = _csv(register or rows) if kind == ".csv" else _xlsx(sheets)
     else:
         raise InputError(
             f"{path}: cannot export to {kind!r}; end the name in .csv, .xlsx or .json."
@@ -75,7 +86,13 @@ def export(run: Run, file: str | Path, *, pareto_only: bool = False) -> Path:
     return path
 
 
-def _csv(rows: list[tuple[Any, ...]]) -> bytes:
+def _register(run: Run) -> Rows:
+    assets = run.criteria.definition.assets
+    choice = recommendation(run) if assets else None
+    return assets.answered(choice.design) if assets and choice else []
+
+
+def _csv(rows: Rows) -> bytes:
     def inert(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
 
@@ -85,14 +102,23 @@ def _csv(rows: list[tuple[Any, ...]]) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
-def _xlsx(rows: list[tuple[Any, ...]]) -> bytes:
+def _xlsx(sheets: dict[str, Rows]) -> bytes:
     from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    for name, rows in sheets.items():
+        if rows:
+            _fill(book.create_sheet(name), rows)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _fill(sheet: Any, rows: Rows) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.utils import get_column_letter
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("policies")
     sheet.freeze_panes = "A2"
     for number, name in enumerate(rows[0], 1):
         sheet.column_dimensions[get_column_letter(number)].width = min(max(len(name) + 2, 12), 40)
@@ -106,6 +132,3 @@ def _xlsx(rows: list[tuple[Any, ...]]) -> bytes:
 
     for row in rows:
         sheet.append([inert(value) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()

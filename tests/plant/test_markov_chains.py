@@ -120,3 +120,88 @@ def test_random_plant(play, agrees, seed):
     agrees(outputs["unavailability"], down, 0.03)
     agrees(outputs["failures"] / 3000, failures)
     agrees(outputs["cost_rate"], cost_rate)
+
+
+class ChainWithModes:
+    """A duty `a` with two modes, its standby `s`, and `b` and `c`, which share a named gate.
+
+    A state is the set of what is under repair. No job waits for a crew.
+    """
+
+    def __init__(self, generator):
+        self.rate = dict(zip(["a.x", "a.y", *"bcs"], generator.uniform(0.2, 1, 5), strict=True))
+        self.mend = dict(zip(self.rate, generator.uniform(1, 3, 5), strict=True))
+        self.idle, self.no_start = (float(generator.choice([0, 0.3, 1])) for _ in range(2))
+        self.beta = float(generator.choice([0, 0.6]))
+        self.shares = sorted(generator.uniform(0.2, 1, 2))
+        self.text, self.gate = random_works(generator, ["b", "c"], depth=1)
+
+    def system(self):
+        def failing(name):
+            repair = {"duration": {"law": "exponential", "rate": self.mend[name]}}
+            return {"life": {"law": "exponential", "rate": self.rate[name]}, "repair": repair}
+
+        standby = {"standby_for": "a", "idle_ageing": self.idle, "fails_to_start": self.no_start}
+        return {
+            "horizon": 3000,
+            "downtime_cost": 4,
+            "gates": {"feed": self.text, "drive": "a or s", "both": "feed and drive"},
+            "levels": [
+                {"share": self.shares[1], "works": "both and b"},
+                {"share": self.shares[0], "works": "both or (feed and c)"},
+            ],
+            "common_causes": [{"members": ["a.y", "s"], "beta": self.beta}],
+            "components": {
+                "a": {"modes": {"x": failing("a.x"), "y": failing("a.y")}},
+                "b": failing("b") | {"downtime_cost": 3},
+                "c": failing("c"),
+                "s": failing("s") | standby,
+            },
+        }
+
+    def produced(self, out):
+        up = {"b", "c"} - out
+        both = self.gate(up) and not ("s" in out and out & {"a.x", "a.y"})
+        low = both or (self.gate(up) and "c" in up)
+        return self.shares[1] if both and "b" in up else self.shares[0] if low else 0
+
+    def moves(self, out):
+        yield from ((out - {name}, self.mend[name]) for name in out)
+        yield from ((out | {name}, self.rate[name]) for name in {"b", "c"} - out)
+        duty = not out & {"a.x", "a.y"}
+        y = self.rate["a.y"] * duty
+        s = self.rate["s"] * (self.idle if duty else 1) * ("s" not in out)
+        together = self.beta * min(y, s)
+        yield out | {"a.y", "s"}, together
+        yield out | {"s"}, s - together
+        for name, rate in (("a.x", self.rate["a.x"] * duty), ("a.y", y - together)):
+            yield out | {name}, rate * (1 - self.no_start)
+            yield out | {name, "s"}, rate * self.no_start
+
+    def long_run(self):
+        states = [frozenset()]
+        for state in states:
+            states += {to for to, rate in self.moves(state) if rate > 0} - {*states}
+        rates = np.zeros((len(states), len(states)))
+        for i, state in enumerate(states):
+            for to, rate in self.moves(state):
+                rates[i, states.index(to) if rate > 0 else i] += rate
+        generator = rates - np.diag(rates.sum(axis=1))
+        generator[:, 0] = 1
+        chance = np.linalg.solve(generator.T, np.eye(len(states))[0])
+        produced = np.array([self.produced(state) for state in states])
+        down, lost = produced == 0, 1 - chance @ produced
+        return {
+            "unavailability": chance @ down,
+            "lost_production": lost,
+            "stop_rate": (chance * ~down) @ rates @ down,
+            "cost_rate": 4 * lost + 3 * (chance @ ["b" in state for state in states]),
+        }
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_plant_with_modes_standby_gates_and_levels(play, agrees, seed):
+    chain = ChainWithModes(np.random.default_rng(seed))
+    outputs = play(chain.system(), 30)
+    for name, expected in chain.long_run().items():
+        agrees(outputs[name], expected, 0.03)

@@ -6,6 +6,8 @@ import evoimprecise as evo
 
 LIFE = {"law": "exponential", "mean": 10}
 WEAR = {"shape_rate": 1, "scale": 1, "fails_at": 5}
+TESTS = {"proof": {"interval": 5}}
+TWO_MODES = {"life": None, "modes": {"x": {"life": LIFE}, "y": {"life": LIFE}}}
 A = "system.components.a"
 
 
@@ -62,6 +64,36 @@ REFUSED = [
         plant(components={f"c{n}": {"life": LIFE} for n in range(10_001)}),
         "10,001 components is past",
     ),
+    (
+        plant({"life": LIFE | {"mean": "5 EUR"}}),
+        f"{A}.life.mean: 5 is in 'EUR', but this must be a time",
+    ),
+    (plant({"price": "3 days"}), f"{A}.price: 3 is in 'days', but this must be money"),
+    (plant(discount_rate="5 %"), "system.discount_rate: 5 is in '%', but this must be a rate"),
+    (plant(horizon="3 kg"), "system.horizon: 3 is in 'kg'"),
+    (plant(horizon="1 y + 2 EUR"), "system.horizon: + joins a time and money"),
+    (plant(horizon="1 / (2 y)"), "the arithmetic gives a rate, but this must be a time"),
+    (plant(horizon="10 yeras"), "system.horizon: in '10 yeras', expected a known unit"),
+    (plant(horizon="1 / zero"), "system.horizon: 1 / zero is inf"),
+    (plant(horizon="__import__('os').getpid()"), "system.horizon: unknown name '__import__'"),
+    (plant(horizon="(" * 400 + "1" + ")" * 400), "21 levels of brackets is past"),
+    (plant(horizon="9^9^9^9"), "system.horizon: found inf"),
+    (plant(time_unit="EUR"), "time_unit is 'EUR'"),
+    (plant({"price": "1 EUR"}, {"price": "1 USD"}), "two currencies"),
+    (plant(gates={"g": "a or h", "h": "g and b"}, works="g"), "part of a ring (g uses h uses g)"),
+    (plant(gates={"a": "b"}, works="a"), "gates.a has the name of a component"),
+    (plant(gates={"g": "3 of (a, b)"}, works="g"), "system.gates.g asks for 3"),
+    (plant(gates={"g": "a"}), "system.works is missing"),
+    (plant(levels=[{"share": 50, "works": "a"}]), "share: found 50; it must be from 0 to 1"),
+    (plant(levels=[{"share": 1, "works": "x"}]), "system.levels.1.works: unknown component 'x'"),
+    (plant({"idle_ageing": 1}), "idle_ageing is for a standby"),
+    (plant({"life": None, "modes": {"x": {}}}), "modes.x: give exactly one of"),
+    (
+        plant({"life": None, "modes": {"x": {"life": LIFE, "found_by": "prof"}}, "tests": TESTS}),
+        "modes.x.found_by: unknown test 'prof'. Did you mean 'proof'?",
+    ),
+    (plant(TWO_MODES, common_causes=[{"members": "a.z", "beta": 1}]), "unknown mode of a 'z'"),
+    (plant(TWO_MODES, common_causes=[{"members": "a", "beta": 1}]), 'name one, as in "a.x"'),
     (plant({"life": LIFE | {"mean": 1e-300}}), "over 10,000,000 events"),
     (plant({"preventive": {"interval": 1e-30}}), "over 10,000,000 events"),
     (plant({"test": {"interval": 1e-9, "duration": 1e-12}}), "over 10,000,000 events"),

@@ -30,7 +30,7 @@ def breakdown(code):
 
 
 def random_plant(generator):
-    """Four components with features in any combination."""
+    """Five components with features in any combination."""
 
     def some(**keys):
         return {key: value for key, value in keys.items() if generator.random() < 0.5}
@@ -56,7 +56,12 @@ def random_plant(generator):
             preventive=planned,
             repair=some(duration=law(2), cost=7, spare="part", age_kept=0.5),
         )
-    components["d"] |= some(standby_for="c")
+    if generator.random() < 0.5:
+        components["d"] |= {"standby_for": "c"} | some(idle_ageing=0.4, fails_to_start=0.2)
+    modes = {"x": {"life": law(30), "hidden": True}, "y": {"wear": wear}, "z": {"probability": 0.1}}
+    tests = {"short": {"interval": 3, "detection": 0.5, "cost": 1}, "long": test | {"interval": 6}}
+    repair = {"duration": law(1)} | some(renews="unit", age_kept=0.5)
+    components["e"] = {"modes": modes, "tests": tests, "repair": repair, "downtime_cost": 0.5}
     spare = {"stock": 1, "lead_time": law(5), "holding_cost": 0.2}
     return {
         "horizon": 90,
@@ -66,6 +71,7 @@ def random_plant(generator):
         "components": components,
     } | some(
         crews=1,
+        levels=[{"share": 1, "works": "e and a"}, {"share": 0.4, "works": "b"}],
         discount_rate=0.02,
         ages_while_down=False,
         common_causes=[{"members": ["a", "b"], "beta": 0.3}],
@@ -77,8 +83,8 @@ def test_the_breakdown_adds_up_to_the_outputs(breakdown, play, seed):
     system = random_plant(np.random.default_rng(seed))
     found = breakdown(system)
     outputs = play(system, found.histories)
-    for name in ("unavailability", "cost"):
-        account, total = getattr(found, name), outputs[name].mean()
+    for name in ("unavailability", "cost", "lost_production"):
+        account, total = getattr(found, name) or found.unavailability, outputs[name].mean()
         assert sum(sum(own.values()) for own in account.by_component.values()) == approx(total)
         assert np.sum(list(account.over_time.values())) == approx(total)
     assert "" not in found.unavailability.by_component
@@ -108,6 +114,17 @@ def test_downtime_goes_to_those_that_keep_the_plant_down(breakdown):
         ({}, {"spares": {"s": {}}}, "No job needs the spare s"),
         ({"count": "n"}, {}, "n is rounded to the nearest whole number"),
         ({"price": 1}, {}, "never uses n"),
+        ({}, {"discount_rate": 0.5}, "a cost counts for under 1% after 9.21"),
+        ({}, {"horizon": 0.1}, "far shorter than every life"),
+        ({}, {"horizon": 8760, "time_unit": "y"}, "system.horizon is 8,760 y"),
+        (
+            {"repair": {"duration": {"law": "lognormal", "median": 24, "sigma": 8}}},
+            {},
+            "not a time",
+        ),
+        ({"standby_for": "b", "hidden": True, "test": {"interval": 5}}, {}, "cannot fail while it"),
+        ({}, {"horizon": "5 days"}, "Plain times and rates are read in hours"),
+        ({}, {"gates": {"g": "a"}, "works": "a and b"}, "uses the gate g"),
     ],
 )
 def test_warnings(a, more, warning):
@@ -152,3 +169,44 @@ def test_no_blocks_of_a_large_diagram_overlap(breakdown):
     boxes = [patch.get_bbox() for patch in ax.patches if same_color(patch.get_ec(), BLUE)]
     assert len(boxes) == 4 * 2 * (1 + 2 + 3 + 4 + 1 + 1)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_the_report_shows_modes_and_lost_production_and_repeats_warnings():
+    modes = {"seal": {"life": LIFE}, "bearing": {"life": LIFE}}
+    parts = {"pump": {"count": 2, "modes": modes, "repair": {"duration": 1}}}
+    levels = [{"share": 1, "works": "2 of (pump)"}, {"share": 0.5, "works": "1 of (pump)"}]
+    system = {"horizon": 100, "discount_rate": 0.5, "levels": levels, "components": parts}
+    evo.optimize(study(system, 20), out="run", cache=False)
+    run = evo.load_run("run")
+    assert set(run.breakdown.lost_production.by_component) == {"pump.seal", "pump.bearing"}
+    page = evo.write_report(run).read_text()
+    assert "What makes the lost production" in page and "system.discount_rate is 0.5" in page
+
+
+def test_a_count_that_can_pass_the_limit_is_refused_before_the_search():
+    system = {"horizon": 1, "components": {"a": {"life": LIFE, "count": "n"}}}
+    with pytest.raises(evo.InputError, match="20,000 copies is past"):
+        evo.optimize(study(system, variables={"n": {"values": [1, 20_000]}}), cache=False)
+
+
+def test_a_deep_tree_of_shared_gates_is_described_and_simulated(breakdown, play):
+    gates = {f"g{n}": f"(g{n + 1} and a{n}) or (g{n + 1} and b)" for n in range(1500)}
+    parts = {f"a{n}": {"probability": 0} for n in range(1500)} | {"b": {"probability": 0}}
+    gates["g1500"], parts["c"] = "c", {"probability": 1}
+    system = {"horizon": 1, "works": "g0", "gates": gates, "components": parts}
+    found = breakdown(system)
+    assert found.unavailability.by_component == {"c": {"hidden failure": approx(1)}}
+    assert len(found.description) < 20 and len(str(found.diagram)) < 50_000
+
+
+@pytest.mark.parametrize(
+    ("price", "searched", "priced"),
+    [
+        (5, ["unavailability", "cost"], ["unavailability"]),
+        (0, ["unavailability", "cost"], []),
+        (5, ["unavailability"], []),
+    ],
+)
+def test_downtime_that_the_cost_prices_has_no_weight_of_its_own(price, searched, priced):
+    system = {"horizon": 100, "downtime_cost": price, "components": {"a": {"life": LIFE}}}
+    assert PlantExtras().priced(study(system).resolved.definition, searched) == priced

@@ -11,6 +11,8 @@ import pytest
 
 import evoimprecise as evo
 from evoimprecise import InputError
+from evoimprecise.plant.description.plant import Plant
+from evoimprecise.plant.description.values import Values
 from evoimprecise.reading.cell_values import Measure
 from evoimprecise.reading.numbers import Numbers
 from evoimprecise.reading.records import read_records
@@ -183,3 +185,38 @@ def test_mangled_numbers_and_rules():
     cells = ["1,234.5", "1.5e-3 y", "2\u00d710^3", "[1, 2] d", "5 ± 10%", "1-2"]
     assert 0 < outcomes(number, cells, 4000) < 4000
     assert 0 < outcomes(rule, ["x + 1 <= 3 * x and grade == 'a'", "x ** 2 > 1 / x"], 2000) < 2000
+
+
+def test_mangled_arithmetic_in_a_plant():
+    def rate(text):
+        life = {"law": "exponential", "rate": text}
+        table = {"horizon": 1, "components": {"a": {"life": life}}}
+        plant = Plant(table | {"declared_units": {"inputs": {"x": "y"}}}, ["x", "low"])
+        size = plant.modes["a"][""].life.size
+        assert 0 <= Values(plant, {"x": 2.0, "low": 3.0}).single(size) < float("inf"), text
+
+    texts = [
+        "200 FIT",
+        "0.65 * low + 5 %/y",
+        "1 / (x + 3 days)",
+        "max(low, 2e-6 /h) ^ 1",
+        "exp(-2)",
+    ]
+    assert 0 < outcomes(rate, texts, 1500) < 1500
+
+
+def test_mangled_registers():
+    def register(text):
+        Path("assets.csv").write_text(text, encoding="utf-8")
+        system = {
+            "horizon": "5 y",
+            "register": "assets.csv",
+            "defaults": {"life.law": "exponential"},
+        }
+        evo.Study({"bundled": "plant"}, system=system, objectives={"cost": {}})
+
+    tables = [
+        "tag,life.mean low (y),life.mean high (y),hidden,test.interval\na,1,2,yes,3 mo\nb,2,2,,",
+        "tag;life.rate;preventive.age from;preventive.age to;preventive.age today\n1;5 FIT;1;9;4",
+    ]
+    assert 0 < outcomes(register, tables, 300) < 300

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Collection
-from contextlib import suppress
 from math import inf
 
 from evoimprecise.errors import InputError, unknown
-from evoimprecise.reading.numbers import Numbers, tidy
+from evoimprecise.reading.numbers import Numbers, parts, tidy
 from evoimprecise.reading.units import is_unit
 from evoimprecise.study.limits import check_limit
 
@@ -16,6 +15,7 @@ from .formulas import FUNCTIONS, Formula, Measured, Named, Operation
 _NUMBER = re.compile(r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _NAME = re.compile(r"""'([^']+)'|"([^"]+)"|([^\W\d][\w.]*)""")
 _BRACKETED = re.compile(r"\s*\[([^\[\]]+)\]")
+_CELL = re.compile(rf"({_NUMBER.pattern}){_BRACKETED.pattern}", re.ASCII)  # as a register writes it
 _UNIT_AT_MOST = re.compile(r"[^+*(),']{1,60}")
 _WORDS = {"inf": inf, "never": inf, "true": 1.0, "false": 0.0}
 
@@ -24,14 +24,15 @@ def parse(text: str, names: Collection[str], time_unit: str = "") -> Formula:
     """`time_unit` may follow a number even if it is no unit that the library knows."""
     if text in names:
         return Named(text)
+    if cell := _CELL.fullmatch(text):
+        return Measured(float(cell[1]), cell[2])
     check_limit("characters", len(text), limits.FORMULA, "name a part of it as a constant")
-    parser = _Parser(tidy(text), names, time_unit)
-    with suppress(InputError):  # a lone quantity may be written as in a table: "EUR 5,000"
-        value, label = Numbers([text], ".").quantity(re.sub(r"(?<=\d)_(?=\d)", "", text))
-        if not label:
-            return value
-        if parser.is_unit(label):
-            return Measured(value, label)
+    parser = _Parser(tidy(f"_{text}")[1:], names, time_unit)  # which keeps an opening quote
+    # A lone quantity may be written as in a table.
+    lone = re.sub(r"(?<=\d)_(?=\d)", "", parser.text)
+    if (found := parts(lone)) and (not found["unit"] or parser.is_unit(found["unit"])):
+        value, label = Numbers([lone], ".").quantity(lone)
+        return Measured(value, label) if label else value
     formula = parser.sum(0)
     if parser.rest:
         raise parser.unexpected("a known unit, one of + - * / ^, or the end")
@@ -113,7 +114,7 @@ class _Parser:
     def is_unit(self, label: str) -> bool:
         """In "1 / d" and "2 h / d", an input called d comes before the day."""
         divisors = re.findall(r"(?:^| )/ ?(\w+)", label)
-        if re.search(r"^[-^]|\*|/$", label) or any(word in self.names for word in divisors):
+        if re.search(r"^[-^]|[*(]|/$", label) or any(word in self.names for word in divisors):
             return False
         return is_unit(label.replace(self.time_unit, "h") if self.time_unit else label) or is_unit(
             label

@@ -54,7 +54,10 @@ def component_phrase(plant: Plant, name: str) -> Phrase:
             *_job(component.preventive),
             ".",
         ]
-    return [replace(part, component=name) if isinstance(part, Number) else part for part in text]
+    return [
+        replace(part, component=name) if isinstance(part, Number) and part.kind == WEAR else part
+        for part in text
+    ]
 
 
 def _law(law: Law) -> Phrase:
@@ -64,6 +67,7 @@ def _law(law: Law) -> Phrase:
         f"{_LAWS.get(law.kind, law.kind)} with {_LAWS.get(law.measure, law.measure)} ",
         size,
         *shape,
+        *unless(law.location, 0, ", beyond the first {}", TIME),
     ]
 
 
@@ -119,7 +123,7 @@ def _standby(component: Component) -> Phrase:
     text: Phrase = [
         f" It is a {kind} standby, and runs only while {' or '.join(component.standby_for)} cannot."
     ]
-    text += unless(component.idle_ageing, 0, " While it waits, it ages at {} of its running pace.")
+    text += unless(component.idle_ageing, 0, " While it waits, it ages at a share {} of its pace.")
     if start := unless(component.fails_to_start, 0, " It fails to start with the chance {}, and"):
         text += [*start, " that repair ", *_job(component.repair), "."]
     return text

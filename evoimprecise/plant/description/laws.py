@@ -27,6 +27,7 @@ class Law:
     measure: str
     size: Quantity
     shape: Quantity = 1.0
+    location: Quantity = 0.0  # which is added to it
 
     @property
     def shape_key(self) -> str:
@@ -55,20 +56,22 @@ def _read_law(given: Any, size_rule: Rule, rate_rule: Rule) -> Law:
     check_name("law", kind, _KEYS)
     shape_key, measures = _KEYS[kind]
     for key in given:
-        check_name("key", key, filter(None, ("law", shape_key, *measures)))
+        check_name("key", key, filter(None, ("law", shape_key, *measures, "location")))
     present = [key for key in measures if key in given]
     if len(present) != 1:
         raise InputError(f"give this {kind} law exactly one of {', '.join(measures)}.")
     measure = present[0]
     with at(measure):
         size = (rate_rule if measure == "rate" else size_rule).read(given[measure])
+    with at("location"):
+        location = DURATION.read(given.get("location", 0))
     if not shape_key:
-        return Law(kind, measure, size)
+        return Law(kind, measure, size, location=location)
     if shape_key not in given:
         raise InputError(f"{shape_key} is missing; add it.")
     with at(shape_key):
         shape = (SIGMA if shape_key == "sigma" else SHAPE).read(given[shape_key])
-    return Law(kind, measure, size, shape)
+    return Law(kind, measure, size, shape, location)
 
 
 Life = Annotated[Any, AfterValidator(_read_life)]

@@ -13,7 +13,7 @@ from .plant_units import distinct
 def plant_of(definition: StudyDefinition) -> Plant:
     table = definition.system
     if table and DECLARED not in table:
-        table = table | {DECLARED: _declared(definition)}
+        table = {DECLARED: _declared(definition)} | table
     return read_plant(table, input_names(definition))
 
 

@@ -135,7 +135,7 @@ class Plant:
     def _resolve(self, key: str, text: Input, wear: str = "") -> Quantity:
         if (text, wear) not in self._resolved:
             kind = PURE if text.states else text.rule.kind
-            units = replace(self.units, wear=wear if kind == WEAR else "")
+            units = replace(self.units, wear=wear) if kind == WEAR else self.units
             formula = self._parsed(key, text.name)
             with at(key):
                 formula = convert(formula, kind, units, self.labels)
@@ -152,20 +152,18 @@ def _mapped(key: str, value: Any, change: Callable[[str, Input], Quantity]) -> A
     if isinstance(value, Input):
         return change(key, value)
     if isinstance(value, Law):
+        if not any(isinstance(each, Input) for each in (value.size, value.shape, value.location)):
+            return value
         size = _mapped(f"{key}.{value.measure}".rstrip("."), value.size, change)
         shape = _mapped(f"{key}.{value.shape_key}", value.shape, change)
-        return (
-            value
-            if size is value.size and shape is value.shape
-            else replace(value, size=size, shape=shape)
-        )
+        location = _mapped(f"{key}.location", value.location, change)
+        return Law(value.kind, value.measure, size, shape, location)
     if isinstance(value, tuple):
         return tuple(_mapped(f"{key}.{n}", part, change) for n, part in enumerate(value, 1))
     if isinstance(value, dict):
         return {name: _mapped(f"{key}.{name}", part, change) for name, part in value.items()}
     if isinstance(value, Spec):
-        given = {
-            k: v for k, v in vars(value).items() if k in value.model_fields_set and k != "threshold"
-        }
-        return value.model_copy(update=_mapped(key, given, change))
+        given = {k: getattr(value, k) for k in sorted(value.model_fields_set - {"threshold"})}
+        given = {k: v for k, v in given.items() if not isinstance(v, float)}
+        return value.model_copy(update=_mapped(key, given, change)) if given else value
     return value

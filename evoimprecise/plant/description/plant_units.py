@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from evoimprecise.errors import InputError
 from evoimprecise.reading.units import Unit, unit
@@ -31,6 +32,7 @@ class PlantUnits:
     money: str = ""
     wear: str = ""
 
+    @lru_cache(maxsize=256)  # noqa: B019 (there are few, and they are small)
     def measure(self, label: str, wanted: Kind | None = None) -> tuple[Kind | None, Fraction]:
         """A unit's kind and its size in these units. The kind is None if the label tells none.
 
@@ -48,6 +50,7 @@ class PlantUnits:
             return kind, size
         return None, Fraction(1)
 
+    @lru_cache(maxsize=256)  # noqa: B019
     def is_foreign(self, label: str) -> bool:
         """Whether it measures something that is none of the plant's time, money and wear."""
         own = {kind for base in (self.time, self.money, self.wear) for kind in unit(base).kinds}

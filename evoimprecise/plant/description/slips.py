@@ -104,7 +104,8 @@ def _stays(mode: FailureMode) -> list[Law]:
 
 def _shortest(law: Law, ranges: Ranges) -> float:
     least, most = ranges.of(law.size)
-    return least if law.measure != "rate" else 1 / most if most else math.inf
+    size = least if law.measure != "rate" else 1 / most if most else math.inf
+    return size + ranges.least(law.location)
 
 
 def _about_units(plant: Plant, ranges: Ranges) -> Iterator[Remark]:

@@ -16,7 +16,7 @@ TAG = "tag"
 ROLES = ("low", "high", "from", "to", "step", "today")
 _KEYS = (TAG, *Component.model_fields)
 _TIMED = re.compile(
-    r"(mean|median|b10|rate|\bage|_age|interval|offset|duration|(life|stay).scale)$"
+    r"(mean|median|b10|rate|\bage|_age|interval|location|offset|duration|(life|stay).scale)$"
 )
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 

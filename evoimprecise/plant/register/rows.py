@@ -143,7 +143,8 @@ class Asset:
                 return text
             if last in ("hidden", "staggered") and folded(text) in _TRUTH:
                 return _TRUTH[folded(text)]
-            if not parts(tidy(cell)) and not halves(cell):
+            number = isinstance(cell, float) or text.isdigit() or parts(tidy(cell))
+            if not number and not halves(cell):
                 if not isinstance(cell, str):
                     raise not_a_number(cell)
                 return text  # arithmetic, or a state's name

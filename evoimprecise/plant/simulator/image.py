@@ -42,7 +42,7 @@ class Image:
             (kind, np.array([*own], np.int64), np.array([*own.values()], kind))
             for kind, own in self._written.items()
         ]
-        memory = np.frombuffer(mmap.mmap(-1, PLANT.itemsize), np.uint8)
+        memory = np.frombuffer(mmap.mmap(-1, PLANT.itemsize, access=mmap.ACCESS_COPY), np.uint8)
         for kind, positions, values in self._arrays:
             memory.view(kind)[positions] = values
         return memory

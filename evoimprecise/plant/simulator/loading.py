@@ -65,18 +65,18 @@ class _Loader:
                 parents[subgate].append(number)
             for name in (*gate.components, *gate.stand_ins):
                 self.gates_of[name].append(number)
-            first, *others = parents[gate] or [NONE]
             row = {
                 "needed": gate.needed,
                 "needs_all": gate.kind == "and",
                 "subgates": len(gate.subgates),
-                "parent": first,
-                "other_parents": self.image.add("lists", others),
+                "parent": next(iter(parents[gate]), NONE),
+                "parents": self.image.add("lists", parents[gate]),
                 "counted": self.image.add("lists", [self.numbers[k] for k in gate.components]),
             }
             self.image.add("gates", [row])
         self.image.add("levels", [{"share": s, "gate": numbers[g]} for s, g in self.plant.levels])
-        self.image.set(top=numbers[self.plant.structure])
+        shared = any(len(own) > 1 for own in parents.values())
+        self.image.set(top=numbers[self.plant.structure], shares_gates=shared)
 
     def _add_component(self, name: str) -> None:
         component, add = self.plant.system.components[name], self.image.add
@@ -150,7 +150,7 @@ def _fields(table: Any, names: str) -> Row:
 
 def _law(law: Law) -> Row:
     measure = MEASURES.index(law.measure) if law.measure in MEASURES else SCALE
-    return {"kind": LAWS.index(law.kind), "measure": measure, "size": law.size, "shape": law.shape}
+    return _fields(law, "size shape location") | {"kind": LAWS.index(law.kind), "measure": measure}
 
 
 def _salt(*names: str) -> int:

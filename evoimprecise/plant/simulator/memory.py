@@ -48,7 +48,7 @@ def _record(floats: str = "", integers: str = "", **others: Any) -> np.dtype:
 
 SPAN = _record(integers="start stop")  # of one of the plant's arrays
 QUEUE = _record(integers="first last")  # of units, linked by their `behind`
-LAW = _record("size shape scale", "kind measure", salt=np.uint64)
+LAW = _record("size shape location scale", "kind measure", salt=np.uint64)
 STATE = _record("failure_rate running_cost", stay=LAW)
 WEAR = _record("shape_rate scale fails_at")
 JOB = _record("cost age_kept", "spare renews_unit account", duration=LAW)
@@ -72,7 +72,8 @@ MODE = _record(
 )
 
 COMPONENT = _record(
-    "count price downtime_cost age interval opportunity_age idle_ageing fails_to_start",
+    "count price downtime_cost age interval opportunity_age idle_ageing idle_slowness "
+    "fails_to_start",
     "number account is_standby uncovered preventive spends",
     working=np.int64,  # copies
     wanted=np.int64,
@@ -89,7 +90,8 @@ LIFE = _record(
     "entered ends "  # the unit's ages at which its stay in a state began and will end
     "wear level next_level "  # at the start of this life; the threshold last passed, and the next
     "coverage_draw",  # tests see this life's damage if their coverage is greater
-    "unit mode number state "  # `number` counts its lives
+    "unit mode findings states "  # the last two are where its mode's start
+    "number state "  # `number` counts its lives
     "sudden failed struck found",  # it ends in failure; it has; by a common cause; it is known
     salt=np.uint64,
     history_key=np.uint64,
@@ -102,6 +104,7 @@ SCHEDULE = _record("first next due", "active")  # a time; the number of its next
 # One copy of a component.
 UNIT = _record(
     "pace "  # of its ageing: 1 while it runs, less while it waits, and 0 while it stands
+    "slowness "  # the inverse, which spares a division in each event
     "age born "  # its age while it stands; else it is pace x the plant's clock, less `born`
     "date "  # the number of its next calendar replacement
     "task_ends spending billed",
@@ -115,12 +118,12 @@ UNIT = _record(
     schedules=SPAN,
 )
 
-# A gate comes before its members. `parent` is the first gate that it is a member of.
+# A gate comes before its members. `parent` is the first of its `parents`.
 GATE = _record(
     "needed",
     "parent needs_all subgates critical",
     need=np.int64,
-    other_parents=SPAN,
+    parents=SPAN,
     counted=SPAN,
     margin=(np.int64, 2),  # working members less those needed, ACTUAL and KNOWN
 )
@@ -143,7 +146,7 @@ PLANT = _record(
     "effort",  # the starts of units and the events, in all histories so far
     "component_count state_count job_count test_count spare_count gate_count level_count "
     "account_count unit_count life_count schedule_count leaves top "  # `top` says whether it runs
-    "opportunistic corrective keeps_accounts keeps_draws down resting stop_used stopped "
+    "opportunistic shares_gates corrective keeps_accounts keeps_draws down resting stop_used stopped "
     "failures stops events touched_count parked_count uncovered_count",
     slot_mask=np.int64,
     history_key=np.uint64,

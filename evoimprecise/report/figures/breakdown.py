@@ -28,7 +28,7 @@ def diagram_plots(run: Run) -> Iterator[Plot]:
         caption = (
             f"The system with {described(found.design, run.criteria.definition.variables)}. It "
             "runs while working blocks join the two ends; k/n needs k of its n branches, and a "
-            "dashed block is a cold standby."
+            "dashed block is a standby."
         )
         yield Plot(_FILES, caption, block_diagram(found.diagram))
 
@@ -40,14 +40,17 @@ def account_plots(run: Run) -> Iterator[Plot]:
     cost = titled("cost", objectives["cost"].unit if "cost" in objectives else "")
     basis = f"at the nominal parameters, over {found.histories:,} histories"
     accounts = {"unavailability": found.unavailability, "cost": found.cost}
+    if found.lost_production:
+        accounts = {"lost production": found.lost_production, **accounts}
     for name, account in accounts.items():
         if account.by_component and account.over_time:
             total = sum(sum(own.values()) for own in account.by_component.values())
             caption = f"What makes the {name} of {figure(total, 3)}, {basis}."
-            if name == "unavailability":
-                caption += " A stop is shared equally among the components that keep it going."
+            if name != "cost":
+                what = "stop" if name == "unavailability" else "loss"
+                caption += f" A {what} is shared equally among the components that keep it going."
             chart = _by_component(account, cost if name == "cost" else name)
-            yield Plot(f"{_FILES}-{name}", caption, chart)
+            yield Plot(f"{_FILES}-{name}".replace(" ", "-"), caption, chart)
     for name, account in accounts.items():
         # Purchases all fall at the start, and would dwarf the rest.
         series = {cause: x for cause, x in account.over_time.items() if cause != "purchase"}
@@ -62,7 +65,7 @@ def account_plots(run: Run) -> Iterator[Plot]:
             chart = Chart(
                 Axis("time", 0, found.horizon), Axis(title, 0, 1.05 * edges.max() or 1), bars
             )
-            yield Plot(f"{_FILES}-{name}-over-time", caption, chart)
+            yield Plot(f"{_FILES}-{name}-over-time".replace(" ", "-"), caption, chart)
 
 
 def _by_component(account: Account, title: str) -> Chart:

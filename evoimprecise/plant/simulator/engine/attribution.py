@@ -2,7 +2,7 @@
 
 from ..memory import ACTUAL, COMMON_CAUSE, LOST_OUTPUT, NONE, REPAIR, SHARED, UNDETECTED, Record
 from .costs import COST, DOWNTIME, LOSS
-from .routine import rare, routine
+from .routine import called, routine
 
 
 @routine
@@ -18,8 +18,8 @@ def _mark_critical_gates(plant: Record, account: int, lost: float) -> None:
             plant.gates[level.gate].critical |= 1 - level.share < lost
     for number in range(plant.gate_count):
         gate = plant.gates[number]
-        critical = gate.critical or (gate.parent != NONE and plant.gates[gate.parent].critical)
-        for place in range(gate.other_parents.start, gate.other_parents.stop):
+        critical = gate.critical
+        for place in range(gate.parents.start, gate.parents.stop):
             critical |= plant.gates[plant.lists[place]].critical
         gate.critical = critical != 0 and gate.margin[ACTUAL] < 0
 
@@ -55,7 +55,7 @@ def _fault(plant: Record, unit: Record) -> tuple[int, int]:
     return owner, unit.awaits if unit.job == REPAIR else UNDETECTED
 
 
-@rare
+@called
 def attribute(plant: Record, time: float, lost: float, cost: float) -> None:
     for account, amount in ((DOWNTIME, time * plant.down), (LOSS, time * lost)):
         if amount == 0:

@@ -11,7 +11,7 @@ from ..memory import NONE, Record
 from .hazards import failure_rate
 from .lives import CAUSE, SEVERITY, age_of
 from .maintenance import fail
-from .routine import rare, routine
+from .routine import called, routine
 
 
 @routine
@@ -28,7 +28,7 @@ def cause_of(plant: Record, life: Record) -> int:
     return NONE
 
 
-@rare
+@called
 def _rate(plant: Record, life: Record) -> float:
     unit = plant.units[life.unit]
     if life.failed or not unit.pace:
@@ -55,7 +55,7 @@ def leads(plant: Record, cause: int, leader: int) -> bool:
     return True
 
 
-@routine
+@called
 def strike(plant: Record, cause: int, leader: int) -> None:
     members, first = plant.causes[cause].members, plant.lives[leader]
     severity = uniform(first.rng_key, SEVERITY) * _rate(plant, first)

@@ -39,7 +39,7 @@ def is_corrective(plant: Record, component: Record) -> bool:
 
 @inlined
 def _enter_service(plant: Record, unit: Record) -> None:
-    life = plant.lives[unit.number]
+    life = plant.lives[unit.renewed]
     unit.task = NONE
     tally(plant, plant.components[unit.component], ACTUAL, 1)
     plan(plant, unit.number, plant.now + life.ends)
@@ -48,11 +48,11 @@ def _enter_service(plant: Record, unit: Record) -> None:
 
 @inlined
 def _start_repair(plant: Record, unit: Record) -> None:
-    life = plant.lives[unit.number]
+    life = plant.lives[unit.renewed]
     assign_crew(plant, unit)
     plan(plant, unit.number, plant.now + unit.task_ends)
     next_life_key(life)
-    life.ends = draw(plant, plant.states[plant.modes[life.mode].states.start].stay, life.rng_key)
+    life.ends = draw(plant, plant.states[life.states].stay, life.rng_key)
 
 
 @routine
@@ -62,7 +62,6 @@ def run_corrective(plant: Record) -> None:
     for number in range(plant.unit_count):
         unit = plant.units[number]
         unit.job, unit.order = REPAIR, plant.modes[plant.lives[number].mode].repair
-        unit.renewed = number
         _enter_service(plant, unit)
     while True:
         plant.down = plant.gates[plant.top].margin[ACTUAL] < 0

@@ -25,8 +25,7 @@ def annuity(plant: Record, start: float, end: float) -> float:
 @routine
 def pay(plant: Record, owner: int, cause: int, amount: float) -> None:
     plant.cost += amount
-    if cause == PREVENTIVE or cause == TEST:  # noqa: SIM109
-        plant.planned_cost += amount
+    plant.planned_cost += amount * ((cause == PREVENTIVE) | (cause == TEST))
     if plant.keeps_accounts:
         plant.accounts[owner, COST, cause] += amount
 

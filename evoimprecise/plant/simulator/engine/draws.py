@@ -8,7 +8,7 @@ import numpy as np
 from evoimprecise.kernels import branch, uniform
 
 from ..memory import B10, DRAWS, EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, MEAN, RATE, WEIBULL, Record
-from .routine import routine
+from .routine import called, routine
 
 _STRIDE = np.uint64(0xD1342543DE82EF95)  # odd, and unrelated to the step between draws
 _INVERSE = np.uint64(pow(int(_STRIDE), -1, 2**64))
@@ -20,7 +20,7 @@ def stream(key: int, number: int) -> Any:
     return key + np.uint64(number) * _STRIDE
 
 
-@routine
+@called
 def set_scale(law: Record) -> None:
     """Turn the size that the study gave into the law's scale, or a lognormal's median."""
     law.scale, law.salt = law.size, branch(np.float64(law.shape).view(np.uint64), law.kind)
@@ -47,7 +47,7 @@ def _normal(key: int, number: int) -> float:
     return radius * math.cos(2 * math.pi * uniform(key, number + 1))
 
 
-@routine
+@called
 def gamma(key: int, shape: float) -> float:
     """Marsaglia and Tsang (2000). Its retries use only this stream."""
     boost = uniform(key, 0) ** (1 / shape) if shape < 1 else 1.0
@@ -68,15 +68,15 @@ def draw(plant: Record, law: Record, key: int) -> float:
     if law.kind == FIXED or law.scale == math.inf:
         return law.scale
     if not plant.keeps_draws:
-        return law.scale * _standard(law, key)
+        return law.location + law.scale * standard(law, key)
     known = plant.draws[(key * _INVERSE + law.salt) % np.uint64(DRAWS)]
     if known.key != key ^ law.salt:
-        known.key, known.value = key ^ law.salt, _standard(law, key)
-    return law.scale * known.value
+        known.key, known.value = key ^ law.salt, standard(law, key)
+    return law.location + law.scale * known.value
 
 
-@routine
-def _standard(law: Record, key: int) -> float:
+@called
+def standard(law: Record, key: int) -> float:
     if law.kind == EXPONENTIAL:
         return exponential(key, 0)
     if law.kind == WEIBULL:

@@ -4,27 +4,39 @@ import numpy as np
 
 from ..memory import NONE, REPAIR, Record
 from .event_queue import touch
-from .routine import routine
+from .routine import called, routine
+
+
+@called
+def _tally_shared(plant: Record, gates: Record, view: int, change: int) -> None:
+    """As `tally`, where a gate may be a member of several."""
+    tipped, untold = 0 if change > 0 else -1, 0
+    for place in range(gates.start, gates.stop):
+        plant.untold[untold] = plant.lists[place]
+        untold += 1
+    while untold:
+        untold -= 1
+        gate = plant.gates[plant.untold[untold]]
+        gate.margin[view] += change
+        if gate.margin[view] == tipped:
+            for place in range(gate.parents.start, gate.parents.stop):
+                plant.untold[untold] = plant.lists[place]
+                untold += 1
 
 
 @routine
 def tally(plant: Record, component: Record, view: int, change: int) -> None:
     """One copy more or fewer works. Pass that up for as long as it tips a gate."""
-    tipped, untold = 0 if change > 0 else -1, np.uint32(0)
+    if plant.shares_gates:
+        _tally_shared(plant, component.gates, view, np.int64(change))
+        return
+    tipped = 0 if change > 0 else -1
     for place in range(component.gates.start, component.gates.stop):
         number = plant.lists[place]
         while number != NONE:
             gate = plant.gates[number]
             gate.margin[view] += change
-            number = NONE
-            if gate.margin[view] == tipped:
-                number = gate.parent
-                for other in range(gate.other_parents.start, gate.other_parents.stop):
-                    plant.untold[untold] = plant.lists[other]
-                    untold = np.uint32(untold + 1)
-            if number == NONE and untold:
-                untold = np.uint32(untold - 1)
-                number = plant.untold[untold]
+            number = gate.parent if gate.margin[view] == tipped else NONE
 
 
 @routine

@@ -3,8 +3,8 @@
 import math
 
 from ..memory import EXPONENTIAL, FIXED, LOGNORMAL, WEIBULL, Record
-from .draws import exponential
-from .routine import routine
+from .draws import exponential, standard
+from .routine import called, routine
 
 
 @routine
@@ -33,7 +33,7 @@ def _normal_hazard(z: float) -> float:
     return z * z / 2 + math.log(z * math.sqrt(2 * math.pi)) + 1 / (z * z)
 
 
-@routine
+@called
 def _cumulative_hazard(law: Record, age: float) -> float:
     x = age / law.scale
     if law.kind == WEIBULL:
@@ -45,6 +45,9 @@ def _cumulative_hazard(law: Record, age: float) -> float:
 
 @routine
 def failure_rate(law: Record, age: float) -> float:
+    age -= law.location
+    if age < 0 < law.location:
+        return 0.0
     if law.kind == FIXED or law.kind == EXPONENTIAL or law.scale == math.inf:
         return 1 / law.scale
     age = max(age, 1e-12 * law.scale)
@@ -52,9 +55,12 @@ def failure_rate(law: Record, age: float) -> float:
     return (_cumulative_hazard(law, age + step) - _cumulative_hazard(law, age)) / step
 
 
-@routine
+@called
 def life_left(law: Record, age: float, key: int) -> float:
     """Given survival to an age above 0: the time until the hazard has grown by a unit draw."""
+    age -= law.location
+    if age <= 0:
+        return law.scale * standard(law, key) - age
     if law.kind == FIXED or law.kind == EXPONENTIAL or law.scale == math.inf:
         return law.scale * exponential(key, 0)
     target = _cumulative_hazard(law, age) + exponential(key, 0)

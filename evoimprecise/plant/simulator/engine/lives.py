@@ -9,7 +9,7 @@ from evoimprecise.kernels import branch, uniform
 from ..memory import Record
 from .draws import draw, exponential, stream
 from .hazards import life_left
-from .routine import inlined, routine
+from .routine import called, inlined, routine
 from .wear import time_to_wear
 
 # Successive lives have successive streams. Far beyond those lie the streams of a life's states,
@@ -41,7 +41,7 @@ def _end_of_wear_state(plant: Record, mode: Record, life: Record) -> float:
     return life.entered + time_to_wear(plant, life, life.next_level - life.wear)
 
 
-@inlined
+@called
 def _is_failed_throughout(plant: Record, mode: Record, life: Record) -> bool:
     """Each common cause takes its share of the probability, with one draw for all members."""
     own = mode.probability
@@ -63,7 +63,7 @@ def draw_stay(plant: Record, life: Record, age: float) -> None:
     if mode.fixed:
         life.sudden, life.ends = True, 0.0 if _is_failed_throughout(plant, mode, life) else math.inf
         return
-    state = plant.states[mode.states.start + life.state]
+    state = plant.states[life.states + life.state]
     key = stream(life.rng_key, life.state * _STATE)
     if age > life.entered:
         stay = life_left(state.stay, age - life.entered, key)
@@ -87,10 +87,14 @@ def degrade(plant: Record, life: Record) -> None:
 def begin_life(plant: Record, life: Record, age: float, kept: float, stayed: float) -> None:
     """At the unit's `age`, with a share of its state and of the time that it `stayed` there."""
     mode = plant.modes[life.mode]
-    state = int(kept * life.state + 1e-9)
-    life.entered = age - kept * stayed if kept and state == life.state and not mode.wears else age
-    life.state, life.wear = state, kept * mode.wear.fails_at
-    life.level = -1.0 if mode.wears else state + 1.0
+    if kept:
+        state = int(kept * life.state + 1e-9)
+        life.entered = age - kept * stayed if state == life.state and not mode.wears else age
+        life.state, life.wear, life.level = state, kept * mode.wear.fails_at, state + 1.0
+    else:
+        life.entered, life.state, life.wear, life.level = age, 0, 0.0, 1.0
+    if mode.wears:
+        life.level = -1.0
     life.failed = life.struck = life.found = False
     next_life_key(life)
     life.coverage_draw = uniform(life.rng_key, COVERAGE) if mode.partly_covered else 0.0

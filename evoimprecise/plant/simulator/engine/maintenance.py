@@ -9,7 +9,7 @@ from .event_queue import touch
 from .lives import DURATION, LEAD_TIME, age_of
 from .queues import leave
 from .renewal import renew
-from .routine import inlined, routine
+from .routine import called, inlined, routine
 from .spares import await_crew, claim, give_up, on_shelf
 
 
@@ -24,7 +24,7 @@ def request_resources(plant: Record, unit: Record) -> None:
         claim(plant, plant.spares[spare], unit, key)
 
 
-@routine
+@called
 def request(plant: Record, unit: Record) -> None:
     """The repair of its first mode that is known to have failed, or else its preventive job.
 
@@ -103,7 +103,7 @@ def fail(plant: Record, unit: Record, life: Record) -> None:
         request(plant, unit)
 
 
-@routine
+@called
 def take_opportunity(plant: Record) -> None:
     """The plant has stopped: replace what is old enough, if its spare is on the shelf."""
     for number in range(plant.unit_count):

@@ -8,8 +8,9 @@ from .routine import routine
 
 @routine
 def _share_lost(plant: Record) -> float:
+    """While it is down, or has levels."""
     if not plant.level_count:
-        return 1.0 if plant.down else 0.0
+        return 1.0
     produced = 0.0
     for number in range(plant.level_count):
         if plant.gates[plant.levels[number].gate].margin[ACTUAL] >= 0:
@@ -20,17 +21,19 @@ def _share_lost(plant: Record) -> float:
 @routine
 def produce(plant: Record, until: float) -> None:
     """A stop counts if it lasts, or if a failure causes it."""
-    time, lost = until - plant.now, _share_lost(plant)
-    if plant.down:
+    time = until - plant.now
+    if not plant.down:
+        plant.stopped &= time == 0
+        if not plant.level_count:
+            return
+    else:
+        stopped = (time > 0) | (plant.last_failure == plant.now) | (plant.stopped != 0)
+        plant.stops += stopped - plant.stopped
+        plant.stopped = stopped
         plant.downtime += time
-        if not plant.stopped and (time > 0 or plant.last_failure == plant.now):
-            plant.stops += 1
-            plant.stopped = True
-    elif time > 0:
-        plant.stopped = False
-    if lost or plant.down:
-        cost = plant.downtime_cost * annuity(plant, plant.now, until) * lost
-        plant.lost += time * lost
-        plant.cost += cost
-        if plant.keeps_accounts:
-            attribute(plant, time, lost, cost)
+    lost = _share_lost(plant)
+    cost = plant.downtime_cost * annuity(plant, plant.now, until) * lost
+    plant.lost += time * lost
+    plant.cost += cost
+    if plant.keeps_accounts:
+        attribute(plant, time, lost, cost)

@@ -13,7 +13,7 @@ from evoimprecise.kernels import branch, uniform
 from ..memory import NONE, TEST, Record
 from .costs import discount, pay
 from .draws import draw
-from .routine import inlined, routine
+from .routine import called, inlined, routine
 
 
 @routine
@@ -25,7 +25,7 @@ def _first_from(test: Record, schedule: Record, time: float) -> float:
 @routine
 def _can_find(plant: Record, unit: Record, life: Record, number: int, test: Record) -> bool:
     """Whether the unit's test of that number would see something in this mode to act on."""
-    finding = plant.findings[plant.modes[life.mode].findings.start + number]
+    finding = plant.findings[life.findings + number]
     if not finding.sees or life.coverage_draw >= test.coverage:
         return False
     return life.failed != 0 or (life.level >= finding.threshold and unit.job == NONE)
@@ -39,8 +39,10 @@ def next_test(plant: Record, component: Record, unit: Record) -> float:
         test = plant.tests[component.tests.start + number]
         schedule = plant.schedules[unit.schedules.start + number]
         matters = not test.quiet
-        for each in range(unit.lives.start, unit.lives.stop):
-            matters |= _can_find(plant, unit, plant.lives[each], number, test)
+        each = unit.lives.start
+        while not matters and each < unit.lives.stop:
+            matters = _can_find(plant, unit, plant.lives[each], number, test)
+            each = np.uint32(each + 1)
         schedule.due = math.inf
         if matters and test.interval < math.inf:
             count = _first_from(test, schedule, plant.now - plant.instant)
@@ -83,6 +85,11 @@ def start_visit(plant: Record, unit: Record) -> None:
             unit.task_ends = max(unit.task_ends, plant.now + draw(plant, test.duration, key))
 
 
+@called
+def _detects(test: Record, schedule: Record, life: Record) -> bool:
+    return uniform(branch(life.history_key + test.salt, -1), int(schedule.next)) < test.detection
+
+
 @inlined
 def finish_visit(plant: Record, unit: Record) -> bool:
     """Returns whether what was found calls for a job."""
@@ -93,8 +100,7 @@ def finish_visit(plant: Record, unit: Record) -> bool:
         schedule = plant.schedules[unit.schedules.start + number]
         for each in range(unit.lives.start, unit.lives.stop):
             life = plant.lives[each]
-            if schedule.active and _can_find(plant, unit, life, number, test):
-                key = branch(life.history_key + test.salt, -1)
-                if test.detection == 1 or uniform(key, int(schedule.next)) < test.detection:
-                    life.found, found = life.failed, True
+            seen = schedule.active != 0 and _can_find(plant, unit, life, number, test)
+            if seen and (test.detection == 1 or _detects(test, schedule, life)):
+                life.found, found = life.failed, True
     return found

@@ -23,6 +23,8 @@ def renew(plant: Record, unit: Record, job: Record) -> None:
         if kept and mode.wears and not life.failed:  # its wear stays as it is
             life.entered, life.ends = life.entered + unit.age - age, life.ends + unit.age - age
             continue
-        stayed = (life.ends if life.failed and life.ends < math.inf else age) - life.entered
+        stayed = 0.0
+        if kept:
+            stayed = (life.ends if life.failed and life.ends < math.inf else age) - life.entered
         unit.failed -= life.failed
         begin_life(plant, life, unit.age, kept, stayed)

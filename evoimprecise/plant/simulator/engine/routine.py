@@ -8,8 +8,8 @@ from numba import njit
 _OPTIONS: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 routine: Any = njit(error_model="numpy", forceinline=True, **_OPTIONS)
 
-# Called, not copied, since it is large and seldom runs.
-rare: Any = njit(error_model="numpy", **_OPTIONS)
+# Called, not copied, since it is large, or has many callers, or seldom runs.
+called: Any = njit(error_model="numpy", **_OPTIONS)
 
 # Pasted in before compiling. Each level of routines compiles all below it again, so this is quicker
 # for a function that has one caller and calls much.

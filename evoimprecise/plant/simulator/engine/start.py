@@ -25,9 +25,9 @@ def _add_units(plant: Record, component: Record) -> None:
         plant.unit_count += 1
         unit.lives.start, unit.schedules.start = plant.life_count, plant.schedule_count
         for number in range(component.modes.start, component.modes.stop):
-            life = plant.lives[plant.life_count]
-            life.unit, life.mode = unit.number, number
-            life.salt = branch(plant.modes[number].salt, copy)
+            life, mode = plant.lives[plant.life_count], plant.modes[number]
+            life.unit, life.mode, life.salt = unit.number, number, branch(mode.salt, copy)
+            life.findings, life.states = mode.findings.start, mode.states.start
             plant.life_count += 1
         for number in range(component.tests.start, component.tests.stop):
             test = plant.tests[number]
@@ -35,6 +35,7 @@ def _add_units(plant: Record, component: Record) -> None:
             offset = test.offset + turn
             plant.schedules[plant.schedule_count].first = offset if offset else test.interval
             plant.schedule_count += 1
+        unit.ending = unit.renewed = unit.lives.start
         unit.lives.stop, unit.schedules.stop = plant.life_count, plant.schedule_count
     component.units.stop = plant.unit_count
 
@@ -42,8 +43,9 @@ def _add_units(plant: Record, component: Record) -> None:
 @inlined
 def _prepare_tests(plant: Record, component: Record) -> None:
     for number in range(component.tests.start, component.tests.stop):
-        set_scale(plant.tests[number].duration)
-        plant.tests[number].quiet = plant.tests[number].duration.scale == 0
+        duration = plant.tests[number].duration
+        set_scale(duration)
+        plant.tests[number].quiet = duration.location + duration.scale == 0
     for number in range(component.modes.start, component.modes.stop):
         mode = plant.modes[number]
         mode.partly_covered = False
@@ -62,6 +64,7 @@ def prepare(plant: Record) -> None:
     plant.corrective = plant.ages_while_down and not (plant.opportunistic or plant.keeps_accounts)
     for number in range(plant.component_count):
         component = plant.components[number]
+        component.idle_slowness = 1 / component.idle_ageing
         _prepare_tests(plant, component)
         plant.corrective &= is_corrective(plant, component)
         _add_units(plant, component)

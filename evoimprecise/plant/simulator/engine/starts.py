@@ -5,10 +5,10 @@ from evoimprecise.kernels import branch, uniform
 from ..memory import Record
 from .gates import review
 from .maintenance import mark_failed, request
-from .routine import rare
+from .routine import called
 
 
-@rare
+@called
 def try_start(plant: Record, unit: Record) -> None:
     life = plant.lives[unit.lives.stop - 1]
     unit.starts += 1

@@ -8,16 +8,14 @@ from .event_queue import AGE_REACHED, DATE_DUE, STAY_ENDS, TASK_ENDS, TEST_DUE, 
 from .gates import in_service, review, tally
 from .lives import age_of
 from .proof_tests import next_test, pass_tests
-from .routine import inlined, routine
+from .routine import called, inlined, routine
 from .starts import try_start
 
 
 @routine
 def when_aged(plant: Record, unit: Record, age: float) -> float:
     """When an ageing unit reaches an age. While the plant rests, it is parked until the restart."""
-    left = unit.born + age - unit.pace * plant.clock
-    if unit.pace != 1:
-        left /= unit.pace
+    left = (unit.born + age - unit.pace * plant.clock) * unit.slowness
     if not plant.resting or left <= plant.instant:
         return plant.now + left
     if not unit.parked:
@@ -27,6 +25,14 @@ def when_aged(plant: Record, unit: Record, age: float) -> float:
     return math.inf
 
 
+@called
+def _find_ending_life(plant: Record, unit: Record) -> None:
+    first, unit.ending = math.inf, unit.lives.start
+    for number in range(unit.lives.start, unit.lives.stop):
+        if plant.lives[number].ends < first and not plant.lives[number].failed:
+            unit.ending, first = number, plant.lives[number].ends
+
+
 @inlined
 def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, float]:
     """At equal times a failure comes first, then a test, then a preventive job."""
@@ -34,11 +40,11 @@ def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, fl
         return TASK_ENDS, math.inf if unit.task == NONE else unit.task_ends
     event, due = STAY_ENDS, math.inf
     if unit.pace:
-        for number in range(unit.lives.start, unit.lives.stop):
-            if plant.lives[number].ends < due and not plant.lives[number].failed:
-                unit.ending, due = number, plant.lives[number].ends
-        if due < math.inf:
-            due = when_aged(plant, unit, due)
+        if unit.lives.stop - unit.lives.start > 1:
+            _find_ending_life(plant, unit)
+        life = plant.lives[unit.ending]
+        if not life.failed:
+            due = when_aged(plant, unit, life.ends)
     if component.tests.start < component.tests.stop:
         time = next_test(plant, component, unit)
         if time < due:
@@ -62,7 +68,7 @@ def _spend(plant: Record, component: Record, unit: Record) -> None:
     elif unit.works:
         for number in range(unit.lives.start, unit.lives.stop):
             life = plant.lives[number]
-            spending += plant.states[plant.modes[life.mode].states.start + life.state].running_cost
+            spending += plant.states[life.states + life.state].running_cost
     if spending != unit.spending or cause != unit.spends_on:
         bill_running(plant, unit)
         unit.spending, unit.spends_on = spending, cause
@@ -85,6 +91,7 @@ def refresh(plant: Record, unit: Record) -> None:
     if pace != unit.pace:
         unit.age = age_of(plant, unit)
         unit.pace, unit.born = pace, pace * plant.clock - unit.age
+        unit.slowness = 1.0 if runs else component.idle_slowness
     if plant.opportunistic and runs != unit.runs:
         tally(plant, component, KNOWN, 1 if runs else -1)
     if works != unit.works:

@@ -11,7 +11,7 @@ from evoimprecise.models.random import mix
 
 from ..memory import PASSAGES, Record
 from .draws import exponential, gamma, stream
-from .routine import inlined, routine
+from .routine import called, inlined, routine
 
 # In units of shape. Within so short a step nearly all wear is one jump, at a uniform time.
 _FINEST = 1 / 32
@@ -34,7 +34,7 @@ def _first_half(key: int, width: float) -> float:
         number += 2
 
 
-@routine
+@called
 def _passage(level: float, key: int) -> float:
     """For a process whose shape rate and scale are 1."""
     if level > 1e12:

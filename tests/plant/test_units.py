@@ -1,0 +1,189 @@
+"""Quantities, declared units and arithmetic."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import evoimprecise as evo
+from evoimprecise.plant.description.of_study import plant_of
+from evoimprecise.plant.description.plant import Plant
+from evoimprecise.plant.description.values import Values
+from evoimprecise.plant.extras import PlantExtras
+
+TIMES = {"h": 1, "min": 1 / 60, "days": 24, "weeks": 168, "months": 730, "y": 8760}
+UNITS = {
+    "time": TIMES,
+    "rate": {f"1/{k}": 1 / size for k, size in TIMES.items()} | {"FIT": 1e-9, "%/y": 0.01 / 8760},
+    "money": {"EUR": 1, "kEUR": 1000},
+    "money rate": {"EUR/h": 1, "kEUR per day": 1000 / 24, "EUR/y": 1 / 8760},
+    "share": {"%": 0.01, "ppm": 1e-6},
+    "wear": {"mm": 1, "m": 1000},
+}
+OUTPUTS = {"unavailability": "share", "cost": "money", "cost_rate": "money rate"}
+OUTPUTS |= {"stop_rate": "rate", "planned_cost": "money", "lost_production": "share"}
+LIFE = {"law": "exponential", "mean": 10}
+
+
+def study(system, **keys):
+    keys = {"objectives": {"cost": {}}, "settings": {"histories": 30, "samples": 0}} | keys
+    return evo.Study({"bundled": "plant"}, system=system, **keys)
+
+
+def station(number):
+    """`number` writes a value of some kind, which is given in hours, euros and millimetres."""
+    wear = {"shape_rate": number(1e-3, "rate"), "scale": number(0.4, "wear")}
+    return {
+        "horizon": number(50_000, "time"),
+        "discount_rate": number(6e-6, "rate"),
+        "downtime_cost": number(40, "money rate"),
+        "works": "1 of (valve) and liner",
+        "common_causes": [{"members": "valve", "beta": number(0.2, "share")}],
+        "components": {
+            "valve": {
+                "count": 2,
+                "life": {"law": "exponential", "rate": number(1e-4, "rate")},
+                "hidden": True,
+                "test": {"interval": number(3100, "time"), "cost": number(700, "money")},
+                "repair": {"duration": number(30, "time")},
+            },
+            "liner": {
+                "wear": wear | {"fails_at": number(5, "wear")},
+                "test": {"interval": number(4300, "time"), "threshold": number(3, "wear")},
+                "preventive": {"duration": number(9, "time"), "cost": number(2500, "money")},
+            },
+        },
+    }
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_plant_in_random_units_gives_the_same_result(code, seed):
+    generator = np.random.default_rng(seed)
+    keys = {"parameters": {}, "variables": {}, "constants": {}}
+
+    def unit_of(kind):
+        return str(generator.choice(list(UNITS[kind])))
+
+    def number(value, kind):
+        label, name = unit_of(kind), f"x{sum(map(len, keys.values()))}"
+        value /= UNITS[kind][label]
+        form = generator.integers(5 if kind != "wear" else 4)
+        if form == 0:
+            return f"{value!r} {label}"
+        if form == 1:
+            keys["variables"][name] = {"values": [value], "unit": label}
+        elif form == 4:
+            keys["constants"][name] = f"{value!r} {label}"
+        else:
+            keys["parameters"][name] = {"nominal": value if form == 2 else value / 4, "unit": label}
+        return f"2 * {name} + {value / 2!r} {label}" if form == 3 else name
+
+    system = station(number) | ({"time_unit": unit_of("time")} if seed % 2 else {})
+    labels = {name: unit_of(kind) for name, kind in OUTPUTS.items()}
+    objectives = {name: {"unit": label} for name, label in labels.items()}
+    found = evo.evaluate(study(system, objectives=objectives, **keys), {}, cache=False)
+    plain = study(station(lambda value, kind: value), objectives={name: {} for name in OUTPUTS})
+    for name, expected in evo.evaluate(plain, {}, cache=False).objectives.items():
+        size = UNITS[OUTPUTS[name]][labels[name]]
+        assert found.objectives[name].mean[0] * size == approx(expected.mean[0], rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("10 years", 87_600),
+        ("87_600", 87_600),
+        ("1,500.5 h", 1500.5),
+        ("1 y + 2 weeks - 1 day", 9072),
+        ("1 / 200 FIT", 5e6),
+        ("3 days / d", 36),
+        ("2 * d", 4),
+        ("-d^2 + 50 % * T", 2 * 730 - 4),
+        ("max(T, 1 y, 5) / sqrt(4)", 4380),
+        ("'a-b' * exp(log(2))", 14),
+        ("a-b", 7),
+    ],
+)
+def test_arithmetic(text, hours):
+    table = {"horizon": text, "time_unit": "h", "components": {"a": {"life": LIFE}}}
+    inputs = {"d": 2, "T": 4, "a-b": 7}
+    plant = Plant(table | {"declared_units": {"inputs": {"T": "months"}}}, inputs)
+    assert Values(plant, inputs).single(plant.system.horizon) == approx(hours)
+
+
+def test_arithmetic_may_join_a_variable_and_a_parameter(code):
+    system = {"horizon": 1, "components": {"a": {"life": LIFE, "price": "n * price"}}}
+    keys = {
+        "variables": {"n": {"values": [2, 3]}},
+        "parameters": {"price": {"intervals": [(5, 7)]}},
+    }
+    run = evo.optimize(study(system, **keys), cache=False)
+    assert {p.design["n"]: p.objectives["cost"].mean for p in run.policies} == {
+        2: (10, 14),
+        3: (15, 21),
+    }
+
+
+@pytest.mark.parametrize(
+    ("life", "rate", "expected", "noted"),
+    [
+        ("y", "%/y", "y", True),
+        ("hours", "1/h", "hours", False),
+        ("y", "1/h", "h", True),
+        ("", "FIT", "h", False),
+        ("cycles", "per cycle", "cycles", False),
+        ("Stunden", "", "Stunden", False),
+        ("", "", "", False),
+    ],
+)
+def test_plain_times_are_in_the_one_unit_that_inputs_declare(life, rate, expected, noted):
+    parts = {
+        "a": {"life": LIFE | {"mean": "life"}},
+        "b": {"life": {"law": "exponential", "rate": "rate"}},
+    }
+    inputs = {"life": {"nominal": 5, "unit": life}, "rate": {"nominal": 1, "unit": rate}}
+    plant = plant_of(
+        study({"horizon": 20, "components": parts}, parameters=inputs).resolved.definition
+    )
+    assert (plant.units.time, bool(plant.notes)) == (expected, noted)
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [{"cost_rate": {"unit": "EUR/y"}}, {"cost": {"unit": "kEUR"}}, {"cost": {"unit": "MWh"}}],
+)
+def test_a_label_that_nothing_contradicts_converts_nothing(objective):
+    system = {"horizon": 20, "components": {"a": {"life": LIFE, "price": 5}}}
+    assert study(system, objectives=objective).resolved.definition.system == system
+
+
+def test_a_result_that_ignored_a_unit_is_not_served(code):
+    system = {"horizon": 20, "components": {"a": {"probability": 1}}}
+    for unit, expected in (("", 1), ("%", 100)):
+        found = evo.evaluate(
+            study(system, objectives={"unavailability": {"unit": unit}}), {}, cache="c"
+        )
+        assert found.simulated and found.objectives["unavailability"].mean == (expected, expected)
+
+
+def test_an_objective_of_the_wrong_kind_is_refused():
+    with pytest.raises(evo.InputError, match=r"objective unavailability: found 'h', but this must"):
+        study(
+            {"horizon": 1, "components": {"a": {"life": LIFE}}},
+            objectives={"unavailability": {"unit": "h"}},
+        )
+
+
+def test_check_restates_each_number_with_its_unit():
+    part = {"life": LIFE | {"mean": "life"}, "repair": {"duration": "1 day", "cost": "2 kEUR"}}
+    system = {"horizon": "10 y", "time_unit": "h", "components": {"a": part}}
+    keys = {
+        "parameters": {"life": {"intervals": [(2, 3)], "unit": "y"}},
+        "objectives": {"cost": {"unit": "EUR"}},
+    }
+    text = " ".join(PlantExtras().describe(study(system, **keys).resolved.definition))
+    for words in (
+        "87,600 h = 10 y",
+        "<life> (17,520 to 26,280 h)",
+        "takes 24 h and costs 2,000 EUR",
+    ):
+        assert words in text
