@@ -7,6 +7,7 @@ import json
 import tempfile
 import tomllib
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ Trial = Callable[[], float]
 def main() -> None:
     _speed()
     _scaling()
+    _registers()
     _optimisations()
 
 
@@ -113,6 +115,21 @@ def _scaling() -> None:
         each = seconds / (50_000 / int(size))
         row(size, f"{each * 1e6:,.1f}", f"{each / before:.1f}" if before else "")
         before = each
+
+
+def _registers() -> None:
+    ages = {"low": 2190, "high": 43_800, "step": 2190}
+    defaults = {"life": {"law": "weibull", "shape": 2.5}, "preventive": {"age": ages}}
+    header("rows of a register", "seconds to read")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "assets.csv"
+        system = {"horizon": "20 years", "register": file, "defaults": defaults}
+        read = partial(evo.Study, {"bundled": "plant"}, system=system, objectives={"cost": {}})
+        for size in (200, 2000):
+            lines = ["tag,life.mean low (h),life.mean high (h),repair.cost (EUR)"]
+            lines += [f"A-{n},{5000 + n},{9000 + 2 * n},{4000 + n}" for n in range(size)]
+            file.write_text("\n".join(lines), encoding="utf-8")
+            row(f"{size:,}", f"{timed(read):.1f}")
 
 
 def _optimisations() -> None:

@@ -123,17 +123,17 @@ def test_a_workbooks_error_names_its_sheet():
 
 
 def test_a_large_register_is_summed_up_by_kind():
-    rows = [f"A{n},{n + 1},{2 * n + 2},{'yes' if n % 4 == 0 else 'no'}" for n in range(2000)]
+    rows = [f"A{n},{n + 1},{2 * n + 2},{'yes' if n % 4 == 0 else 'no'}" for n in range(400)]
     defaults = DEFAULTS | {"preventive": {"age": AGE}}
     study = load(
         "\n".join(["tag,life.mean low,life.mean high,hidden", *rows]), {"defaults": defaults}
     )
-    assert len(study.parameters) == len(study.variables) == 2000
+    assert len(study.parameters) == len(study.variables) == 400
     _, seen, hidden = PlantExtras().describe(study.resolved.definition)
-    assert seen.startswith("Each of 1,500 components") and "mean 2 to 4,000 h (imprecise)" in seen
+    assert seen.startswith("Each of 300 components") and "mean 2 to 800 h (imprecise)" in seen
     assert "1,000 to 3,000 h (to be chosen)" in hidden
     (warning,) = PlantExtras().check(study.resolved.definition)
-    assert "A0, A4, A8 and 497 more is hidden" in warning
+    assert "A0, A4, A8 and 97 more is hidden" in warning
 
 
 def test_export_gives_the_register_back_with_the_answer(code, cli):

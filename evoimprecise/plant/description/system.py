@@ -65,7 +65,6 @@ class System(Spec):
         modes = [mode for each in components for mode in each.modes.values() or [each]]
         starts = sum(each.fails_to_start != 0 for each in components)
         for what, size, limit in (
-            ("components", len(components), limits.COMPONENTS),
             ("modes", len(modes) + starts, limits.MODES),
             ("tests", sum(len(each.tests) or 1 for each in components), limits.MODES),
             ("states", sum(len(each.states) or 1 for each in modes) + starts, limits.STATES),
@@ -153,4 +152,6 @@ def read_system(table: dict[str, Any]) -> System:
     """The checked table. Errors name keys in full, from `system` on."""
     if not table:
         raise InputError("[system] is missing; describe the plant there, as docs/plant.md shows.")
+    if isinstance(components := table.get("components"), dict):  # before each is read
+        check_limit("components", len(components), limits.COMPONENTS, "split the plant")
     return _Study(system=table).system  # type: ignore[arg-type]

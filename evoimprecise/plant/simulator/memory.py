@@ -146,8 +146,8 @@ PLANT = _record(
     "effort",  # the starts of units and the events, in all histories so far
     "component_count state_count job_count test_count spare_count gate_count level_count "
     "account_count unit_count life_count schedule_count leaves top "  # `top` says whether it runs
-    "opportunistic shares_gates corrective keeps_accounts keeps_draws down resting stop_used stopped "
-    "failures stops events touched_count parked_count uncovered_count",
+    "opportunistic shares_gates corrective keeps_accounts keeps_draws down resting stop_used "
+    "stopped failures stops events touched_count parked_count uncovered_count",
     slot_mask=np.int64,
     history_key=np.uint64,
     queue=QUEUE,
