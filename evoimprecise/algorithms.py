@@ -14,11 +14,15 @@ class Algorithm:
     settings: tuple[str, ...] = ("budget", "search_seed")  # those of the search that it reads
     published: bool = False  # it has the published comparison and tie rule by default
     lists_all: bool = False  # it evaluates every design
+    ranked_defaults: Mapping[str, Any] = field(default_factory=dict)  # under the published ranking
 
 
 ALGORITHMS = {
     "nsga2": Algorithm(
-        "nsga2:Nsga2Search", {"budget": 600, "population": 40, "crossover": 0.9}, _GENETIC
+        "default:DefaultSearch",
+        {"population": 40, "crossover": 0.9},
+        _GENETIC,
+        ranked_defaults={"budget": 600},
     ),
     "paper": Algorithm(
         "paper:PaperSearch",

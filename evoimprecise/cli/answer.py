@@ -12,6 +12,7 @@ from evoimprecise.results.run import Run
 from evoimprecise.results.wording import are_many, meaning, spelled
 from evoimprecise.text import changes, feasibility, findings, opening, savings, summary
 from evoimprecise.text.advice import advice
+from evoimprecise.text.convergence import still_improving
 from evoimprecise.text.summary import Group
 from evoimprecise.text.trade_offs import exchange_rate
 
@@ -59,6 +60,10 @@ def against_today(run: Run, chosen: Policy) -> None:
 
 def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) -> None:
     choice, settings = recommendation(run), run.settings
+    if warning := still_improving(run):
+        text, _, command = warning.partition("\n")
+        paragraph(text)
+        line(f"  {command}\n" if command else "")
     if choice:
         against_today(run, choice.policy)
     line(

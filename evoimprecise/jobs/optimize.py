@@ -21,7 +21,7 @@ from evoimprecise.reading.study import Study
 from evoimprecise.results.ranks import rank_policies
 from evoimprecise.results.run import Run
 from evoimprecise.search.confirmation import confirm
-from evoimprecise.search.driver import run_search
+from evoimprecise.search.driver import Search, run_search
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
@@ -75,9 +75,10 @@ def run_optimization(
 
     def job() -> Run:
         evaluated = EvaluatedDesigns(context, objectives)
-        run = _search(blank, evaluated)
+        search = _search(evaluated)
+        run = _ranked(blank, search)
         run = confirm(run, evaluated.context)
-        return _explain(run, evaluated.context, evaluated.budget_left)
+        return _explain(run, evaluated.context, search)
 
     if folder is None:
         return context.retry_if_stale(job)
@@ -89,18 +90,26 @@ def run_optimization(
     return run
 
 
-def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
-    """Evaluate the designs that the algorithm proposes, and find the Pareto set."""
+def _search(evaluated: EvaluatedDesigns) -> Search:
+    """Evaluate the designs that the algorithm proposes."""
     shown = evaluated.context.progress
     total = planned_designs(evaluated.definition, evaluated.estimator.plan)
     with progress_bar(shown, 0, total=total, desc="searching", unit="design") as bar:
         evaluated.advance = bar.update
-        candidates = run_search(evaluated)
+        return run_search(evaluated)
+
+
+def _ranked(run: Run, search: Search) -> Run:
+    """The run with the search's policies, and their Pareto set."""
+    evaluated = search.evaluated
     estimator, policies = evaluated.estimator, list(evaluated.policies.values())
     nearest = least_violating(evaluated.refused.values())
     record = replace(
         run.record,
         complete=True,
+        converged=search.has_converged(),
+        regret_settled=search.has_settled_regret(),
+        tried=evaluated.tried,
         simulated=estimator.simulated,
         noise=noise_of(estimator, policies[0].design) if policies else "formula",
         notes=[
@@ -112,7 +121,7 @@ def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
         failed=[(policy.design, policy.failure) for policy in evaluated.failed.values()],
         refused=[(policy.design, policy.violation) for policy in nearest],
     )
-    policies = rank_policies(evaluated.criteria, policies, candidates)
+    policies = rank_policies(evaluated.criteria, policies, search.candidates())
     return replace(
         run,
         policies=policies,
@@ -122,7 +131,7 @@ def _search(run: Run, evaluated: EvaluatedDesigns) -> Run:
     )
 
 
-def _explain(run: Run, context: RunContext, budget_left: int) -> Run:
+def _explain(run: Run, context: RunContext, search: Search) -> Run:
     """Add what a report needs to say about the recommended design without the model."""
     choice = recommendation(run)
     if choice is None:
@@ -134,9 +143,9 @@ def _explain(run: Run, context: RunContext, budget_left: int) -> Run:
     if context.settings.bounds != "sample":  # the corners carry these bounds
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
-        run = replace(run, changes=measure_changes(context, design, budget_left))
+        run = replace(run, changes=measure_changes(context, design, search.evaluated.budget_left))
         if len(context.definition.evidence.names) <= _MOST_WEIGHED:
-            run = replace(run, worth=worth(run, context))
+            run = replace(run, worth=worth(run, context, search.own_regrets()))
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))

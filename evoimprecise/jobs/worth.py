@@ -4,7 +4,7 @@ import numpy as np
 
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Estimator
-from evoimprecise.decision.choice import spread
+from evoimprecise.decision.choice import recommendation, spread
 from evoimprecise.progress import progress_bar
 from evoimprecise.propagation.points import SamplingPlan, distinct, joined
 from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
@@ -12,25 +12,77 @@ from evoimprecise.ranking import regret
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
+from evoimprecise.search.refinement.own_regrets import OwnRegrets
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
 
 _MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
 _POINTS_A_CORNER = 32  # where the study limits its corners
+_MOST_CALLS, _FEWEST_POINTS = 300_000, 256  # for a sweep's designs
+_ONE_BY_ONE = 8  # parameters
+_AGREEMENT = 0.3  # of the parts' sum with the regret, as a share of that
 
 
-def worth(run: Run, context: RunContext) -> dict[str, float]:
+def worth(run: Run, context: RunContext, own: OwnRegrets | None) -> dict[str, float]:
     """By parameter, the share of the least regret that knowing it removes.
 
     The answer may lie in any of its focal intervals, by their mass, and at the end of it that
     leaves most regret. A parameter that changes the choice at no answer is worth nothing.
     """
     evidence = context.definition.evidence
-    finalists = _finalists(run)
-    if len(finalists) < 2 or not evidence.names:
-        return dict.fromkeys(evidence.names, 0.0)
     answers = [_answers(evidence.marginal(name)) for name in evidence.names]
-    shared, grids = _grids(context, answers)
+    shares = _by_parts(run, context, own, answers) if own and answers else None
+    if shares is None:
+        shares = _among_finalists(run, context, answers)
+    return dict(zip(evidence.names, shares, strict=True))
+
+
+def _by_parts(
+    run: Run, context: RunContext, own: OwnRegrets, answers: list[Boxes]
+) -> list[float] | None:
+    """From the sum of each part's least regret. None if that sum is not the run's regret.
+
+    Parameters that share no part are asked about together.
+    """
+    count, choice = len(answers), recommendation(run)
+    links = own.links.table if count > _ONE_BY_ONE else np.ones((len(own.options.sizes), count))
+    groups = own.links.groups if count > _ONE_BY_ONE else np.eye(count, dtype=bool)
+    ends = [np.ravel([each.low, each.high]) for each in answers]
+    settings = [
+        {k: ends[k][turn] for k in np.flatnonzero(group).tolist() if turn < len(ends[k])}
+        for group in groups
+        for turn in range(max(len(ends[k]) for k in np.flatnonzero(group)))
+    ]
+    most = max(_MOST_CALLS // len(own.sweep.designs), _FEWEST_POINTS)
+    if not (choice and choice.policy.regret and settings) or len(settings) > most // 4:
+        return None
+    shared, grids = _grids(context, settings, most)
+    own.sweep.values(np.concatenate(grids))  # in one batch
+    before = shared.upper_mean(own.at(grids[0]))
+    least, chosen = own.options.lowest(before), own.options.best(before)
+    regret = choice.policy.regret / final_regret_table(run.criteria, run.policies).factor.max()
+    if abs(least.sum() - regret) > _AGREEMENT * regret:
+        return None
+    removed: list[list[float]] = [[] for _ in answers]
+    changes = np.zeros(count, dtype=bool)
+    for setting, grid in zip(settings, grids[1:], strict=True):
+        after = shared.upper_mean(own.at(grid))
+        left = own.options.lowest(after)
+        for k in setting:
+            removed[k].append((least - left) @ links[:, k] / least.sum())
+            changes[k] |= (after[chosen] - left) @ links[:, k] > 1e-9 * regret
+    return [
+        max(float(np.reshape(shares, (2, -1)).min(axis=0) @ each.mass), 0.0) if changed else 0.0
+        for shares, each, changed in zip(removed, answers, changes, strict=True)
+    ]
+
+
+def _among_finalists(run: Run, context: RunContext, answers: list[Boxes]) -> list[float]:
+    finalists = _finalists(run)
+    if len(finalists) < 2 or not answers:
+        return [0.0] * len(answers)
+    settings = [{k: end} for k, own in enumerate(answers) for end in np.ravel([own.low, own.high])]
+    shared, grids = _grids(context, settings, _MOST_POINTS)
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
     values = regret.finite(_values(run, context, finalists, points))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
@@ -41,11 +93,11 @@ def worth(run: Run, context: RunContext) -> dict[str, float]:
     chosen = np.where(eligible, regrets[:, 0], np.inf).argmin()
     now, least = regrets[chosen, 0], regrets.min(axis=0)
     changes = regrets[chosen] - least > 1e-9 * now
-    shares, start = {}, 1
-    for name, own in zip(evidence.names, answers, strict=True):
+    shares, start = [], 1
+    for own in answers:
         part = slice(start, start + 2 * len(own))
         left = least[part].reshape(2, -1).max(axis=0) @ own.mass
-        shares[name] = float(max(1 - left / now, 0)) if now and changes[part].any() else 0.0
+        shares.append(float(max(1 - left / now, 0)) if now and changes[part].any() else 0.0)
         start = part.stop
     return shares
 
@@ -86,19 +138,25 @@ def _answers(marginal: Boxes) -> Boxes:
     return Boxes(boxes.names, boxes.low[picked], boxes.high[picked], mass)
 
 
-def _grids(context: RunContext, answers: list[Boxes]) -> tuple[SharedPoints, list[Array]]:
-    """Corners, and then the same with each parameter in turn at each end of each answer."""
+def _grids(
+    context: RunContext, settings: list[dict[int, float]], most: int
+) -> tuple[SharedPoints, list[Array]]:
+    """Corners, and then the same with the parameters of each setting at its values."""
     plan = SamplingPlan(
         context.definition.evidence, context.settings.changed(bounds="corners", samples=0)
     )
-    ends = [(own.names[0], end) for own in answers for end in np.ravel([own.low, own.high])]
+
+    def moved(points: Array, setting: dict[int, float]) -> Array:
+        for k, value in setting.items():
+            points = plan.evidence.moved(points, plan.evidence.names[k], value)
+        return points
 
     def grids(shared: SharedPoints) -> list[Array]:
-        return [shared.points, *(plan.evidence.moved(shared.points, *end) for end in ends)]
+        return [shared.points, *(moved(shared.points, setting) for setting in settings)]
 
     shared = shared_points(plan)
-    most = min(_POINTS_A_CORNER * (context.settings.corners or _MOST_POINTS), _MOST_POINTS)
-    count = most // len(ends)
+    most = min(_POINTS_A_CORNER * (context.settings.corners or _MOST_POINTS), _MOST_POINTS, most)
+    count = most // len(settings)
     if len(shared.points) > count and (
         shared.drawn or len(distinct(np.concatenate(grids(shared)))) > most
     ):

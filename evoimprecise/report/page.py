@@ -23,6 +23,7 @@ from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
 from evoimprecise.text import changes, findings, opening, repeating, savings, summary
 from evoimprecise.text.advice import advice
+from evoimprecise.text.convergence import still_improving
 
 _MOST_BYTES = 4_900_000
 _MOST_ALTERNATIVES = 6
@@ -70,7 +71,8 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "answer": choice and _answer(run, choice.policy),
         "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),
         "advice": advice(run),
-        "notes": findings.notes(run),
+        "unsettled": still_improving(run),
+        "notes": [note for note in findings.notes(run) if note != still_improving(run)],
         "figures": sections(run, shown),
         "draw": svg.draw,
         "front": _rows(run, shown.front),

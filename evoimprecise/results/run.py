@@ -33,6 +33,7 @@ class Record:
     failed: list[tuple[Design, str]] = field(default_factory=list)  # with the model's errors
     merged_seeds: list[int] = field(default_factory=list)
     noise: Noise = "random"
+    tried: int = 0  # the designs that the model saw, of which sweeps make some no policies
     converged: bool = True  # False if the search was still improving
     regret_settled: bool = False  # the best designs at the leader's worst points were evaluated
 

@@ -3,11 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from evoimprecise.algorithms import ALGORITHMS
 from evoimprecise.results.policy import Policy
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.study.variables import Design
+
+if TYPE_CHECKING:
+    from evoimprecise.search.refinement.own_regrets import OwnRegrets
 
 # Under on_error = "skip", a search is not stopped for fewer than half this many failures.
 _FAIR_TRIAL = 80
@@ -31,9 +35,21 @@ class Search(ABC):
         """The designs among which the answer is the Pareto set."""
         return list(self.evaluated.policies.values())
 
+    def has_converged(self) -> bool:
+        """False if it is known to have been still improving when it ended."""
+        return True
 
-def run_search(evaluated: EvaluatedDesigns) -> list[Policy]:
-    """Run the study's algorithm, and give its candidates."""
+    def has_settled_regret(self) -> bool:
+        """Whether the leader's worst points are shared, and the best designs there evaluated."""
+        return False
+
+    def own_regrets(self) -> "OwnRegrets | None":
+        """Each part's regret near the leader, if the search has a model of that."""
+        return None
+
+
+def run_search(evaluated: EvaluatedDesigns) -> Search:
+    """Run the study's algorithm to its end."""
     definition = evaluated.definition
     if definition.baseline is not None:
         evaluated.assess([definition.baseline])
@@ -50,4 +66,4 @@ def run_search(evaluated: EvaluatedDesigns) -> list[Policy]:
         if not evaluated.budget_left:
             break
     evaluated.check_failures(evaluated.tried)
-    return search.candidates()
+    return search

@@ -1,5 +1,6 @@
 """The default search: pymoo's NSGA-II with our Survival, proposing only new designs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
+from evoimprecise.results.policy import Policy
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.genes import encoded
 from evoimprecise.search.genetic import GeneticSearch
@@ -16,6 +18,7 @@ from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study import limits
 from evoimprecise.study.variables import (
+    Design,
     design_key,
 )
 from evoimprecise.uncertainty.fitness import Array
@@ -129,3 +132,38 @@ class Nsga2Search(GeneticSearch):
     def __init__(self, evaluated: EvaluatedDesigns) -> None:
         problem = SearchProblem(evaluated)
         super().__init__(_Nsga2(problem), problem)
+
+    def ask(self) -> list[Design]:
+        if self.algorithm.pop is not None:
+            self._bring_up_to_date()
+        return super().ask()
+
+    @property
+    def population(self) -> list[Policy]:
+        """With their values at any points that have been shared since they were bred."""
+        policies = list(self.evaluated.policies.values())
+        return [policies[p.number - 1] if p.number else p for p in self.algorithm.pop.get("policy")]
+
+    def adopt(self, policies: Sequence[Policy]) -> None:
+        """Let policies that were found otherwise compete for a place in the population."""
+        algorithm, space = self.algorithm, self.evaluated.definition.space
+        present = {policy.number for policy in self.population}
+        designs = [policy.design for policy in policies if policy.number not in present]
+        if not designs:
+            return
+        self._bring_up_to_date()
+        newcomers = Population.new(X=encoded(space, designs))
+        newcomers.set(**self.problem.results(newcomers.get("X"), designs))
+        algorithm.pop = algorithm.survival.do(
+            self.problem,
+            Population.merge(algorithm.pop, newcomers),
+            n_survive=algorithm.pop_size,
+            algorithm=algorithm,
+            random_state=algorithm.random_state,
+        )
+
+    def _bring_up_to_date(self) -> None:
+        for individual, policy in zip(self.algorithm.pop, self.population, strict=True):
+            if policy.violation != individual.get("policy").violation:
+                individual.G, individual.CV = np.array([policy.violation]), None
+            individual.set("policy", policy)

@@ -45,7 +45,11 @@ class SearchProblem(PymooProblem):
         return genes.encoded(self.evaluated.definition.space, designs, X)
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        designs = [self.design(x) for x in X]
+        out.update(self.results(X, [self.design(x) for x in X]))
+
+    def results(self, X: Array, designs: Sequence[Design]) -> dict[str, Any]:
+        """For the package: what pymoo keeps of the individuals that stand for these designs."""
+        out: dict[str, Any] = {}
         policies = self.evaluated.assess(designs)
         midpoints = np.full((len(X), self.n_obj), _FAR)
         for row, policy in zip(midpoints, policies, strict=True):
@@ -57,7 +61,8 @@ class SearchProblem(PymooProblem):
         out["X"] = self._snapped(designs, X)
         out["policy"] = policies
         if self.n_ieq_constr:
-            out["G"] = np.array([policy.violation for policy in policies])
+            out["G"] = np.array([policy.violation for policy in policies])[:, None]
+        return out
 
 
 class Problem(SearchProblem):

@@ -12,11 +12,32 @@ from evoimprecise.study import limits
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design
 
+_FEW_VARIABLES, _FEW_WORDS = 4, 64
+_MOST_SWEEPS = 200
+
+
+def is_small(definition: StudyDefinition) -> bool:
+    """Whether a sweep has so few designs that they can all be policies."""
+    free = [each for each in definition.variables.values() if each.count != 1]
+    words = sum(each.count or 0 for each in free if each.categorical)
+    return len(free) <= _FEW_VARIABLES and words <= _FEW_WORDS
+
+
+def most_designs(definition: StudyDefinition) -> int:
+    """The budget. Without one, the default search has an effort that grows with the variables."""
+    settings = definition.settings
+    if settings.budget or settings.generations or settings.search.lists_all:
+        return settings.budget or limits.DESIGNS
+    variables = definition.variables.values()
+    sweep = sum(2 + (each.count or 0) // 8 * each.categorical for each in variables)
+    return min(limits.USUAL_DESIGNS + _MOST_SWEEPS * sweep, limits.DESIGNS)
+
 
 def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:
-    """The most designs that the search will evaluate. Refuses a job past the limits."""
+    """About how many policies the search will have. Refuses a job past the limits."""
     settings, space = definition.settings.completed(), definition.space.size
-    most = settings.budget or limits.DESIGNS
+    ends_itself = not (settings.generations or settings.search.lists_all)
+    most = settings.budget or (limits.USUAL_DESIGNS if ends_itself else limits.DESIGNS)
     if settings.search.lists_all:
         real = [name for name, each in definition.variables.items() if each.count is None]
         if real and space == math.inf:

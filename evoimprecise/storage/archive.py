@@ -57,13 +57,13 @@ def load_run(path: str | Path) -> Run:
     """
     run = read_archive(path)
     assert run.folder
-    if Path(path).is_file() and Path(path).name != ARCHIVE:
+    if run.complete or (Path(path).is_file() and Path(path).name != ARCHIVE):
         return run  # the journal beside it may be another run's
     journal = Shards(run.folder / JOURNAL / run.record.key).everything()
     for policy in run.policies:
         journal.pop(design_key(policy.design), None)
     if not journal:
-        return run if run.complete else read_archive(path)  # it may just have finished
+        return read_archive(path)  # it may just have finished
     run = run.without_added_points()
     definition = run.criteria.definition
     mass = SamplingPlan(definition.evidence, run.settings).boxes.mass

@@ -23,6 +23,7 @@ from evoimprecise.storage.archive import (
 )
 from evoimprecise.storage.files import sweep, write_atomically
 from evoimprecise.storage.lock import locked
+from evoimprecise.study import limits
 from evoimprecise.study.variables import design_key
 
 REPORT = "report.html"
@@ -107,13 +108,24 @@ def _check(folder: Path, run: Run) -> Run | None:
     if not (earlier.complete or upkeep.usage(folder / JOURNAL) or read_archive(folder).policies):
         return None  # it stopped before its first result
     different = differences(earlier, run, _EXTENDABLE)
-    for name in _EXTENDABLE:
-        old, new = (getattr(each.settings, name) or math.inf for each in (earlier, run))
-        if new < old:
-            different.append(f"a smaller {name} ({new} after {old})")
+    old, new = (each.settings.generations or math.inf for each in (earlier, run))
+    if new < old:
+        different.append(f"a smaller generations ({new} after {old})")
+    if smaller := _smaller_budget(earlier, run):
+        different.append(f"a smaller budget ({smaller})")
     if different:
         raise InputError(
             f"{folder} holds a different run, which is left as it is; this one differs in "
             f"{', '.join(different)}. Give another --out."
         )
     return earlier
+
+
+def _smaller_budget(earlier: Run, run: Run) -> str:
+    """Empty unless `run` may end sooner. Without a budget, a search goes on until it settles."""
+    old, new = earlier.settings.budget, run.settings.budget
+    if new:
+        spent = old or earlier.record.tried
+        return f"{new} after {spent}" if new < spent else ""
+    settled = earlier.complete and earlier.record.converged and not run.settings.generations
+    return f"none after {old}" if settled and old and old > limits.USUAL_DESIGNS else ""

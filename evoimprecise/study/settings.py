@@ -100,8 +100,8 @@ class Settings(Spec):
     def completed(self) -> "Settings":
         """With the algorithm's own defaults filled in."""
         defaults = {**self.search.defaults, "ties": self.tie_rule}
-        if self.generations:
-            defaults.pop("budget", None)
+        if self.comparison_name == "independent" and not self.generations:
+            defaults |= self.search.ranked_defaults
         missing = {key: value for key, value in defaults.items() if getattr(self, key) is None}
         return self.changed(**missing, comparison=self.comparison_name)
 

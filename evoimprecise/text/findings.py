@@ -15,6 +15,7 @@ from evoimprecise.results.wording import counted, figure, listed, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
 from evoimprecise.text import feasibility
+from evoimprecise.text.convergence import still_improving
 from evoimprecise.text.edges import edge_notes
 from evoimprecise.text.noise import design_notes, single_history_notes
 from evoimprecise.text.trade_offs import scale_notes
@@ -67,6 +68,7 @@ def least_violating(policies: Iterable[Policy]) -> list[Policy]:
 def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     """What to know before relying on the run, and on `chosen` or else the recommended policy."""
     found = [] if run.complete else ["This run is not finished; these are its results so far."]
+    found += filter(None, [still_improving(run)])
     if run.record.merged_seeds:
         seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")

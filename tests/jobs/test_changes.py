@@ -77,9 +77,8 @@ def test_the_changes_that_save_most_come_first(plan, cli):
 def test_rows_without_savings_keep_the_studys_order(plan, cli):
     spent = cli("optimize plan --budget 16 --baseline T3=0.3 --out spent").out
     assert "12 changes have no figure" in spent
-    assert re.findall(r"--baseline \S+=", Path("spent/report.html").read_text()) == [
-        "--baseline T3="
-    ]
+    flags = re.findall(r"--baseline \S+=", Path("spent/report.html").read_text())
+    assert set(flags) == {"--baseline T3="}
     plan.write_text(plan.read_text().replace("baseline.", "# "))
     for text, width in ((spent, 4), (cli("optimize plan --no-report").out, 3)):
         assert [(row[0], len(row)) for row in rows(text)] == [(f"T{i}", width) for i in PARTS]

@@ -1,0 +1,95 @@
+"""The default search: NSGA-II explores, and refinement takes its best designs to the optimum.
+
+No step depends on the budget or the clock, so a smaller budget's search is the start of a larger
+one's, and a search that is resumed takes the same steps.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from evoimprecise.results.policy import Policy
+from evoimprecise.search.driver import Search
+from evoimprecise.search.evaluated import EvaluatedDesigns
+from evoimprecise.search.nsga2 import Nsga2Search
+from evoimprecise.search.refinement.own_regrets import OwnRegrets
+from evoimprecise.search.refinement.refiner import Refiner
+from evoimprecise.search.refinement.surveys import OneObjective
+from evoimprecise.search.refinement.trials import BudgetSpentError
+from evoimprecise.study.limits import USUAL_DESIGNS
+from evoimprecise.study.variables import Design
+
+# So many of refinement's policies count among the usual number.
+_COUNTED = 300
+# The GA explores this long before it meets the refined designs, unless it needs them for a front.
+_ALONE = 400
+# Under a larger budget, the leader is looked at whenever the policies have grown by this factor.
+_GROWTH = 1.25
+
+
+class DefaultSearch(Search):
+    def __init__(self, evaluated: EvaluatedDesigns) -> None:
+        super().__init__(evaluated)
+        self.genetic = Nsga2Search(evaluated)
+        self.refiner = Refiner(evaluated)
+        self._by_ranks = evaluated.criteria.comparison.by_ranks
+        self._bred = 0
+        self._steps = self._schedule()
+
+    def ask(self) -> list[Design]:
+        try:
+            return next(self._steps, [])
+        except BudgetSpentError:
+            return []
+
+    def tell(self, policies: Sequence[Policy]) -> Sequence[Policy]:
+        self._bred += sum(bool(policy.number or policy.failure) for policy in policies)
+        return self.genetic.tell(policies)
+
+    def has_converged(self) -> bool:
+        if self._by_ranks or self.evaluated.has_tried_all:
+            return True
+        return self.refiner.has_converged()
+
+    def has_settled_regret(self) -> bool:
+        return self.refiner.has_settled_regret()
+
+    def own_regrets(self) -> OwnRegrets | None:
+        survey = self.refiner.regret.survey
+        return survey.own if isinstance(survey, OneObjective) else None
+
+    def _schedule(self) -> Iterator[list[Design]]:
+        evaluated, refiner = self.evaluated, self.refiner
+        settings = evaluated.definition.settings
+        # The published ranking keeps its search, and in a small space the GA tries every design.
+        if self._by_ranks or evaluated.definition.space.size <= USUAL_DESIGNS:
+            yield from iter(self.genetic.ask, [])
+            return
+        several = len(evaluated.criteria.objectives) > 1
+        yield self.genetic.ask()
+        refiner.start()
+        if several and refiner.trials.small:  # the GA traces such a front well
+            yield from self._explore(_ALONE)
+        while not refiner.refine() and (designs := self.genetic.ask()):
+            yield designs
+        if not several:
+            yield from self._explore(_ALONE)
+            refiner.refine(self.genetic.population)
+        self.genetic.adopt(refiner.best())
+        yield from self._explore(USUAL_DESIGNS)
+        goes_on = bool(settings.budget or settings.generations)
+        while True:
+            if refiner.refine_new_leader():
+                self.genetic.adopt(refiner.best())
+            count = len(evaluated.generations)
+            if goes_on:
+                yield from self._explore(int(np.ceil(_GROWTH * self._explored())))
+            if len(evaluated.generations) == count:
+                return
+
+    def _explore(self, until: int) -> Iterator[list[Design]]:
+        while (left := until - self._explored()) > 0 and (designs := self.genetic.ask()):
+            yield designs[:left] if until == USUAL_DESIGNS else designs
+
+    def _explored(self) -> int:
+        return min(len(self.evaluated.policies) + len(self.evaluated.failed), self._bred + _COUNTED)
