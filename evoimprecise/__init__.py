@@ -1,7 +1,9 @@
 """Maintenance optimisation when parameters are known only as experts' intervals.
 
-The names below, `evoimprecise.plots` and `evoimprecise.kernels` are the public API. Every other
-module is internal. Names load on first use, which keeps the command line quick to start.
+`load_study` or `Study` says what is to be decided, `optimize` finds the best policies, and
+`choose` picks one and says why. The names in `__all__`, `evoimprecise.plots` and
+`evoimprecise.kernels` are the public API. Every other module is internal. Names load on first
+use, which keeps the command line quick to start.
 """
 
 from importlib import import_module

@@ -9,13 +9,34 @@ log = logging.getLogger("evoimprecise")
 
 
 class InputError(ValueError):
-    """Something the user gave is wrong. The message says what, where, and how to mend it."""
+    """Something the user gave is wrong. The message says what, where, and how to mend it.
+
+    A model may raise it too, to refuse an input.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> try:
+        ...     evo.Variable(low=5, high=1)
+        ... except evo.InputError as error:
+        ...     print(error)
+        low 5 is above high 1; swap them.
+    """
 
 
 class ModelError(InputError):
-    """A model failed or returned something unusable.
+    """A model failed or returned something unusable. The message names the design and parameters.
 
-    `inputs` has the variables and parameters, where they are too many for the message.
+    Attributes:
+        inputs: The variables and parameters, where over 30 are too many for the message.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> study = evo.Study(lambda x, random: {"cost": float("nan")}, objectives={"cost": {}})
+        >>> try:
+        ...     evo.evaluate(study, cache=False)
+        ... except evo.ModelError:
+        ...     print("no usable cost")
+        no usable cost
     """
 
     inputs: dict[str, object] | None = None

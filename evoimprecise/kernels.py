@@ -16,11 +16,26 @@ __all__ = ["branch", "kernel", "uniform"]
 
 
 def kernel(function: Callable[..., Any] | None = None, /, *, allocates: bool = True) -> Any:
-    """Compile a function so that threads can run it side by side, with IEEE arithmetic.
+    """Compile a function with numba so that threads can run it side by side.
 
-    The machine code is kept on disk for a study's model file, where edits are tracked.
-    `@kernel(allocates=False)` forbids making arrays, and so spares counting references to them,
-    which can take half the time of a kernel that makes many small calls. It is also inlined.
+    Arithmetic is IEEE's, so a division by zero gives an infinity. The machine code is kept on
+    disk for a study's model file, where edits are tracked.
+
+    Args:
+        function: The function, when used as `@kernel`.
+        allocates: `@kernel(allocates=False)` forbids making arrays, and so spares counting
+            references to them, which can take half the time of a kernel that makes many small
+            calls. It is also inlined.
+
+    Returns:
+        The function, which is compiled at its first call.
+
+    Examples:
+        >>> @kernel
+        ... def count_failures(keys, chance):
+        ...     return sum([uniform(key, 0) < chance for key in keys])
+
+        A batch model then calls `count_failures(random.keys, 0.01)`.
     """
     if function is None:
         return partial(kernel, allocates=allocates)

@@ -1,4 +1,4 @@
-"""Plots of a run. Each draws on `ax`, or on a new figure, and returns the axes.
+"""Plots of a run, drawn with matplotlib. Save one with `ax.figure.savefig("front.png")`.
 
 An objective, variable or parameter that is not named is the run's first.
 """
@@ -40,9 +40,23 @@ __all__ = [
 
 
 def front(run: Run, x: str | None = None, y: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Each design as the box of its mean bounds in two objectives, the others faint behind.
+    """Draw each design as the box of its mean bounds in two objectives.
 
-    With one objective, each design is a bar over the first decision variable.
+    The Pareto set stands out. With one objective, each design is a bar over the first variable.
+
+    Args:
+        run: The run.
+        x: The objective across.
+        y: The objective upwards. By default, the second.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> ax = evo.plots.front(run)
     """
     shown = _shown(run)
     if len(run.objectives) == 1 and x is None:
@@ -56,21 +70,67 @@ def front(run: Run, x: str | None = None, y: str | None = None, *, ax: Axes | No
 def variables(
     run: Run, variable: str | None = None, objective: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A decision variable's value along the front, against an objective's mean bounds."""
+    """Draw a variable's value along the front, against an objective's mean bounds.
+
+    Args:
+        run: The run.
+        variable: The variable, upwards.
+        objective: The objective, across.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> ax = evo.plots.variables(run, "age", "cost_rate")
+    """
     shown = _shown(run)
     across = objective_places(run, shown, _objective(run, objective))
     return draw(scatter(run, shown, across, variable_places(run, shown, variable)), ax)
 
 
 def parallel(run: Run, *, ax: Axes | None = None) -> Axes:
-    """The Pareto designs across all objectives, each axis with its best end at the bottom."""
+    """Draw the Pareto designs across all objectives, each axis with its best end at the bottom.
+
+    Args:
+        run: The run, usually one with three objectives or more.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> study = evo.Study(
+        ...     lambda x, random: {"cost": x.crew, "wait": 1 / x.crew, "idle": x.crew**2},
+        ...     variables={"crew": {"values": [1, 2, 3]}},
+        ...     objectives={"cost": {}, "wait": {}, "idle": {}},
+        ... )
+        >>> ax = evo.plots.parallel(evo.optimize(study, histories=1, cache=False))
+    """
     if not run.pareto:
         raise InputError("the run has no Pareto design to plot.")
     return draw(parallel_axes(run), ax)
 
 
 def progress(run: Run, objective: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Every feasible design's midpoint in the order of evaluation, and the best bounds so far."""
+    """Draw each feasible design's midpoint in the order of evaluation, and the best bounds so far.
+
+    Args:
+        run: The run.
+        objective: The objective.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> ax = evo.plots.progress(run)
+    """
     return draw(search.progress(run, _objective(run, objective)), ax)
 
 
@@ -81,9 +141,20 @@ def bel_pl(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Pl (solid) and Bel (dashed) of an objective, for a run's policies or for named fitnesses.
+    """Draw the plausibility (solid) and belief (dashed) that an objective is at most each value.
 
-    By default they are the recommended policy and the two ends of the front.
+    Args:
+        source: A run, or fitnesses by their names in the legend.
+        objective: The objective.
+        policies: Those of the run to draw. By default, the recommended one and the front's ends.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> ax = evo.plots.bel_pl({"yearly overhaul": evo.Fitness([1, 2], [3, 6])}, "cost")
     """
     if not isinstance(source, Run):
         return draw(bounds.bel_pl(source, objective or "value"), ax)
@@ -106,10 +177,24 @@ def beats(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Bounds on the probability that the row's design is better than the column's.
+    """Draw bounds on the probability that the row's design is better than the column's.
 
     The colour is the lower bound, and bold means that the row beats the column. Up to eight
-    designs get the numbers. By default the designs are the Pareto set, or up to 150 along it.
+    designs get the numbers.
+
+    Args:
+        run: The run.
+        objective: The objective.
+        policies: The designs. By default the Pareto set, or up to 150 along it.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> ax = evo.plots.beats(run, policies=run.policies[:4])
     """
     name, shown = _objective(run, objective), policies or spread(run, 150)
     if not shown:
@@ -120,7 +205,21 @@ def beats(
 def over_time(
     source: Run | Timeline, outputs: Sequence[str] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The mean bounds of each output in each bin of time."""
+    """Draw the mean bounds of outputs in each bin of time.
+
+    Args:
+        source: A run, for its recommended design, or the result of `evoimprecise.over_time`.
+        outputs: Those to draw. By default, all.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> down = [evo.Fitness(0.1, 0.2), evo.Fitness(0.2, 0.4)]
+        >>> ax = evo.plots.over_time(evo.Timeline({}, [0, 1, 2], {"down": down}, "y"))
+    """
     timeline = source.timeline if isinstance(source, Run) else source
     if timeline is None:
         raise InputError("the run has no outputs over time; its study has no [over_time] table.")
@@ -130,7 +229,21 @@ def over_time(
 
 
 def evidence(run: Run, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Each source's intervals for a parameter, or its possibility distribution."""
+    """Draw each source's intervals for a parameter, or its possibility distribution.
+
+    Args:
+        run: The run.
+        parameter: The parameter.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> ax = evo.plots.evidence(run, "scale")
+    """
     definition = run.criteria.definition
     name = parameter or next(iter(definition.evidence.names), "")
     check_name("parameter with evidence", name, definition.evidence.names)
@@ -138,7 +251,32 @@ def evidence(run: Run, parameter: str | None = None, *, ax: Axes | None = None) 
 
 
 def records(run: Run, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The law fitted to the records on a parameter, over their Kaplan-Meier curve."""
+    """Draw the law fitted to failure records, over their Kaplan-Meier curve.
+
+    Args:
+        run: A run of a study with records of lives.
+        parameter: A parameter that the records speak of.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import evoimprecise as evo
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     log = pathlib.Path(folder, "log.csv")
+        ...     with log.open("w") as file:
+        ...         for row in ["time,event", "14,1", "22,1", "25,0", "31,1"]:
+        ...             print(row, file=file)
+        ...     study = evo.Study(
+        ...         lambda x, random: {"failures": 12 * x.rate},
+        ...         parameters={"rate": {"min": 0}},
+        ...         records=[{"file": log, "law": "exponential", "rate": "rate"}],
+        ...         objectives={"failures": {}},
+        ...     )
+        >>> ax = evo.plots.records(evo.optimize(study, histories=1, cache=False))
+    """
     fits = [fit for fit in run.criteria.definition.fits if fit.survival]
     if not fits:
         raise InputError("this run has no records of lives; add [[records]] to its study.")
@@ -149,7 +287,20 @@ def records(run: Run, parameter: str | None = None, *, ax: Axes | None = None) -
 
 
 def sensitivity(source: Run | Sensitivity, *, ax: Axes | None = None) -> Axes:
-    """The share of each objective's imprecision that fixing a parameter would remove."""
+    """Draw the share of each objective's imprecision that fixing a parameter would remove.
+
+    Args:
+        source: A run, for its recommended design, or the result of `evoimprecise.sensitivity`.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> found = evo.sensitivity(evo.load_study("age_replacement"), {"age": 500}, cache=False)
+        >>> ax = evo.plots.sensitivity(found)
+    """
     found = _sensitivity(source)
     labels = {name: name for name in next(iter(found.pinching.values()))}
     if isinstance(source, Run):
@@ -162,7 +313,21 @@ def sensitivity(source: Run | Sensitivity, *, ax: Axes | None = None) -> Axes:
 def local_sensitivity(
     source: Run | Sensitivity, objective: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """An objective with one parameter at each end of its range and the others nominal."""
+    """Draw an objective with one parameter at each end of its range and the others nominal.
+
+    Args:
+        source: A run, for its recommended design, or the result of `evoimprecise.sensitivity`.
+        objective: The objective.
+        ax: The axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> found = evo.sensitivity(evo.load_study("age_replacement"), {"age": 500}, cache=False)
+        >>> ax = evo.plots.local_sensitivity(found)
+    """
     found = _sensitivity(source)
     known = list(next(iter(found.local.values())))
     name = objective or known[0]

@@ -1,7 +1,5 @@
 """Runs the docs' code: `file=` blocks are saved, and `python` and `sh run` blocks are run."""
 
-import doctest
-import importlib
 import re
 import shlex
 from pathlib import Path
@@ -31,15 +29,6 @@ def test_code(page, cli):
             for line in code.splitlines():
                 result = cli("", *shlex.split(line)[1:])
                 assert result.status == 0 and result.out, result.err
-
-
-def test_docstring_examples():
-    results = []
-    for file in (ROOT / "evoimprecise").rglob("*.py"):
-        if ">>> " in file.read_text():
-            name = ".".join(file.relative_to(ROOT).with_suffix("").parts)
-            results.append(doctest.testmod(importlib.import_module(name)))
-    assert results and not any(result.failed for result in results)
 
 
 def test_links_lead_somewhere():

@@ -26,7 +26,21 @@ from evoimprecise.uncertainty.fitness import Array
 
 @dataclass(frozen=True)
 class Choice:
-    """`scores` has each candidate's score by policy number; the lowest wins."""
+    """The policy that `choose` picked, and why.
+
+    Attributes:
+        policy: The policy, with its bounds.
+        rule: The rule that picked it.
+        reason: Why it won, in words.
+        scores: Each candidate's score by policy number. The lowest wins.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> choice = evo.choose(run)
+        >>> choice.scores[choice.policy.number] == min(choice.scores.values())
+        True
+    """
 
     policy: Policy
     rule: Rule
@@ -35,6 +49,7 @@ class Choice:
 
     @property
     def design(self) -> Design:
+        """The chosen value of each variable."""
         return self.policy.design
 
 
@@ -49,10 +64,32 @@ def choose(
     limits: Mapping[str, float] | None = None,
     optimism: float = 0.5,
 ) -> Choice:
-    """Pick a Pareto design by "minimax-regret", "worst-case", "hurwicz" or "lexicographic".
+    """Pick one of a run's Pareto designs. Nothing is simulated.
 
-    An objective without a weight has the study's; "lexicographic" starts from the heaviest. A limit
-    is the worst that an objective's pessimistic mean bound may be. `optimism` is for "hurwicz".
+    Only designs that are shown to meet the constraints take part. The rules are the classical
+    ones; applying them to bounds, and measuring regret box by box, is this project's own method.
+
+    Args:
+        run: The result of `optimize` or `load_run`.
+        rule: "minimax-regret" takes the design that can fall least far behind the best,
+            "worst-case" the best pessimistic bound, and "hurwicz" the best blend of both bounds.
+            "lexicographic" takes the objectives in turn, from the heaviest.
+        weights: By objective. One that is left out keeps its weight in the study.
+        limits: By objective, the worst that its pessimistic mean bound may be.
+        optimism: For "hurwicz": the share of the optimistic bound, from 0 to 1.
+
+    Returns:
+        The choice, with its reason.
+
+    Raises:
+        InputError: No design meets the constraints and the limits.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> choice = evo.choose(run, "worst-case", limits={"cost_rate": 0.01})
+        >>> choice.policy.reported["cost_rate"].mean[1] <= 0.01
+        True
     """
     check_name("rule", rule, get_args(Rule))
     if not 0 <= optimism <= 1:

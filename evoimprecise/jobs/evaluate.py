@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Unpack, get_args
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from evoimprecise.results.worst_cases import WorstCases
 from evoimprecise.search.bounds import search_bounds
 from evoimprecise.search.feasibility import FeasibilityTest, with_event_size
 from evoimprecise.study.objectives import Objective
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.study.variables import Design, label
 from evoimprecise.text.feasibility import limit_notes
 from evoimprecise.text.noise import design_notes, single_history_notes
@@ -34,11 +35,27 @@ Method = Literal["dste", "nominal", "fuzzy", "double-loop"]
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What `objectives` holds depends on the method.
+    """What `evaluate` found for one design.
 
-    dste: Bel and Pl of each objective. nominal: its one value. double-loop: its spread over the
-    outer draws, with the output's distribution over both loops in `merged`. fuzzy: Bel and Pl of
-    the output itself by joint aggregation, with Ferson's bounds by alpha in `ferson`.
+    Attributes:
+        design: The value of each variable.
+        method: The method used.
+        objectives: By objective: its Bel and Pl ("dste"), its one value ("nominal"), its spread
+            over the outer draws ("double-loop"), or Bel and Pl of the output itself by joint
+            aggregation ("fuzzy").
+        points: How many parameter points were run.
+        notes: What to know before relying on it.
+        interior: By objective, how many boxes had an extreme inside rather than at a corner.
+        ferson: For "fuzzy": Ferson's bounds, by alpha and then by objective.
+        merged: For "double-loop": each output's distribution over both loops.
+        simulated: False if the result came from the cache.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> study = evo.load_study("age_replacement")
+        >>> result = evo.evaluate(study, {"age": 500}, method="nominal", cache=False)
+        >>> result.points, round(result.objectives["cost_rate"].midpoint, 5)
+        (1, 0.00346)
     """
 
     design: Design
@@ -69,12 +86,34 @@ def evaluate(
     cache: Cache = True,
     client: Any = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingKeys],
 ) -> Evaluation:
     """Carry the experts' imprecision through to one design's objectives.
 
-    The design may lie off the search grid. `alphas` are the cuts for Ferson's aggregation.
-    `cache` is a folder, True for the user's own, or False; `client` is a Dask client.
+    The methods are from Baraldi, Compare and Zio (2013, section 3.3) for "dste", Zio and Pedroni
+    (2014, section 2.3) for "fuzzy", and Baraldi, Popescu and Zio (2010, section 3) for
+    "double-loop" and the aggregations. The search for the bounds' worst points is our own.
+
+    Args:
+        study: The study.
+        design: A value for each variable. It may lie off the grid.
+        method: "dste" bounds each objective over the evidence. "nominal" uses the nominal
+            parameters alone. "fuzzy" bounds each history's output. "double-loop" draws the
+            parameters at random, as if the intervals were distributions.
+        alphas: For "fuzzy": the cuts for Ferson's aggregation.
+        cache: Where results are kept for reuse: a folder, True for your own, or False.
+        client: A Dask client, to run the model on its workers.
+        progress: Whether to show progress on standard error.
+        **settings: Any of the settings that `optimize` lists, in place of the study's.
+
+    Returns:
+        The objectives' bounds, with notes on them.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> result = evo.evaluate(evo.load_study("age_replacement"), {"age": 500}, cache=False)
+        >>> [round(end, 5) for end in result.objectives["cost_rate"].mean]
+        [0.00334, 0.0036]
     """
     check_name("method", method, get_args(Method))
     resolved = study.resolved.with_settings(**settings).focused(list(study.objectives))

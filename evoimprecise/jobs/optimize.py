@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
@@ -26,6 +26,7 @@ from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs
 from evoimprecise.storage.archive import JOURNAL, save_run
 from evoimprecise.storage.run_folder import claimed, keep_superseded
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.text.findings import least_violating
 from evoimprecise.text.noise import beaten_corner_notes
 from evoimprecise.uncertainty.tails import tail_notes
@@ -43,14 +44,55 @@ def optimize(
     cache: Cache = True,
     client: Any = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingKeys],
 ) -> Run:
-    """Search for the Pareto set in all the study's objectives, or in those named.
+    """Find the best designs, confirm them on fresh random numbers, and analyse the recommended one.
 
-    `baseline` is today's policy, against which the answer is measured. With `out`, the run is
-    stored in that folder, and the same call carries on after an interruption. `cache` is a
-    folder, True for the user's own, or False; `client` is a Dask client. Any setting may be
-    given, such as `comparison="independent"`, `algorithm="paper"` or `budget=600`.
+    With `algorithm="paper"` this is the method of Compare and Zio (2015). The default, which
+    compares designs in pairs at the same parameter values, is our own, and so is confirmation.
+
+    Args:
+        study: The study.
+        objectives: The names of those to optimise. By default, all.
+        baseline: Today's policy, against which the saving is measured.
+        out: A folder for the run. The same call then carries on after an interruption.
+        cache: Where results are kept for reuse: a folder, True for your own, or False.
+        client: A Dask client, to run the model on its workers.
+        progress: Whether to show progress on standard error.
+        **settings: In place of the study's own. The manual's page on studies has the defaults.
+
+            - The model: `histories` at each parameter point, `seed`, `on_error` ("stop" or
+              "skip"), and `time_limit` in seconds for a design.
+            - The bounds: `bounds` ("corners", "sample" or "search"), `samples`, `sampling`,
+              `listed_boxes`, `sampled_boxes`, `corners` and `cuts`.
+            - The comparison: `comparison` ("paired" or "independent"), `threshold` and `ties`.
+            - The search: `algorithm`, `budget` in designs, `search_seed`, `population`,
+              `generations`, `crossover`, `mutation` and `archive_size`. For "paper" also
+              `selection`, `replacement` and `bits`.
+            - Confirmation: `confirmation` and `confirmation_cap`, as multiples of `histories`.
+
+    Returns:
+        The run: every design evaluated, and the Pareto set. `choose` picks from it.
+
+    Raises:
+        InputError: The study or a setting is wrong.
+        ModelError: The model failed.
+
+    Examples:
+        A part costs 1 to replace in time and 5 once it has failed. Two experts judge its life.
+
+        >>> import evoimprecise as evo
+        >>> def cost_rate(x, random):
+        ...     return {"cost": (1 + 5 * (x.age / x.scale) ** 2.5) / x.age}
+        >>> study = evo.Study(
+        ...     cost_rate,
+        ...     variables={"age": evo.Variable(values=[200, 450, 900])},
+        ...     parameters={"scale": evo.Parameter(intervals=[(800, 1000), (900, 1200)])},
+        ...     objectives={"cost": evo.Objective()},
+        ... )
+        >>> run = evo.optimize(study, baseline={"age": 900}, histories=1, cache=False)
+        >>> evo.choose(run).design
+        {'age': 450}
     """
     resolved = study.resolved.with_settings(**settings)
     if baseline is not None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.assessment.estimator import Estimator
@@ -12,6 +12,7 @@ from evoimprecise.models.code import FileCode, PythonCode
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Timeline
 from evoimprecise.study import limits
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design, to_number
 from evoimprecise.uncertainty.evidence import Evidence
@@ -25,9 +26,40 @@ def over_time(
     cache: Cache = True,
     client: Any = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingKeys],
 ) -> Timeline:
-    """Bel and Pl of the mean, in each bin, of the outputs that the study's `over_time` lists."""
+    """Bound the mean of some outputs in each bin of time.
+
+    The study's `over_time` names the outputs and the bins. The figures 8, 12 and 13 of Baraldi,
+    Compare and Zio (2013) are of this kind.
+
+    Args:
+        study: A study with `over_time`.
+        design: A value for each variable. It may lie off the grid.
+        method: "dste" for bounds over the evidence, or "nominal" for the nominal parameters.
+        cache: Where results are kept for reuse: a folder, True for your own, or False.
+        client: A Dask client, to run the model on its workers.
+        progress: Whether to show progress on standard error.
+        **settings: Any of the settings that `optimize` lists, in place of the study's.
+
+    Returns:
+        The bins' edges, and each output's fitness in each bin.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> def simulate(x, random):
+        ...     life = random.exponential(x.mean_life)
+        ...     return {"life": life, "failed": life[:, None] < [1, 2, 3]}
+        >>> study = evo.Study(
+        ...     simulate,
+        ...     parameters={"mean_life": {"intervals": [(2, 4)]}},
+        ...     objectives={"life": {}},
+        ...     over_time={"outputs": ["failed"], "step": 1, "end": 3},
+        ... )
+        >>> timeline = evo.over_time(study, histories=20_000, samples=0, cache=False)
+        >>> [round(end, 1) for end in timeline.outputs["failed"][-1].mean]
+        [0.5, 0.8]
+    """
     check_name("method for outputs over time", method, ("dste", "nominal"))
     accepted = study.resolved.definition.space.accept(design or {})
     evidence = Evidence() if method == "nominal" else None

@@ -1,7 +1,7 @@
 """Which parameter matters: the local table (Zio and Pedroni 2014, table 3.4), and pinching."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from evoimprecise.propagation.points import one_at_a_time
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity
 from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
@@ -30,13 +31,36 @@ def sensitivity(
     cache: Cache = True,
     client: Any = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingKeys],
 ) -> Sensitivity:
-    """Each parameter's effect on one design, and how much imprecision fixing it would remove.
+    """Find each parameter's effect on one design, and how much imprecision fixing it would remove.
 
-    The local table has few points, so it runs up to 50 times the study's histories, and up to
-    100,000, unless `histories` is given here. Of more than 200 parameters, only those with the
-    largest local effects are fixed in turn.
+    The local table moves one parameter at a time to the ends of its range (Zio and Pedroni 2014,
+    table 3.4). It has few points, so it runs up to 50 times the study's histories, and up to
+    100,000, unless `histories` is given here. Pinching fixes one parameter at its nominal value,
+    and costs as much as a design for each. So of n parameters, where n is over 200, only the
+    40,000 / n with the largest local effects are pinched.
+
+    Args:
+        study: A study with an imprecise parameter.
+        design: A value for each variable. It may lie off the grid.
+        cache: Where results are kept for reuse: a folder, True for your own, or False.
+        client: A Dask client, to run the model on its workers.
+        progress: Whether to show progress on standard error.
+        **settings: Any of the settings that `optimize` lists, in place of the study's.
+
+    Returns:
+        The local table and the pinching.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> study = evo.Study(
+        ...     lambda x, random: {"cost": x.parts + x.labour},
+        ...     parameters={"parts": {"intervals": [(1, 4)]}, "labour": {"intervals": [(1, 2)]}},
+        ...     objectives={"cost": {}},
+        ... )
+        >>> evo.sensitivity(study, histories=1, cache=False).pinching
+        {'parts': {'cost': 0.75}, 'labour': {'cost': 0.25}}
     """
     accepted = study.resolved.definition.space.accept(design or {})
     effort = 1 if settings.get("histories") else _LOCAL_EFFORT

@@ -13,10 +13,15 @@ from evoimprecise.uncertainty.fitness import Array
 
 
 class Inputs:
-    """The decision variables, parameters and constants by name: `x.age` or `x["age"]`.
+    """The `x` of a model: its variables, parameters and constants, as `x.age` or `x["age"]`.
 
-    In a batch, a variable has the shape (designs, 1, 1) and an imprecise parameter the shape
-    (1, points, 1), so that they broadcast against the histories.
+    Args:
+        values: The inputs by name. Build one yourself to test a model.
+
+    Examples:
+        >>> x = Inputs({"age": 500, "scale": 1000})
+        >>> x.age / x["scale"], "shape" in x
+        (0.5, False)
     """
 
     def __init__(self, values: Mapping[str, Any]) -> None:
@@ -32,7 +37,7 @@ class Inputs:
 
     @cached_property
     def scratch(self) -> Path:
-        """An empty folder for this call alone, as for an outside program's files."""
+        """An empty folder for this call alone, as for an outside program. It is removed after."""
         return folders.for_one_call()
 
     def __contains__(self, name: str) -> bool:
@@ -40,7 +45,27 @@ class Inputs:
 
 
 class Batch(Inputs):
-    """The inputs of a batch model, with helpers that lay them out for a kernel."""
+    """The `x` of a batch model: many designs and parameter points at once.
+
+    A variable has the shape (designs, 1, 1) and an imprecise parameter (1, points, 1), so both
+    broadcast against the histories. The methods lay them out for a kernel.
+
+    Args:
+        values: The inputs by name.
+        designs: How many designs there are.
+        points: How many parameter points there are.
+
+    Attributes:
+        batch_shape: (designs, points).
+
+    Examples:
+        >>> x = Batch({"age": np.reshape([200, 400], (2, 1, 1)), "scale": 900}, designs=2, points=1)
+        >>> x.by_design("age").tolist(), x.by_point("scale").tolist()
+        ([[200.0], [400.0]], [[900.0]])
+        >>> x.require("age", x.age > 300, "over 300")
+        Traceback (most recent call last):
+        evoimprecise.errors.InputError: age is 200; it must be over 300.
+    """
 
     __slots__ = ("batch_shape", "wanted_outputs")
 
@@ -50,15 +75,38 @@ class Batch(Inputs):
         self.wanted_outputs: tuple[str, ...] = ()  # if any are named, others may be left out
 
     def by_design(self, *names: str) -> Array:
-        """Variables or constants as an array (designs, names)."""
+        """Lay out variables or constants with a row for each design.
+
+        Args:
+            *names: The inputs, one for each column.
+
+        Returns:
+            An array (designs, names).
+        """
         return self._table(names, 0, "be an imprecise parameter")
 
     def by_point(self, *names: str) -> Array:
-        """Parameters or constants as an array (points, names)."""
+        """Lay out parameters or constants with a row for each parameter point.
+
+        Args:
+            *names: The inputs, one for each column.
+
+        Returns:
+            An array (points, names).
+        """
         return self._table(names, 1, "be a decision variable")
 
     def require(self, name: str, holds: Any, wanted: str) -> None:
-        """Refuse the input `name` unless `holds` is true throughout; `wanted` is the remedy."""
+        """Refuse an input unless a condition holds throughout the batch.
+
+        Args:
+            name: The input.
+            holds: The condition, as a truth value or an array of them.
+            wanted: What completes "it must be ...".
+
+        Raises:
+            InputError: It does not hold. The message has the first value at fault.
+        """
         if not np.all(holds):
             values, valid = np.broadcast_arrays(self[name], holds)
             raise InputError(f"{name} is {values[~valid][0]:g}; it must be {wanted}.")

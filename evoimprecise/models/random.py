@@ -24,12 +24,39 @@ def mix(z: Any) -> Any:
 
 
 def branch(key: Any, number: Any) -> Any:
-    """The key of an independent stream under `key`: one for each cycle or component, say."""
+    """The key of an independent stream under `key`: one for each cycle or component, say.
+
+    Args:
+        key: A history's key from `random.keys`, or a branch of one.
+        number: Which sub-stream, from 0.
+
+    Returns:
+        Its key.
+
+    Examples:
+        >>> keys = np.arange(3, dtype=np.uint64)
+        >>> with np.errstate(over="ignore"):  # needless in a kernel
+        ...     pump, valve = branch(keys, 0), branch(keys, 1)
+        >>> bool((uniform(pump, 0) != uniform(valve, 0)).all())
+        True
+    """
     return mix(key ^ mix(np.uint64(number) + _GOLDEN))
 
 
 def uniform(key: Any, number: Any) -> Any:
-    """Draw `number` of the stream `key`, strictly between 0 and 1."""
+    """One draw of a stream. Streams never run out, and may be read in any order.
+
+    Args:
+        key: A history's key from `random.keys`, or a branch of one.
+        number: Which draw, from 0.
+
+    Returns:
+        A number strictly between 0 and 1, always the same for that key and number.
+
+    Examples:
+        >>> uniform(np.arange(3, dtype=np.uint64), 0).round(3).tolist()
+        [0.883, 0.567, 0.591]
+    """
     bits = mix(key + (np.uint64(number) + np.uint64(1)) * _GOLDEN)
     return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
@@ -41,11 +68,23 @@ def history_keys(seed: int, replicate: int, histories: range) -> Array:
 
 
 class Random:
-    """The random numbers of a block of histories.
+    """The `random` of a model: each call draws one number for every history.
 
-    Each call gives one number for every history: the shape (histories,), or with `size` the
-    shape (histories, size). All are inverse transforms, so the n-th call gives a history the
-    same quantile at every design and parameter point.
+    Every draw is an inverse transform of a uniform U, strictly between 0 and 1. So the n-th call
+    gives a history the same quantile at every design and parameter point, and designs differ by
+    their policy and not by their luck. Draw in a fixed order, and for all histories.
+
+    Args:
+        keys: One unsigned 64-bit key for each history. Give some yourself to test a model.
+
+    Attributes:
+        keys: Those keys, for `evoimprecise.kernels`.
+        histories: How many there are.
+
+    Examples:
+        >>> random = Random(np.arange(1000, dtype=np.uint64))
+        >>> random.weibull(900, 2.5).shape, random.weibull(900, 2.5, size=3).shape
+        ((1000,), (1000, 3))
     """
 
     def __init__(self, keys: Array) -> None:
@@ -54,23 +93,114 @@ class Random:
         self._calls = 0
 
     def uniform(self, low: ArrayLike = 0, high: ArrayLike = 1, *, size: int | None = None) -> Array:
+        """Draw `low + (high - low) U`.
+
+        Args:
+            low: The least value.
+            high: The greatest.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(random.uniform(10, 20).mean())
+            15
+        """
         return np.add(low, np.subtract(high, low) * self._next(size))
 
     def exponential(self, mean: ArrayLike = 1, *, size: int | None = None) -> Array:
+        """Draw `-mean ln(1 - U)`: a life with the constant failure rate `1 / mean`.
+
+        Args:
+            mean: The mean, not the rate.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(random.exponential(8).mean())
+            8
+        """
         return np.multiply(mean, -np.log1p(-self._next(size)))
 
     def weibull(self, scale: ArrayLike, shape: ArrayLike, *, size: int | None = None) -> Array:
+        """Draw `scale (-ln(1 - U))^(1 / shape)`, which outlasts t with `exp(-(t / scale)^shape)`.
+
+        Args:
+            scale: The characteristic life (eta), by which 63% have failed.
+            shape: The shape (beta). Above 1, the part wears out.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(100 * (random.weibull(900, 2.5) < 900).mean())
+            63
+        """
         return np.multiply(scale, self.exponential(size=size) ** np.divide(1, shape))
 
     def normal(self, mean: ArrayLike = 0, sd: ArrayLike = 1, *, size: int | None = None) -> Array:
+        """Draw `mean + sd Z`, where Z is the standard normal quantile of U.
+
+        Args:
+            mean: The mean.
+            sd: The standard deviation.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(random.normal(50, 4).std())
+            4
+        """
         from scipy.special import ndtri
 
         return np.add(mean, sd * ndtri(self._next(size)))
 
     def lognormal(self, median: ArrayLike, sigma: ArrayLike, *, size: int | None = None) -> Array:
+        """Draw `median exp(sigma Z)`, where Z is the standard normal quantile of U.
+
+        Args:
+            median: The median, which is `exp(mu)`. The mean is `median exp(sigma^2 / 2)`.
+            sigma: The standard deviation of the logarithm.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(np.median(random.lognormal(24, 0.5)))
+            24
+        """
         return np.multiply(median, np.exp(self.normal(0, sigma, size=size)))
 
     def gamma(self, scale: ArrayLike, shape: ArrayLike, *, size: int | None = None) -> Array:
+        """Draw `scale G`, where G is the quantile of U for the density `g^(shape - 1) exp(-g)`.
+
+        That density is up to a constant. The quantiles are interpolated, to a relative 1e-9.
+
+        Args:
+            scale: The scale. The mean is `shape * scale`, and the variance `shape * scale^2`.
+            shape: The shape.
+            size: Draws for each history, as a last axis. By default one, with no such axis.
+
+        Returns:
+            An array (histories,), or (histories, size), broadcast against the arguments.
+
+        Examples:
+            >>> random = Random(np.arange(100_000, dtype=np.uint64))
+            >>> round(random.gamma(2, 3).mean())
+            6
+        """
         from evoimprecise.models.gamma import gamma_quantile
 
         return np.multiply(scale, gamma_quantile(shape, self._next(size)))

@@ -13,13 +13,22 @@ _LOSERS_AT_ONCE, _ENDS_AT_ONCE, _VALUES_AT_ONCE = 64, 2048, 100_000
 
 
 def compare(first: Fitness, second: Fitness) -> Interval:
-    """Bounds on the probability that `first` is less than `second`, taken as independent.
+    """Bound the probability that one fitness is less than another, taking them as independent.
 
-    The lower bound is the mass of focal pairs with `first.high < second.low`. `first` beats
-    `second` when it reaches 1 - T_l.
+    This is the comparison of Compare and Zio (2015, section 3.2): `first` beats `second` when
+    the lower bound reaches 1 - threshold.
 
-    >>> compare(Fitness([0, 2], [1, 4]), Fitness(3, 5))
-    (0.5, 1.0)
+    Args:
+        first: One fitness.
+        second: The other.
+
+    Returns:
+        The mass of the pairs of focal intervals in which `first` is wholly below `second`, and
+            the mass of those in which it can be below.
+
+    Examples:
+        >>> compare(Fitness([0, 2], [1, 4]), Fitness(3, 5))
+        (0.5, 1.0)
     """
     surely = second.mass @ (1 - (-first).pl(-second.low))
     possibly = second.mass @ (1 - (-first).bel(-second.high))

@@ -21,10 +21,19 @@ def rank_each(columns: Columns, threshold: float, ties: Ties) -> Array:
 
 
 def non_dominated(ranks: Array) -> Array:
-    """Which rows of `ranks` (designs, objectives) no other row dominates, as booleans.
+    """Find the Pareto set from ranks (Compare and Zio 2015, definition 3).
 
-    >>> non_dominated(np.array([[1, 3], [2, 1], [2, 2]])).tolist()
-    [True, True, False]
+    A design dominates another if none of its ranks is worse and one is better.
+
+    Args:
+        ranks: An array (designs, objectives), with a column from `rank` for each objective.
+
+    Returns:
+        For each design, whether no other dominates it.
+
+    Examples:
+        >>> non_dominated(np.array([[1, 3], [2, 1], [2, 2]])).tolist()
+        [True, True, False]
     """
     rows, back = np.unique(ranks, axis=0, return_inverse=True)
     front = np.zeros(len(rows), dtype=bool)

@@ -16,13 +16,22 @@ from evoimprecise.uncertainty.fitness import Array, Fitness
 
 
 def rank(fitnesses: Sequence[Fitness], *, threshold: float = 0.3, ties: Ties = "layers") -> Array:
-    """The rank of each fitness, 1 being the least. Negate a fitness that is to be maximised.
+    """Rank fitnesses by who beats whom (Compare and Zio 2015, section 3.2). Lower is better.
 
-    With `layers`, rank 1 is all that nobody beats, and so on down; a cycle counts as one design.
-    With `chain`, designs linked by ties or by a cycle share a rank.
+    Args:
+        fitnesses: One for each design. Negate those that are to be maximised.
+        threshold: The doubt allowed, from 0 to below 0.5. One design beats another if the lower
+            bound from `compare` reaches 1 - threshold.
+        ties: With "chain", the published rule, designs linked by ties or by a cycle share a rank.
+            With "layers", our own, rank 1 is all that nobody beats, and so on down; a cycle
+            counts as one design.
 
-    >>> rank([Fitness(0, 2), Fitness(1, 4), Fitness(3, 5)]).tolist()
-    [1, 1, 3]
+    Returns:
+        Competition ranks, such as 1, 2, 2, 4, in the order of `fitnesses`.
+
+    Examples:
+        >>> rank([Fitness(0, 2), Fitness(1, 4), Fitness(3, 5)]).tolist()
+        [1, 1, 3]
     """
     check_name("tie rule", ties, ("layers", "chain"))
     limits.check_limit("designs to rank", len(fitnesses), limits.DESIGNS, "rank fewer")

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from evoimprecise.errors import InputError
 from evoimprecise.models.extras import extras_of
@@ -15,6 +15,7 @@ from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.record_keys import Records
 from evoimprecise.study.resolved import ResolvedStudy
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.spec import Spec
 from evoimprecise.study.variables import Variable
@@ -34,16 +35,45 @@ class _Parts(Spec):
 
 
 class Study:
-    """The arguments are the keys of a study file; a dict may stand for any of their classes.
+    """What is to be decided: a model, its variables, the evidence and the objectives.
 
-    >>> def simulate(x, random):
-    ...     return {"cost": 1 / x.age + 5 * (random.weibull(x.scale, 2) < x.age)}
-    >>> study = Study(
-    ...     simulate,
-    ...     variables={"age": Variable(low=1, high=9)},
-    ...     parameters={"scale": Parameter(intervals=[(8, 10), (9, 12)])},
-    ...     objectives={"cost": Objective()},
-    ... )
+    The arguments are the keys of a study file, and a dict may stand for any of their classes.
+    A study never changes; its `with_` methods make copies.
+
+    Args:
+        model: A `function(x, random)` that returns a dict of outputs, or a `Model`.
+        objectives: What to minimise or maximise, by name.
+        variables: What can be chosen, by name.
+        parameters: What is known only imprecisely, by name.
+        constants: Other inputs of the model: numbers, words, switches or lists.
+        constraints: Rules on the design, and limits on the objectives.
+        evidence: The experts' table, as a file.
+        sheet: Its sheet, if the workbook has several.
+        fuzzy_evidence: Another table, for the fuzzy method and `prognose` only.
+        records: Failure records: for each file, the keys of a study file's `[[records]]`.
+        settings: Any of the settings that `optimize` lists.
+        system: A plant's description, or any nested dict that the model reads as `x.system`.
+        over_time: The `outputs`, `step` and `end` for the function `over_time`.
+        prognosis: The outputs for `prognose`: `time_to_failure` and `survival`.
+        baseline: Today's policy: a value for each variable.
+        name: Its name in reports.
+        description: A sentence about it, for reports.
+
+    Raises:
+        InputError: A key or a table is wrong.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> def simulate(x, random):
+        ...     return {"cost": (1 + 5 * (random.weibull(x.scale, 2) < x.age)) / x.age}
+        >>> study = evo.Study(
+        ...     simulate,
+        ...     variables={"age": evo.Variable(low=1, high=9, unit="y")},
+        ...     parameters={"scale": evo.Parameter(intervals=[(8, 10), (9, 12)], unit="y")},
+        ...     objectives={"cost": evo.Objective()},
+        ... )
+        >>> list(study.variables), study.settings.histories
+        (['age'], 1000)
     """
 
     def __init__(
@@ -95,40 +125,91 @@ class Study:
 
     @property
     def name(self) -> str:
+        """Its name in reports."""
         return self.resolved.definition.name
 
     @property
     def variables(self) -> Mapping[str, Variable]:
+        """The decision variables, by name."""
         return self.resolved.definition.variables
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:
+        """The parameters, by name."""
         return self.resolved.definition.parameters
 
     @property
     def constants(self) -> Mapping[str, Any]:
+        """The constants, by name."""
         return self.resolved.definition.constants
 
     @property
     def objectives(self) -> Mapping[str, Objective]:
+        """The objectives, by name."""
         return self.resolved.definition.objectives
 
     @property
     def settings(self) -> Settings:
+        """The settings, as attributes such as `histories`."""
         return self.resolved.definition.settings
 
-    def with_settings(self, **settings: Any) -> "Study":
-        """A copy with other settings, such as `histories=5000`."""
+    def with_settings(self, **settings: Unpack[SettingKeys]) -> "Study":
+        """Make a copy with other settings, as `--setting` does.
+
+        Args:
+            **settings: Any of the settings that `optimize` lists, in place of the study's.
+
+        Returns:
+            The copy.
+
+        Examples:
+            >>> import evoimprecise as evo
+            >>> evo.load_study("age_replacement").with_settings(seed=7).settings.seed
+            7
+        """
         return self._holding(self.resolved.with_settings(**settings))
 
     def with_evidence(
         self, table: str | Path, *, encoding: str | None = None, sheet: str | None = None
     ) -> "Study":
-        """A copy in which this table replaces the study's experts' tables, for every method."""
+        """Make a copy with another experts' table, for every method, as `--evidence` does.
+
+        Args:
+            table: A text table or a workbook.
+            encoding: A text table's encoding, if it is guessed wrongly.
+            sheet: The sheet, if the workbook has several.
+
+        Returns:
+            The copy.
+
+        Examples:
+            >>> import pathlib, tempfile
+            >>> import evoimprecise as evo
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     table = pathlib.Path(folder, "experts.csv")
+            ...     with table.open("w") as file:
+            ...         print("parameter,expert,low,high", file=file)
+            ...         print("scale,Vendor,900,1100", file=file)
+            ...         print("shape,Vendor,2,3", file=file)
+            ...     study = evo.load_study("age_replacement").with_evidence(table)
+        """
         return self._holding(changes.with_evidence(self.resolved, table, encoding, sheet))
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
-        """A copy with constants changed, and parameters or decision variables fixed."""
+        """Make a copy with constants changed, or parameters or variables fixed, as `--set` does.
+
+        Args:
+            values: The new values by name.
+
+        Returns:
+            The copy.
+
+        Examples:
+            >>> import evoimprecise as evo
+            >>> study = evo.load_study("age_replacement").with_values({"cost_failure": 20})
+            >>> study.constants["cost_failure"]
+            20
+        """
         return self._holding(changes.with_values(self.resolved, values))
 
     def __repr__(self) -> str:

@@ -19,11 +19,22 @@ _BACKSLASH = "A backslash starts an escape in TOML; write the path with / or in 
 
 
 def load_study(study: str | Path, *, sheet: str | None = None) -> Study:
-    """A study from a study file, a folder with a `study.toml`, or a bundled problem's name.
+    """Read a study file. That runs no code, but evaluating the study runs its model file.
 
-    `sheet` picks among those of its experts' workbook.
+    Args:
+        study: A study file, a folder with a `study.toml`, or a bundled problem's name.
+        sheet: The sheet of its experts' workbook, if that has several.
 
-    Loading runs no code. Evaluating the study runs its model file.
+    Returns:
+        The study, with its tables read.
+
+    Raises:
+        InputError: The file or one of its tables is wrong.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> list(evo.load_study("nozzle").variables)
+        ['II', 'T_E', 'N_mo']
     """
     file = _find(study)
     with at(file):

@@ -19,9 +19,22 @@ Rows = list[tuple[Any, ...]]
 
 
 def table(run: Run, *, pareto_only: bool = False) -> Table:
-    """Columns for `pandas.DataFrame`, with a row for each evaluated design, Pareto ones first.
+    """Lay a run out as columns for `pandas.DataFrame`.
 
-    Bounds are the confirmed ones where the column `confirmed` is true.
+    Args:
+        run: The run.
+        pareto_only: Whether to leave out the designs that are not in the Pareto set.
+
+    Returns:
+        Lists by heading, with a row for each design, Pareto ones first. An objective has its
+            mean bounds as `NAME_low` and `NAME_high`, then its support, standard error and rank.
+            Bounds are the confirmed ones where the column `confirmed` is true.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> list(evo.table(run))[:7]
+        ['policy', 'age', 'pareto', 'feasible', 'confirmed', 'cost_rate_low', 'cost_rate_high']
     """
     policies = [*run.pareto, *(p for p in run.policies if not (p.pareto or pareto_only))]
     variables = {
@@ -57,11 +70,28 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
 
 
 def export(run: Run, file: str | Path, *, pareto_only: bool = False, designs: bool = False) -> Path:
-    """Write a .csv, .xlsx or .json file with a row for each design. Text never becomes a formula.
+    """Write a run's designs to a file. Text never becomes a formula in a spreadsheet.
 
     If the study has a register, that comes back too, with each asset's recommended values: as a
-    workbook's first sheet, as the key `register`, and as the whole of a CSV file. With `designs`
-    or `pareto_only`, it is left out.
+    workbook's first sheet, as the key `register`, and as the whole of a CSV file.
+
+    Args:
+        run: The run.
+        file: A name that ends in .csv or .xlsx, for the columns of `table`, or in .json.
+        pareto_only: Whether to leave out the designs that are not in the Pareto set, and
+            the register.
+        designs: Whether to leave out the register.
+
+    Returns:
+        The file's path.
+
+    Examples:
+        >>> import tempfile
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     evo.export(run, f"{folder}/front.csv", pareto_only=True).name
+        'front.csv'
     """
     path = Path(file)
     kind = path.suffix.lower()

@@ -36,7 +36,23 @@ _TEMPLATES = Environment(
 
 
 def write_report(run: Run, file: str | Path | None = None) -> Path:
-    """Write the page, by default as `report.html` in the run's folder."""
+    """Write the report: one web page that needs no network and no other file.
+
+    Args:
+        run: The run.
+        file: A name that ends in .html. By default, `report.html` in the run's folder.
+
+    Returns:
+        The file's path.
+
+    Examples:
+        >>> import tempfile
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     evo.write_report(run, f"{folder}/answer.html").name
+        'answer.html'
+    """
     if file is None and run.folder is None:
         raise InputError("this run has no folder of its own; name a file for the report.")
     path = Path(file or Path(run.folder or "") / REPORT)

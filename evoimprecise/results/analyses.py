@@ -8,8 +8,21 @@ from evoimprecise.uncertainty.fitness import Fitness, Interval
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """By parameter, then by objective: `local` has the values at the two `ends` of the
-    parameter's range, and `pinching` the share of the Pl-Bel area that fixing it removes."""
+    """How much each parameter matters to one design.
+
+    Attributes:
+        design: The design.
+        ends: By parameter, the ends of its range.
+        local: By parameter and then by objective, the values at those two ends.
+        pinching: By parameter and then by objective, the share of the bounds' width that fixing
+            the parameter removes.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> found = evo.sensitivity(evo.load_study("age_replacement"), {"age": 500}, cache=False)
+        >>> found.ends["scale"], [round(end, 4) for end in found.local["scale"]["cost_rate"]]
+        ((800.0, 1200.0), [0.0045, 0.0029])
+    """
 
     design: Design
     ends: dict[str, Interval]
@@ -19,7 +32,20 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Timeline:
-    """For each output, the fitness of its mean in each bin between successive `edges`."""
+    """What `over_time` found for one design.
+
+    Attributes:
+        design: The design.
+        edges: The edges of the bins of time.
+        outputs: By output, the fitness of its mean in each bin.
+        unit: The unit of time.
+
+    Examples:
+        >>> down = [Fitness(0.1, 0.2), Fitness(0.2, 0.4)]
+        >>> timeline = Timeline({}, edges=[0, 1, 2], outputs={"down": down}, unit="y")
+        >>> [fitness.mean for fitness in timeline.outputs["down"]]
+        [(0.1, 0.2), (0.2, 0.4)]
+    """
 
     design: Design
     edges: list[float]

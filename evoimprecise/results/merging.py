@@ -36,11 +36,25 @@ def _unlabelled(declared: dict[str, Any]) -> list[tuple[str, Any]]:
 
 
 def merge_runs(runs: Sequence[Run]) -> Run:
-    """Rank the designs of runs that differ only in their seeds and in how they searched.
+    """Make one front from runs that differ only in their seeds and in how they searched.
 
     The comparison, threshold and tie rule are the first run's. Of a design that several runs
     evaluated, the fitness comes from the lowest seed, so that the order of the runs does not
-    matter. Runs with different seeds share no histories, so they are compared as independent.
+    matter. Runs with different seeds share no histories, so they are compared as independent;
+    vary `search_seed` alone to keep them paired.
+
+    Args:
+        runs: Runs of one study.
+
+    Returns:
+        A run with all their designs, numbered anew. It has no folder.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> study = evo.load_study("age_replacement").with_settings(budget=5)
+        >>> runs = [evo.optimize(study, search_seed=seed, cache=False) for seed in (1, 2)]
+        >>> evo.merge_runs(runs).evaluated > runs[0].evaluated
+        True
     """
     if not runs:
         raise InputError("there are no runs to merge; give one or more.")

@@ -40,11 +40,26 @@ class Replications:
 
 @dataclass(frozen=True)
 class Policy:
-    """An evaluated design.
+    """A design that a run evaluated, with its bounds and its standing.
 
-    `ranks` come from `objectives`, the search's fitnesses; an infeasible policy has none.
-    `confirmed` holds the fitnesses from fresh random numbers, if it was simulated again.
-    `regret` is None unless the design is shown to meet the constraints.
+    Attributes:
+        number: Its number in the run, from 1.
+        design: The value of each variable. One that is unused is None.
+        objectives: Each objective's fitness in the search.
+        generation: The generation of the search that first had it.
+        violation: How far it misses the constraints; 0 if it meets them.
+        ranks: Its published rank in each objective, from `objectives`. Empty if it is infeasible.
+        pareto: Whether it is in the Pareto set.
+        confirmed: Each objective's fitness on fresh random numbers, if it was simulated again.
+        regret: How far it can fall behind the best design. None unless it is shown feasible.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> policy = run.pareto[0]
+        >>> low, high = policy.reported["cost_rate"].mean
+        >>> list(policy.design), low < high
+        (['age'], True)
     """
 
     number: int
@@ -62,7 +77,7 @@ class Policy:
 
     @property
     def reported(self) -> dict[str, Fitness]:
-        """The confirmed fitnesses where there are any."""
+        """The fitnesses to quote: the confirmed ones if there are any, or else the search's."""
         return self.confirmed or self.objectives
 
     @property

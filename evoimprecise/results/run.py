@@ -40,7 +40,23 @@ class Record:
 
 @dataclass(frozen=True, repr=False)
 class Run:
-    """The result of `optimize` or `load_run`. `criteria` and `record` are for the package."""
+    """All that an optimisation evaluated and concluded. `optimize` and `load_run` return one.
+
+    Attributes:
+        policies: Every design evaluated, in the order of their numbers.
+        generations: The policy numbers in each generation of the search.
+        sensitivity: That of the recommended design.
+        timeline: The recommended design's outputs over time, if the study has any.
+        folder: Where the run is stored, if it is.
+        worth: By parameter, the share of the least regret that knowing it would remove.
+        breakdown: For a plant, the recommended design's downtime and cost by component and cause.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> run.objectives, run.complete, run.policy(1).number
+        (['cost_rate'], True, 1)
+    """
 
     policies: list[Policy]
     criteria: Criteria
@@ -67,14 +83,17 @@ class Run:
 
     @property
     def objectives(self) -> list[str]:
+        """The names of the objectives that were optimised."""
         return list(self.criteria.objectives)
 
     @property
     def settings(self) -> Settings:
+        """The settings used, with the algorithm's defaults filled in."""
         return self.criteria.definition.settings
 
     @property
     def evaluated(self) -> int:
+        """How many designs were evaluated."""
         return len(self.policies)
 
     @property
@@ -84,6 +103,7 @@ class Run:
 
     @property
     def complete(self) -> bool:
+        """False if the run is under way, or was interrupted."""
         return self.record.complete
 
     @cached_property
@@ -99,6 +119,14 @@ class Run:
         return [(design, error) for design, error in self.record.failed] + late
 
     def policy(self, number: int) -> Policy:
+        """Look up a policy by the number that tables and reports give it.
+
+        Args:
+            number: From 1 to `evaluated`.
+
+        Returns:
+            The policy.
+        """
         if not 1 <= number <= self.evaluated:
             raise InputError(f"there is no policy {number}; give one from 1 to {self.evaluated}.")
         return self.policies[number - 1]
@@ -141,9 +169,21 @@ class Run:
         ties: Ties | None = None,
         comparison: ComparisonName | None = None,
     ) -> "Run":
-        """The run with all its feasible designs ranked anew. Nothing is simulated.
+        """Rank all the feasible designs anew. Nothing is simulated.
 
-        Naming a tie rule without a comparison asks for the published, "independent" one.
+        Args:
+            threshold: The doubt allowed when one design beats another, from 0 to below 0.5.
+            ties: "layers" or "chain". Named without a comparison, it asks for "independent".
+            comparison: "paired", or "independent" for the published one.
+
+        Returns:
+            A copy of the run with its new Pareto set. What is left out stays as it was.
+
+        Examples:
+            >>> import evoimprecise as evo
+            >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+            >>> run.rerank(threshold=0.1).settings.threshold
+            0.1
         """
         criteria = self.criteria.with_settings(
             threshold=threshold, ties=ties, comparison=comparison
@@ -154,7 +194,20 @@ class Run:
     def stability(
         self, thresholds: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4)
     ) -> dict[int, list[float]]:
-        """By policy number, the thresholds under which it is in the Pareto set, if any."""
+        """See how far the Pareto set depends on the threshold.
+
+        Args:
+            thresholds: Those to try.
+
+        Returns:
+            By policy number, the thresholds under which it is in the Pareto set, if any.
+
+        Examples:
+            >>> import evoimprecise as evo
+            >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+            >>> run.stability([0, 0.3])[run.pareto[0].number]
+            [0, 0.3]
+        """
         found: dict[int, list[float]] = {}
         for threshold in thresholds:
             for policy in self.rerank(threshold=threshold).pareto:

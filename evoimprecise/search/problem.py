@@ -1,7 +1,7 @@
 """A study as a pymoo problem."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
@@ -10,6 +10,7 @@ from evoimprecise.assessment.context import Cache, RunContext
 from evoimprecise.reading.study import Study
 from evoimprecise.search import genes
 from evoimprecise.search.evaluated import EvaluatedDesigns
+from evoimprecise.study.setting_keys import SettingKeys
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
@@ -34,7 +35,14 @@ class SearchProblem(PymooProblem):
         )
 
     def design(self, x: Array) -> Design:
-        """The design that a row of X stands for."""
+        """Turn a row of X into a design.
+
+        Args:
+            x: The row.
+
+        Returns:
+            The value of each variable.
+        """
         return genes.decoded(self.evaluated.definition.space, x)
 
     def _bounds(self) -> Array:
@@ -66,13 +74,26 @@ class SearchProblem(PymooProblem):
 
 
 class Problem(SearchProblem):
-    """For `pymoo.optimize.minimize`, together with `Survival`.
+    """A study as a pymoo problem, for `pymoo.optimize.minimize` together with `Survival`.
 
-    X holds the variables in the study's order and units, a category as its position and a
-    log variable as its logarithm, and is moved to the nearest design when evaluated.
-    Each individual gets a "policy" with the design
-    and its fitnesses. F holds their midpoints, negated if maximised, for pymoo's display and
-    termination only.
+    X holds the variables in the study's order and units, a category as its position and a log
+    variable as its logarithm, and is moved to the nearest design when evaluated. Each individual
+    gets a "policy" with the design and its fitnesses. F holds their midpoints, negated if
+    maximised, for pymoo's display and termination. With one objective, pymoo's `GA` also picks
+    parents by F, and skips `Survival` in its first generation.
+
+    Args:
+        study: The study.
+        objectives: The names of those to optimise. By default, all.
+        cache: Where results are kept for reuse: a folder, True for your own, or False.
+        client: A Dask client, to run the model on its workers.
+        **settings: Any of the settings that `optimize` lists, in place of the study's.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> problem = evo.Problem(evo.load_study("age_replacement"), cache=False)
+        >>> problem.n_var, problem.n_obj, problem.design([500.0])
+        (1, 1, {'age': 500.0})
     """
 
     def __init__(
@@ -82,7 +103,7 @@ class Problem(SearchProblem):
         objectives: Sequence[str] | None = None,
         cache: Cache = True,
         client: Any = None,
-        **settings: Any,
+        **settings: Unpack[SettingKeys],
     ) -> None:
         context = RunContext.of(study.resolved.with_settings(**settings), cache, client)
         super().__init__(EvaluatedDesigns(context, objectives))

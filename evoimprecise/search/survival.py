@@ -14,12 +14,26 @@ from evoimprecise.study.settings import ComparisonName, Settings, Ties
 
 
 class Survival(PymooSurvival):
-    """Keeps the best fronts, and thins the last by fitness distance.
+    """Survival by imprecise fitnesses, for pymoo's `NSGA2` and `GA` on a `Problem`.
 
-    The fronts are those of the published ranks, or with `comparison="paired"` those of the paired
-    comparison. It also makes the algorithm's optimum, and so `result.X`, the first front instead
-    of the best midpoints, and makes NSGA-II's tournament use them. The threshold and the tie
-    rule are the study's unless given.
+    It keeps the best fronts, and thins the last by the distance between fitnesses. It also makes
+    the algorithm's optimum, and so `result.X`, the first front instead of the best midpoints, and
+    makes NSGA-II's tournament use the fronts.
+
+    Args:
+        threshold: The doubt allowed when one design beats another. By default, the study's.
+        ties: "layers" or "chain". By default, the study's.
+        comparison: "independent" for the ranks of Compare and Zio (2015), or "paired".
+
+    Examples:
+        >>> from pymoo.algorithms.moo.nsga2 import NSGA2
+        >>> from pymoo.optimize import minimize
+        >>> import evoimprecise as evo
+        >>> problem = evo.Problem(evo.load_study("age_replacement"), cache=False)
+        >>> algorithm = NSGA2(pop_size=6, survival=evo.Survival())
+        >>> result = minimize(problem, algorithm, ("n_gen", 2), seed=1)
+        >>> list(result.opt.get("policy")[0].design)
+        ['age']
     """
 
     def __init__(
@@ -36,6 +50,7 @@ class Survival(PymooSurvival):
         self.comparison = comparison
 
     def do(self, problem: SearchProblem, pop: Population, *args: Any, **kwargs: Any) -> Any:
+        """Pick the survivors of a population. pymoo calls this."""
         if not isinstance(problem, SearchProblem):
             raise InputError("Survival ranks fitnesses, so it needs an evoimprecise.Problem.")
         if (algorithm := kwargs.get("algorithm")) is not None:

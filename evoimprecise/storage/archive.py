@@ -51,9 +51,22 @@ def save_run(run: Run, folder: Path) -> None:
 
 
 def load_run(path: str | Path) -> Run:
-    """Read a run from its folder or its `run.h5`. No code is run, and no model is needed.
+    """Read a stored run. No code is run, and no model is needed.
 
-    A run that is under way, or was interrupted, is ranked on what it has committed so far.
+    Args:
+        path: The run's folder, or its `run.h5`.
+
+    Returns:
+        The run. One that is under way, or was interrupted, is ranked on what it has so far.
+
+    Examples:
+        >>> import tempfile
+        >>> import evoimprecise as evo
+        >>> study = evo.load_study("age_replacement")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     run = evo.optimize(study, budget=10, out=folder, cache=False)
+        ...     evo.load_run(folder).pareto[0].design == run.pareto[0].design
+        True
     """
     run = read_archive(path)
     assert run.folder

@@ -11,12 +11,19 @@ from evoimprecise.uncertainty.fitness import Fitness
 
 
 class Constraint(Spec):
-    """Either a `rule` on the design, or a limit that an `objective` must meet with some belief.
+    """A rule on the design, or a limit that an objective or an output must meet.
 
-    With `output` instead, the limit is on the mean of a model's output that is no objective.
+    Attributes:
+        rule: A condition on variables and constants, such as `"warning + 0.1 <= alarm"`.
+        objective: Or the objective that has the limit.
+        output: Or an output that is no objective. The limit is then on its mean.
+        at_most: The upper limit.
+        at_least: Or the lower limit.
+        belief: The share of the evidence in which the limit must surely hold. 1 is all of it.
 
-    >>> str(Constraint(objective="unavailability", at_most=0.002, belief=0.9))
-    'belief that unavailability <= 0.002 is at least 0.9'
+    Examples:
+        >>> str(Constraint(objective="unavailability", at_most=0.002, belief=0.9))
+        'belief that unavailability <= 0.002 is at least 0.9'
     """
 
     rule: RuleText | None = None
@@ -37,7 +44,18 @@ class Constraint(Spec):
         return self
 
     def violation(self, fitness: Fitness) -> float:
-        """0 if met; otherwise how far the limit would have to move, relative to itself."""
+        """Measure how far a fitness misses the limit, with no allowance for noise.
+
+        Args:
+            fitness: That of the limited objective.
+
+        Returns:
+            0 if it is met. Otherwise how far the limit would have to move, relative to itself.
+
+        Examples:
+            >>> Constraint(objective="cost", at_most=100).violation(Fitness(90, 125))
+            0.25
+        """
         limit = self.at_most
         if limit is None:
             limit, fitness = -(self.at_least or 0.0), -fitness

@@ -15,13 +15,23 @@ BUILT_IN = {"plant": "evoimprecise.plant.extras:PlantExtras"}
 
 
 class Model(Spec):
-    """A `function(x, random)` that returns a dict of outputs; or its name in a `file`.
+    """A study's code: a `function(x, random)` that returns a dict of outputs.
 
-    In the `form` "numpy" it simulates all histories of one design at one parameter point, in
-    "history" one history, in "compiled" one history in loops that numba compiles, and in "batch"
-    many designs and points at once. `files` lists what else the model reads beside its file.
-    `bundled` takes the file from a bundled problem, or names a built-in model, which the study's
-    `system` describes.
+    Attributes:
+        function: The function, or its name in the file.
+        form: What one call simulates. "numpy": all histories of one design at one parameter
+            point. "history": one history. "compiled": one history, in loops that numba compiles.
+            "batch": many designs and points at once.
+        file: The Python file that has the function.
+        bundled: Or the bundled problem whose file to use; or "plant", for the plant that the
+            study's `system` describes.
+        files: Patterns for what else the model reads beside its file.
+
+    Examples:
+        >>> def history(x, random):
+        ...     return {"failed": x.scale * random.weibull(2.5) < x.age}
+        >>> Model(function=history, form="history").form
+        'history'
     """
 
     function: Any = "simulate"

@@ -11,12 +11,22 @@ from evoimprecise.uncertainty.fitness import Fitness
 
 
 class Objective(Spec):
-    """A statistic of an output, which has the objective's own name unless `output` is given.
+    """What to minimise or maximise: a statistic of one of the model's outputs, by default its mean.
 
-    It is the mean, or with `quantile` that quantile, or with `above` or `at_most` the
-    probability of that event. It is minimised unless `maximize` is true. `label` is its name in
-    the report. `weight` is its weight in the choice; 0 shows it on the front and leaves it out of
-    the choice. The default is 1, or 0 if it has a limit and another objective remains.
+    Attributes:
+        output: The output. By default, the one with the objective's own name.
+        quantile: Take this quantile instead of the mean.
+        above: Or the probability that the output is above this value.
+        at_most: Or the probability that it is at most this value.
+        maximize: Whether more is better.
+        unit: Its unit in reports.
+        label: Its name in reports.
+        weight: Its weight in the choice. 0 shows it on the front and leaves it out of the choice.
+            The default is 1, or 0 if it has a limit and another objective remains.
+
+    Examples:
+        >>> bad_year = Objective(output="cost", quantile=0.95, unit="EUR")
+        >>> production = Objective(maximize=True, weight=2)
     """
 
     output: Name | None = None
@@ -39,7 +49,9 @@ class Objective(Spec):
         return self.above is not None or self.at_most is not None
 
     def statistic(self, name: str) -> Statistic:
+        """The statistic to compute, given the objective's name."""
         return Statistic(self.output or name, self.quantile, self.above, self.at_most)
 
     def minimised(self, fitness: Fitness) -> Fitness:
+        """The fitness, negated if the objective is maximised."""
         return -fitness if self.maximize else fitness

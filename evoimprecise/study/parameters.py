@@ -14,11 +14,30 @@ from evoimprecise.uncertainty.opinions import Opinion
 
 
 class Parameter(Spec):
-    """An imprecise input. Its evidence comes from a table, or from the keys here.
+    """An input that is known only imprecisely. Its evidence is in a table, or in the keys here.
 
-    `min` and `max` limit what the model can take. `range` is all that the experts think
-    possible: leftover doubt spreads over it, and local sensitivity visits its ends.
-    `combine` is how several sources on it come together.
+    Intervals become evidence as in Baraldi, Compare and Zio (2013, section 3.2), and nested ones
+    as in Zio and Pedroni (2014, section 2.2).
+
+    Attributes:
+        nominal: Its value where one is needed. By default, the middle of its evidence.
+        unit: The unit that the model takes it in. Tables are converted to it.
+        min: The least that the model can take.
+        max: The greatest that the model can take.
+        range: All that is thought possible. Leftover doubt spreads over it, and local
+            sensitivity visits its ends.
+        intervals: One (low, high) for each expert.
+        masses: Their weights, which sum to 1. By default they are equal.
+        confidences: Or, if they are one expert's nested intervals, the confidence in each.
+        triangular: Or a possibility distribution: (low, most likely, high).
+        trapezoidal: Or one with a flat top: (low, top's low, top's high, high).
+        expert: Whose distribution that is. One expert's parameters share one alpha.
+        combine: How several sources come together: "pool", or "dempster" for Dempster's rule.
+
+    Examples:
+        >>> scale = Parameter(intervals=[(800, 1000), (900, 1200)], masses=[0.7, 0.3], unit="h")
+        >>> Parameter(triangular=(2, 2.5, 3), min=0).whole
+        (0.0, inf)
     """
 
     nominal: Number | None = None
@@ -58,9 +77,11 @@ class Parameter(Spec):
 
     @property
     def whole(self) -> Interval:
+        """The `range`, or else `min` to `max`."""
         return self.range or (self.min, self.max)
 
     def check(self, *values: float) -> None:
+        """Raise an InputError if one of the values lies outside `min` to `max`."""
         for value in values:
             if not self.min <= value <= self.max:
                 raise InputError(
@@ -68,12 +89,14 @@ class Parameter(Spec):
                 )
 
     def shape(self) -> Cuts | None:
+        """The cuts of its triangle or trapezoid, if it has one."""
         if self.triangular:
             low, mode, high = self.triangular
             return Cuts.trapezoidal(low, mode, mode, high)
         return Cuts.trapezoidal(*self.trapezoidal) if self.trapezoidal else None
 
     def opinions(self, name: str) -> list[Opinion]:
+        """Its `intervals` as the rows of an experts' table, given the parameter's name."""
         one_source = self.confidences or (self.masses and self.combine == "dempster")
         return [
             Opinion(

@@ -25,14 +25,27 @@ MOST_LABELLED = 30
 
 
 class Variable(Spec):
-    """A decision variable.
+    """Something that can be chosen: a real number, a grid, a category or a switch.
 
-    Real: `low` and `high`. Integer: add `integer=True`. A grid: add `step`, or `bits` for the
-    2**bits values `low + k (high - low) / 2**bits`, or list numbers as `values`, with `inf` for
-    "never". Categorical: list words as `values`. A switch: `values=[True, False]`.
+    Attributes:
+        low: The least value. With `high` alone, the variable is real.
+        high: The greatest value.
+        step: Makes it a grid from `low`.
+        bits: Or the grid of the `2**bits` values `low + k (high - low) / 2**bits`.
+        integer: Whether it takes whole numbers only.
+        values: Instead of a range, a list: numbers (with `inf` for "never"), words, or True
+            and False.
+        unit: Its unit.
+        log: Whether it is searched on a logarithmic scale.
+        when: A rule, such as `"policy == 'age'"`. The variable is unused unless that holds.
+        label: Its name in reports.
 
-    With `log` it is searched on a logarithmic scale. With a rule as `when`, it is unused unless
-    that rule holds. `label` is its name in the report.
+    Examples:
+        >>> interval = Variable(low=500, high=3000, step=500, unit="h")
+        >>> interval.count, interval.nearest(1200)
+        (6, 1000.0)
+        >>> Variable(values=["standard", "premium"]).categorical
+        True
     """
 
     low: Number | None = None
@@ -81,6 +94,7 @@ class Variable(Spec):
 
     @cached_property
     def categorical(self) -> bool:
+        """Whether its values are words."""
         return self.values is not None and all(isinstance(value, str) for value in self.values)
 
     @cached_property

@@ -66,7 +66,20 @@ def least_violating(policies: Iterable[Policy]) -> list[Policy]:
 
 
 def notes(run: Run, chosen: Policy | None = None) -> list[str]:
-    """What to know before relying on the run, and on `chosen` or else the recommended policy."""
+    """Say what to know before relying on a run: the warnings that the commands print.
+
+    Args:
+        run: The run.
+        chosen: The policy that you mean to adopt. By default, the recommended one.
+
+    Returns:
+        The warnings, as sentences.
+
+    Examples:
+        >>> import evoimprecise as evo
+        >>> run = evo.optimize(evo.load_study("age_replacement"), budget=10, cache=False)
+        >>> warnings = evo.notes(run, evo.choose(run, "worst-case").policy)
+    """
     found = [] if run.complete else ["This run is not finished; these are its results so far."]
     found += filter(None, [still_improving(run)])
     if run.record.merged_seeds:

@@ -34,14 +34,21 @@ def weighted_quantile(values: Array, mass: Array, q: ArrayLike) -> Array:
 
 
 class Fitness:
-    """Focal intervals `[low[i], high[i]]` with masses that sum to 1 (equal ones by default).
+    """An imprecise number: intervals, each with its share of the evidence.
 
-    `Pl(z)` is the mass with `low <= z` and `Bel(z)` the mass with `high <= z`. `std_error` is
-    the Monte Carlo standard error of the ends; it is not part of the intervals.
+    These are the focal intervals and masses of Dempster-Shafer theory (Baraldi, Compare and Zio
+    2013, section 2). `-fitness` mirrors one, to rank what is maximised.
 
-    >>> fitness = Fitness([1, 2], [3, 6], [0.75, 0.25])
-    >>> fitness.mean, float(fitness.bel(3)), float(fitness.pl(3))
-    ((1.25, 3.75), 0.75, 1.0)
+    Args:
+        low: The lower end of each interval.
+        high: The upper end of each.
+        mass: The share of each. They sum to 1, and are equal by default.
+        std_error: The Monte Carlo standard error of the ends. It is no part of the intervals.
+
+    Examples:
+        >>> cost = Fitness([1, 2], [3, 6], [0.75, 0.25])
+        >>> cost.mean, cost.support, cost.width
+        ((1.25, 3.75), (1.0, 6.0), 2.5)
     """
 
     def __init__(
@@ -72,24 +79,48 @@ class Fitness:
         self.std_error = float(std_error)
 
     def pl(self, z: ArrayLike) -> Array:
-        """Plausibility that the value is at most z: the upper distribution function."""
+        """The plausibility that the value is at most z: the mass with `low <= z`.
+
+        Args:
+            z: A value, or an array of them.
+
+        Returns:
+            The upper bound on that probability, in the shape of `z`.
+
+        Examples:
+            >>> Fitness([1, 2], [3, 6], [0.75, 0.25]).pl([0, 1, 3]).tolist()
+            [0.0, 0.75, 1.0]
+        """
         return self._mass_up_to(self.low, z)
 
     def bel(self, z: ArrayLike) -> Array:
-        """Belief that the value is at most z: the lower distribution function."""
+        """The belief that the value is at most z: the mass with `high <= z`.
+
+        Args:
+            z: A value, or an array of them.
+
+        Returns:
+            The lower bound on that probability, in the shape of `z`.
+
+        Examples:
+            >>> Fitness([1, 2], [3, 6], [0.75, 0.25]).bel([1, 3, 6]).tolist()
+            [0.0, 0.75, 1.0]
+        """
         return self._mass_up_to(self.high, z)
 
     @cached_property
     def mean(self) -> Interval:
-        """The mass-weighted means of the lower and of the upper ends."""
+        """The mean bounds: the mass-weighted means of the lower and of the upper ends."""
         return float((self.low * self.mass).sum()), float((self.high * self.mass).sum())
 
     @property
     def support(self) -> Interval:
+        """The extremes: the least lower end and the greatest upper end."""
         return float(self.low.min()), float(self.high.max())
 
     @property
     def midpoint(self) -> float:
+        """The middle of the mean bounds."""
         return sum(self.mean) / 2
 
     @property
@@ -99,14 +130,29 @@ class Fitness:
         return float(((self.high[wide] - self.low[wide]) * self.mass[wide]).sum())
 
     def quantile(self, q: float) -> Interval:
-        """Where Pl and where Bel first reach q."""
+        """Bound a quantile.
+
+        Args:
+            q: A probability, from 0 to 1.
+
+        Returns:
+            Where Pl and where Bel first reach q.
+
+        Examples:
+            >>> Fitness([1, 2], [3, 6], [0.75, 0.25]).quantile(0.95)
+            (2.0, 6.0)
+        """
         if not 0 <= q <= 1:
             raise InputError(f"the quantile is {q:g}; give a number from 0 to 1.")
         low, high = (weighted_quantile(ends, self.mass, q) for ends in (self.low, self.high))
         return float(low), float(high)
 
     def summary(self) -> dict[str, Any]:
-        """The FITNESS object of the JSON output."""
+        """Sum it up as the commands' JSON does.
+
+        Returns:
+            Its `mean`, `support`, `std_error`, and `quantiles` at 0.05, 0.5 and 0.95.
+        """
         return {
             "mean": list(self.mean),
             "support": list(self.support),
