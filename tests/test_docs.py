@@ -41,9 +41,13 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in slugs, (page.name, file, anchor)
 
 
-def test_the_public_names_are_the_documented_ones():
-    page = (ROOT / "docs" / "python.md").read_text()
-    for name in evo.__all__:
-        assert getattr(evo, name).__name__ == name
-        assert re.search(rf"`{name}\b", page), name
-    assert all(f"`{name}(" in page for name in evo.plots.__all__)
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: (.*)", (ROOT / "docs" / "reference.md").read_text(), re.MULTILINE)
+    modules = (evo, evo.plots, evo.kernels)
+    assert set(listed) == {f"{each.__name__}.{name}" for each in modules for name in each.__all__}
+    assert all(getattr(evo, name).__name__ == name for name in evo.__all__)
+
+
+def test_the_site_lists_every_page():
+    listed = re.findall(r'"([\w-]+\.md)"', (ROOT / "zensical.toml").read_text())
+    assert sorted(listed) == [page.name for page in PAGES[1:]]

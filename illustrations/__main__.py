@@ -1,0 +1,5 @@
+"""Makes the drawings again."""
+
+from illustrations import drawings
+
+drawings.main()
