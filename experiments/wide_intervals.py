@@ -1,6 +1,6 @@
 """Both comparisons as the experts' intervals widen, on ten test intervals and on one age."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -104,7 +104,10 @@ def main() -> None:
     table("wide_age", ("width", "Pareto ages of 119: paired", "independent"), rows)
 
     yardstick = [share_of_front(stock(seed)) for seed in SEEDS]
-    shares: dict[str, list[list[float]]] = {"paired": [], "independent": []}
+    shares: dict[Literal["paired", "independent"], list[list[float]]] = {
+        "paired": [],
+        "independent": [],
+    }
     rows = [["stock NSGA-II, exact model", "", *_summary(yardstick), ""]]
     for width in WIDTHS:
         for comparison, own in shares.items():

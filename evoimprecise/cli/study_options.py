@@ -51,7 +51,8 @@ def load(
         defaults = {} if loaded.resolved.definition.baseline else fixed
         loaded.resolved = loaded.resolved.with_baseline(typed_design(loaded, defaults | baseline))
     given = {name: value for name, value in settings.items() if value is not None}
-    return loaded.with_values(values).with_settings(**more_settings | given)
+    changes: dict[str, Any] = more_settings | given
+    return loaded.with_values(values).with_settings(**changes)
 
 
 def typed_design(study: "Study", given: dict[str, str]) -> dict[str, Any]:

@@ -62,13 +62,13 @@ def optimize(
         **settings: In place of the study's own. The manual's page on studies has the defaults.
 
             - The model: `histories` at each parameter point, `seed`, `on_error` ("stop" or
-              "skip"), and `time_limit` in seconds for a design.
+              "skip"), `time_limit` in seconds for a design, and a plant's `solver`.
             - The bounds: `bounds` ("corners", "sample" or "search"), `samples`, `sampling`,
               `listed_boxes`, `sampled_boxes`, `corners` and `cuts`.
             - The comparison: `comparison` ("paired" or "independent"), `threshold` and `ties`.
             - The search: `algorithm`, `budget` in designs, `search_seed`, `population`,
               `generations`, `crossover`, `mutation` and `archive_size`. For "paper" also
-              `selection`, `replacement` and `bits`.
+              `selection`, `replacement` and `bits`. For a costly model, the most `calls`.
             - Confirmation: `confirmation` and `confirmation_cap`, as multiples of `histories`.
 
     Returns:

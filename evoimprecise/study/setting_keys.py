@@ -17,12 +17,14 @@ class SettingKeys(TypedDict, total=False):
     sampled_boxes: int
     corners: int | None
     cuts: int
+    solver: Literal["auto", "simulate"]
 
     threshold: float
     ties: Ties | None
     comparison: ComparisonName | None
     algorithm: str
     budget: int | None
+    calls: int | None
     search_seed: int | None
     population: int | None
     generations: int | None
