@@ -9,7 +9,7 @@ from evoimprecise.decision.pairs import alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import are_many, meaning, spelled
+from evoimprecise.results.wording import are_many, introduced, meaning, setting
 from evoimprecise.text import changes, feasibility, findings, opening, savings, summary
 from evoimprecise.text.advice import advice
 from evoimprecise.text.convergence import still_improving
@@ -22,23 +22,33 @@ Column = tuple[str, Callable[[Policy], str]]
 _MOST_VARIABLES = 200
 
 
-def policy(run: Run, chosen: Policy, title: str) -> None:
-    definition = run.criteria.definition
-    if many := are_many(definition.variables):
-        line(f"{title}: #{chosen.number}, which {changes.headline(run, chosen)}")
+def decision(run: Run, chosen: Policy, title: str) -> None:
+    """What to do, what to expect of it, what it saves, and how sure that is."""
+    definition, many = run.criteria.definition, are_many(run.criteria.definition.variables)
+    if many:
+        paragraph(f"{title}: #{chosen.number}, which {changes.headline(run, chosen)}")
     else:
-        line(f"{title}: #{chosen.number}, {spelled(chosen.design, definition.variables)}")
+        line(f"{title}: #{chosen.number}")
+        for name, variable in definition.variables.items():
+            if (value := chosen.design[name]) is not None:
+                line(f"  {introduced(name, variable)} = {setting(value)} {variable.unit}".rstrip())
+    line("Expect:")
     for name, objective in definition.objectives.items():
-        line(f"  {meaning(name, objective)}: {opening.expected(run, chosen, name)}")
-    texts = [opening.bounds_caveat(run, chosen), summary.same_outcome(run, chosen)]
-    texts += [*feasibility.margin_sentences(run, chosen), exchange_rate(run, chosen)]
-    for text in filter(None, texts):
-        paragraph(text)
+        bounds = opening.expected(run, chosen, name)
+        line(f"  {objective.label or meaning(name, objective)}: {bounds}")
+    start, texts = savings.against_today(run, chosen)
+    paragraphs([start])
+    paragraphs([" ".join(filter(None, astuple(text))) for text in texts], indent=2)
+    paragraphs([opening.bounds_caveat(run, chosen), *feasibility.margin_sentences(run, chosen)])
+    paragraphs([exchange_rate(run, chosen), summary.same_outcome(run, chosen, labelled=True)])
     if many:
         variable_table(changes.variable_rows(run, chosen))
-        if basis := changes.savings_basis(run, chosen):
-            paragraph(basis)
-            line()
+        paragraphs([changes.savings_basis(run, chosen)])
+
+
+def paragraphs(texts: Sequence[str], indent: int = 0) -> None:
+    for text in filter(None, texts):
+        paragraph(text, indent)
 
 
 def variable_table(rows: list[list[str]]) -> None:
@@ -49,27 +59,23 @@ def variable_table(rows: list[list[str]]) -> None:
     line()
 
 
-def against_today(run: Run, chosen: Policy) -> None:
-    start, texts = savings.against_today(run, chosen)
-    if start:
-        paragraph(start)
-        for text in texts:
-            paragraph(" ".join(filter(None, astuple(text))), indent=2)
-        line()
-
-
 def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) -> None:
+    """The decision, and then the designs that it was made among."""
     choice, settings = recommendation(run), run.settings
     if warning := still_improving(run):
         text, _, command = warning.partition("\n")
         paragraph(text)
         line(f"  {command}\n" if command else "")
     if choice:
-        against_today(run, choice.policy)
+        decision(run, choice.policy, "Recommended policy")
+        rivals = alternatives(run, choice.policy)
+        closest = summary.closest(run, choice.policy, rivals, labelled=True)
+        paragraphs([opening.regret_sentence(run, choice.policy), closest, advice(run)])
+        line()
     line(
         f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} evaluated, "
         f"{run.simulated:,} simulated ({settings.algorithm}, {run.criteria.comparison.title}, "
-        f"T_l {settings.threshold:g})\n"
+        f"threshold {settings.threshold:g})\n"
     )
     if near := findings.nearest(run):
         if all(policy.violation for policy in near):
@@ -90,17 +96,10 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     table(rows)
     if run.pareto:
         line()
-        paragraph(summary.bounds_basis(run))
+        star = "* is the recommended policy, which has the least regret. " if choice else ""
+        paragraph(star + summary.bounds_basis(run))
         if left_out := summary.columns_left_out(run):
             paragraph(f"{left_out} show --compare A B lists them for any two designs.")
-    if choice:
-        line()
-        policy(run, choice.policy, "* Recommended by minimax regret")
-        closest = summary.closest(run, choice.policy, alternatives(run, choice.policy))
-        for text in filter(
-            None, [opening.regret_sentence(run, choice.policy), closest, advice(run)]
-        ):
-            paragraph(text)
 
 
 def _miss(policy: Policy) -> str:

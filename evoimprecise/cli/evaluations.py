@@ -14,7 +14,7 @@ from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import QUANTILES, Fitness, Interval
 
 _READING = {
-    "dste": "Bel/Pl bounds on each objective",
+    "dste": "The range of each objective that the evidence allows",
     "nominal": "Each objective at the nominal parameters",
     "fuzzy": "Bel/Pl bounds on the output of one history (joint aggregation)",
     "double-loop": "Each objective over the outer draws",
@@ -74,7 +74,7 @@ def _fitnesses(
     if spread:
         for q in sorted({*QUANTILES, *(declared[name].quantile or 0.5 for name in own)}):
             rows.append([f"{100 * q:g}% quantile", *(span(f.quantile(q)) for f in own.values())])
-        rows.append(["support", *(span(f.support) for f in own.values())])
+        rows.append(["extremes", *(span(f.support) for f in own.values())])
     rows.append(["standard error", *(figure(f.std_error, 2) for f in own.values())])
     printing.line(f"\n{title}:")
     printing.table(rows)
@@ -126,7 +126,7 @@ def sensitivity(study: Study, result: Sensitivity, as_json: bool) -> None:
     printing.line("\nOne parameter at each end of its range, the others nominal:")
     printing.table(rows)
     ranked = sorted(result.pinching.items(), key=lambda item: -sum(item[1].values()))
-    printing.line("\nShare of the area between Pl and Bel that fixing the parameter removes:")
+    printing.line("\nShare of each range's width that knowing the parameter would remove:")
     shares = [[name, *(f"{share:.1%}" for share in own.values())] for name, own in ranked]
     printing.table([["parameter", *study.objectives], *shares])
     if sum(ranked[0][1].values()) > 0:

@@ -59,7 +59,10 @@ def show(
     else:
         extra: answer.Column | None = None
         if stability:
-            extra = "in the Pareto set at T_l", lambda p: _thresholds(kept.get(p.number, []))
+            extra = (
+                "in the Pareto set at the thresholds",
+                lambda p: _thresholds(kept.get(p.number, [])),
+            )
         elif everything:
             extra = "", standing
         answer.pareto_set(run, groups, extra)
@@ -127,8 +130,7 @@ def choose(
         baseline = {"baseline": baseline_document(run, choice.policy)}
         printing.document(policy_document(run, choice.policy) | extras | baseline)
     else:
-        answer.against_today(run, choice.policy)
-        answer.policy(run, choice.policy, f"Chosen by {rule}")
+        answer.decision(run, choice.policy, f"Chosen by {rule}")
         printing.paragraph(choice.reason)
     printing.notes(notes(run, choice.policy))
 

@@ -118,7 +118,8 @@ class SamplingPlan:
             many = limits.counted(self.evidence.box_count)
             notes.append(
                 f"The evidence has {many} boxes, too many to list; "
-                f"{len(self.boxes):,} were sampled by mass."
+                f"{len(self.boxes):,} were sampled by mass. A box is one interval for each "
+                "parameter. Expected values rest on this sample; more sampled_boxes steady them."
             )
         if self.settings.bounds == "sample" and self.evidence.names:
             notes.append(

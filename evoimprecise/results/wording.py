@@ -90,6 +90,11 @@ def called(name: str, declared: Variable | Objective) -> str:
     return declared.label or name
 
 
+def introduced(name: str, declared: Variable | Objective) -> str:
+    """Its label, with the name that commands take."""
+    return f"{declared.label} ({name})" if declared.label else name
+
+
 def heading(name: str, declared: Variable | Objective) -> str:
     return titled(called(name, declared), declared.unit)
 

@@ -48,7 +48,8 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
             parts.append(f"the {side} edge of the search range in {_some(named)}")
     if parts:
         notes.append(
-            f"The chosen design lies on {', and on '.join(parts)}; a better one may lie beyond."
+            f"The chosen design lies on {', and on '.join(parts)}; a better one may lie beyond. "
+            "Widen the range, if that can be done."
         )
     wide = [
         name

@@ -166,7 +166,8 @@ def _confirmation_notes(run: Run) -> list[str]:
     if unconfirmed and run.complete:
         found.append(
             f"{unconfirmed:,} of the {len(run.pareto):,} Pareto designs were not simulated again; "
-            "their bounds are the search's own and may be lucky."
+            "their bounds are the search's own and may be lucky, and so may the recommendation. "
+            "optimize with the same settings confirms them."
         )
     missed = [
         p
@@ -177,6 +178,6 @@ def _confirmation_notes(run: Run) -> list[str]:
         found.append(
             f"With fresh random numbers, {len(missed):,} of the Pareto designs miss a constraint "
             f"(policy {', '.join(str(p.number) for p in missed[:10])}); more histories would "
-            "tell whether they meet it."
+            "tell whether they meet it. None of them is recommended."
         )
     return found

@@ -110,8 +110,8 @@ def _search_notes(found: WorstCases, declared: Mapping[str, Objective]) -> list[
     if found.inner:
         notes.append(
             f"The model is not monotone in {listed(called(k, declared[k]) for k in found.inner)}: "
-            "an extreme lies inside the experts' intervals. It was followed, and is in this "
-            "design's bounds."
+            "an extreme lies inside the experts' intervals. It was followed, so this "
+            "design's bounds hold and nothing needs doing."
         )
     if not found.settled:
         notes.append(

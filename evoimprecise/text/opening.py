@@ -7,11 +7,16 @@ from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import called
 from evoimprecise.results.worst_cases import AT_POINTS_RUN
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.text import feasibility
 from evoimprecise.text.noise import none_seen
 from evoimprecise.text.rounding import roughly
 from evoimprecise.text.savings import against_today
 from evoimprecise.text.trade_offs import exchange_rate
+from evoimprecise.uncertainty.fitness import Fitness
+
+_HOURS_A_YEAR, _SMALL = 8760, 0.1
 
 
 def expected(run: Run, policy: Policy, name: str) -> str:
@@ -19,7 +24,23 @@ def expected(run: Run, policy: Policy, name: str) -> str:
     fitness = policy.reported[name]
     if run.record.noise == "random" and none_seen(fitness):
         return "no event seen, so small but not shown to be 0"
-    return roughly(fitness.mean, run.criteria.definition.objectives[name].unit, fitness.std_error)
+    objective = run.criteria.definition.objectives[name]
+    return roughly(fitness.mean, objective.unit, fitness.std_error) + _downtime(
+        name, objective, fitness
+    )
+
+
+def _downtime(name: str, objective: Objective, fitness: Fitness) -> str:
+    """A small unavailability as hours or minutes in a year."""
+    whole = {"": 1, "%": 100}.get(objective.unit)
+    is_mean = objective.statistic(name) == Statistic("unavailability")
+    if not (whole and is_mean and 0 < fitness.mean[1] < _SMALL * whole):
+        return ""
+    scale, unit = _HOURS_A_YEAR / whole, "h"
+    if fitness.mean[1] * scale < 1:
+        scale, unit = 60 * scale, "min"
+    low, high = fitness.mean
+    return f" ({roughly((low * scale, high * scale), unit, fitness.std_error * scale)} a year)"
 
 
 def bounds_caveat(run: Run, policy: Policy) -> str:

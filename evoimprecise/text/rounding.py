@@ -1,9 +1,11 @@
 """Bounds with no more digits than their width and their noise support."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from evoimprecise.uncertainty.fitness import Interval
+from evoimprecise.results.wording import spans
+from evoimprecise.uncertainty.fitness import Fitness, Interval
 
 
 def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
@@ -11,8 +13,7 @@ def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
     low, high = interval
     if not math.isfinite(low) and not math.isfinite(high):
         return "infinite" if low == high else "unbounded"
-    least = _rounded(low, _grain(low, high - low, error), ROUND_FLOOR)
-    most = _rounded(high, _grain(high, high - low, error), ROUND_CEILING)
+    least, most = _outwards(low, high, error)
     if low == high:
         text = f"{'about ' if error else ''}{_rounded(low, _grain(low, 0, error), ROUND_HALF_EVEN)}"
     elif math.isinf(high):
@@ -22,6 +23,24 @@ def roughly(interval: Interval, unit: str = "", error: float = 0.0) -> str:
     else:
         text = least if least == most else f"between {least} and {most}"
     return f"{text} {unit}".strip()
+
+
+def column(fitnesses: Sequence[Fitness]) -> list[str]:
+    """Mean bounds for a table, as "[256,000, 281,000]". Exact values keep what tells them apart."""
+    if not any(own.std_error or own.mean[0] < own.mean[1] for own in fitnesses):
+        return spans([own.mean for own in fitnesses])
+    cells = []
+    for own in fitnesses:
+        (low, high), error = own.mean, own.std_error
+        ends = _outwards(low, high, error)
+        single = _rounded(low, _grain(low, 0, error), ROUND_HALF_EVEN)
+        cells.append(single if low == high else f"[{', '.join(ends)}]")
+    return cells
+
+
+def _outwards(low: float, high: float, error: float) -> tuple[str, str]:
+    least = _rounded(low, _grain(low, high - low, error), ROUND_FLOOR)
+    return least, _rounded(high, _grain(high, high - low, error), ROUND_CEILING)
 
 
 def _grain(end: float, width: float, error: float) -> float:

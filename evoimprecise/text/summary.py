@@ -20,10 +20,10 @@ from evoimprecise.results.wording import (
     heading,
     listed,
     setting,
-    spans,
     titled,
 )
 from evoimprecise.results.worst_cases import AT_POINTS_RUN
+from evoimprecise.text.rounding import column
 
 # The policies of one outcome, the one that stands for them first.
 Group = Sequence[Policy]
@@ -68,8 +68,7 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
     for name, objective in definition.objectives.items() if simulated else ():
         fitnesses = [policy.reported[name] for policy in policies]
         title = heading(name, objective) if labelled else titled(name, objective.unit)
-        means = [fitness.mean for fitness in fitnesses]
-        columns.append([title, *spans(means)])
+        columns.append([title, *column(fitnesses)])
         if any(f.std_error for f in fitnesses):
             columns.append(["s.e.", *(figure(f.std_error, 2) for f in fitnesses)])
         if name in run.objectives and run.criteria.comparison.by_ranks:
@@ -101,7 +100,7 @@ def regret_title(run: Run) -> str:
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
-    reading = "[low, high] bounds each objective's expected value under the evidence"
+    reading = "[low, high] is the range of each expected value that the evidence allows"
     if run.criteria.definition.evidence.names and len(run.pareto) > 1:
         searched = any(map(worst_cases, run.pareto))
         reading += f", {AT_POINTS_RUN}" + (
@@ -122,7 +121,7 @@ def bounds_basis(run: Run) -> str:
         trials = [policy.latest for policy in confirmed if policy.replications]
         if any(m.histories > trial.histories for trial in trials for m in trial.margins):
             source += ", with more at parameter values near a limit"
-    return f"{reading}; s.e. is the Monte Carlo standard error. Bounds are from {source}."
+    return f"{reading}; s.e. is the simulation's standard error. Bounds are from {source}."
 
 
 def extent(run: Run, policies: Sequence[Policy], names: Iterable[str], labelled: bool) -> str:

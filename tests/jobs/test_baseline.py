@@ -17,7 +17,8 @@ def test_on_off_or_beyond_the_grid(age, algorithm, part, cli):
     baseline = result["baseline"]
     assert baseline["design"] == {"age": age} and set(baseline["saving"]) == {"cost", "risk"}
     assert cli("show run --json").json["baseline"] == baseline
-    assert cli("show run").out.startswith(("Against today's policy (age = ", "Keep today's"))
+    text = cli("show run").out
+    assert text.startswith("Recommended policy: #") and "today's policy (age = " in text
     run = evo.load_run("run")
     assert run.baseline.number == 1 and bool(run.baseline.violation) == (age == 20)
     if algorithm != "exhaustive":

@@ -6,7 +6,7 @@ import pytest
 import evoimprecise as evo
 from evoimprecise.results.wording import spans
 from evoimprecise.text import opening
-from evoimprecise.text.rounding import roughly
+from evoimprecise.text.rounding import column, roughly
 from evoimprecise.text.savings import against_today
 
 
@@ -75,3 +75,21 @@ def test_a_fixed_variable_keeps_its_label(part, edit, cli):
     edit("study.toml", 'step = 1, unit = "y"', 'step = 1, unit = "y", label = "Age at renewal"')
     assert cli("optimize part --set age=4 --out run --no-report").status == 0
     assert "Age at renewal: <strong>4 y" in evo.write_report(evo.load_run("run")).read_text()
+
+
+@pytest.mark.parametrize(
+    ("share", "unit", "text"),
+    [
+        ((0.001, 0.002), "", "(between 8.7 and 18 h a year)"),
+        ((0.001, 0.002), "%", "(between 5.2 and 11 min a year)"),
+        ((0.3, 0.4), "", "between 0.3 and 0.4"),
+    ],
+)
+def test_a_small_unavailability_is_also_downtime(share, unit, text, exact_run):
+    run = exact_run({"a": {"unavailability": share}}, objectives={"unavailability": {"unit": unit}})
+    assert opening.expected(run, run.policy(1), "unavailability").endswith(text)
+
+
+def test_a_table_has_only_the_digits_that_the_bounds_support():
+    rows = [evo.Fitness(256_118, 280_985), evo.Fitness(1234.56, 1234.56, std_error=20)]
+    assert column(rows) == ["[256,000, 281,000]", "1,230"]
