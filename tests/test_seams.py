@@ -23,7 +23,10 @@ class ClosedForm(Evaluator):
 
     def statistics(self, designs, points):
         age = np.array([[design["age"]] for design in designs])
-        risk = 1 - np.exp(-((age / points[:, 0]) ** 2))
+        scale = (
+            points[:, 0] if self.model.names else np.full(len(points), self.model.exact["scale"])
+        )
+        risk = 1 - np.exp(-((age / scale) ** 2))
         values = np.stack([(2 + 9 * risk) / age, risk], axis=1)
         return values, np.zeros_like(values)
 
