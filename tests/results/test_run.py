@@ -11,7 +11,7 @@ def test_reranking_equals_a_run_at_that_threshold(part, cli):
     assert {p["policy"]: p["ranks"] for p in reranked} == {p["policy"]: p["ranks"] for p in other}
     kept = cli("show run --stability --json").json["stability"]
     assert {int(k) for k, own in kept.items() if 0 in own} == {p["policy"] for p in other}
-    assert "in the Pareto set at T_l" in cli("show run --stability").out
+    assert "in the Pareto set at the thresholds" in cli("show run --stability").out
 
 
 @pytest.mark.parametrize("flag", ["--search-seed", "--seed"])
