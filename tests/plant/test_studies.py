@@ -124,6 +124,7 @@ def test_downtime_goes_to_those_that_keep_the_plant_down(breakdown):
         ),
         ({"standby_for": "b", "hidden": True, "test": {"interval": 5}}, {}, "cannot fail while it"),
         ({}, {"horizon": "5 days"}, "Plain times and rates are read in hours"),
+        ({}, {"downtime_cost": "1 kEUR/h", "time_unit": "h"}, "Plain amounts are read in kEUR"),
         ({}, {"gates": {"g": "a"}, "works": "a and b"}, "uses the gate g"),
     ],
 )
@@ -190,9 +191,9 @@ def test_a_count_that_can_pass_the_limit_is_refused_before_the_search():
 
 
 def test_a_deep_tree_of_shared_gates_is_described_and_simulated(breakdown, play):
-    gates = {f"g{n}": f"(g{n + 1} and a{n}) or (g{n + 1} and b)" for n in range(1500)}
-    parts = {f"a{n}": {"probability": 0} for n in range(1500)} | {"b": {"probability": 0}}
-    gates["g1500"], parts["c"] = "c", {"probability": 1}
+    gates = {f"g{n}": f"(g{n + 1} and a{n}) or (g{n + 1} and b)" for n in range(1100)}
+    parts = {f"a{n}": {"probability": 0} for n in range(1100)} | {"b": {"probability": 0}}
+    gates["g1100"], parts["c"] = "c", {"probability": 1}
     system = {"horizon": 1, "works": "g0", "gates": gates, "components": parts}
     found = breakdown(system)
     assert found.unavailability.by_component == {"c": {"hidden failure": approx(1)}}

@@ -77,14 +77,20 @@ def _time_unit(declared: list[str], typed: list[str], wanted: list[str]) -> tupl
 
 def _money_unit(labels: Iterable[str]) -> tuple[str, str]:
     found = distinct(map(currency, dict.fromkeys(labels)))
-    if len(found) < 2:
+    if len(found) > 1:
+        money, why = (
+            plain_currency(found[0]),
+            f"since the study's units differ ({', '.join(found)})",
+        )
+        if other := next((each for each in found if plain_currency(each) != money), None):
+            raise InputError(f"system: {found[0]} and {other} are two currencies; give all in one.")
+    elif found and unit(found[0]).size != 1:
+        money, why = found[0], "the only money that the study names"
+    else:
         return "".join(found), ""
-    money = plain_currency(found[0])
-    if other := next((each for each in found if plain_currency(each) != money), None):
-        raise InputError(f"system: {found[0]} and {other} are two currencies; give all in one.")
     return money, (
-        f"Plain amounts are read in {money}, since the study's units differ ({', '.join(found)}). "
-        f'To confirm or change that, add money_unit = "{money}" under [system].'
+        f"Plain amounts are read in {money}, {why}. To confirm or change that, add "
+        f'money_unit = "{money}" under [system].'
     )
 
 

@@ -70,6 +70,9 @@ class Plant:
             system, written, self.labels, declared.get("outputs", {})
         )
         self.output_factors = output_factors(self.units, declared.get("outputs", {}))
+        self.horizon_is_quantity = isinstance(system.horizon, Input) and isinstance(
+            self._formulas[system.horizon.name], Measured
+        )
         self.wear_units: dict[str, str] = {}
         self.modes: dict[str, dict[str, FailureMode]] = {}
         components = {name: self._add_component(name) for name in system.components}

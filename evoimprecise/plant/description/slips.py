@@ -15,7 +15,8 @@ from .spelling import spelt_time
 _MOST_DISCOUNT = 15  # over the horizon, as of 15% a year for a century
 _MOST_YEARS = 300
 _MOST_SIGMA = 3  # the 95% quantile is then 139 times the median
-_FEW_FAILURES, _SHORT_HORIZON = 0.02, 100  # the latter is likelier to be years than hours
+_FAR = 10
+_SHORT_HOURS = 100  # which are likelier to be meant as years
 
 
 class Remark(NamedTuple):
@@ -70,7 +71,7 @@ def _about_horizon(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
             "system.horizon",
         )
     modes = [mode for own in plant.modes.values() for mode in own.values()]
-    if all(_outlasts(mode, most, ranges) for mode in modes):
+    if not plant.horizon_is_quantity and all(_outlasts(m, most, plant, ranges) for m in modes):
         yield Remark(
             f"{{}} is {spelt_time(most, units)}, far shorter than every life, so next to nothing "
             'fails. If it is in another unit, write that, as in "20 years".',
@@ -78,24 +79,22 @@ def _about_horizon(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
         )
 
 
-def _outlasts(mode: FailureMode, horizon: float, ranges: Ranges) -> bool:
+def _outlasts(mode: FailureMode, horizon: float, plant: Plant, ranges: Ranges) -> bool:
     """Whether its life is much longer than the horizon.
 
     Constant rates of rare failures are, rightly, so they count only beside a very short horizon.
     """
-    if mode.wear:
-        wear = mode.wear
-        return 10 * horizon * ranges.most(wear.shape_rate) * ranges.most(wear.scale) < ranges.least(
-            wear.fails_at
-        )
     if mode.probability is not None:
         return False
+    if wear := mode.wear:
+        worn = horizon * ranges.most(wear.shape_rate) * ranges.most(wear.scale)
+        return _FAR * worn < ranges.least(wear.fails_at)
     rate = max((ranges.most(state.failure_rate) for state in mode.states), default=0.0)
     life = sum(_shortest(law, ranges) for law in _stays(mode))
     if rate or all(law.kind == "exponential" for law in _stays(mode)):
-        rare = max(rate, 1 / life if life else math.inf) * horizon < _FEW_FAILURES
-        return rare and horizon <= _SHORT_HORIZON
-    return 10 * horizon < life
+        short = horizon * unit(plant.units.time).size <= _SHORT_HOURS
+        return short and _FAR * horizon < min(life, 1 / rate if rate else math.inf)
+    return _FAR * horizon < life
 
 
 def _stays(mode: FailureMode) -> list[Law]:

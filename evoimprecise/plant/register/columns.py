@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from evoimprecise.errors import InputError, at, unknown
 from evoimprecise.plant.description.components import Component
 from evoimprecise.reading.cells import Cells, folded, letters, words
-from evoimprecise.reading.headings import unit_in
+from evoimprecise.reading.headings import ASIDES, unit_in
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import is_unit
 
@@ -52,7 +52,7 @@ def find_columns(table: Table, columns: Mapping[str, str], time_unit: str) -> li
         elif "." in text and not key and _is_misspelt(text):
             with at(table.place(table.header_row)):
                 raise unknown("column", text.split(".")[0], _KEYS)
-        else:
+        elif ASIDES.get(folded(text)) != "note":
             table.unused.append(f"{'row' if table.transposed else 'column'} {words(cell)!r}")
     table.check_headed([cell != "" for cell in table.header])
 
