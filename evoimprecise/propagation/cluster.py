@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import queue
 import signal
 import threading
 import uuid
@@ -24,6 +25,7 @@ _QUIET = {
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
 }
+_PATIENCE_SECONDS = 20
 
 
 class DaskRunner:
@@ -42,25 +44,49 @@ class DaskRunner:
         return max(sum(self.client.nthreads().values()), 1)
 
     def map(self, tasks: Sequence[Task]) -> Iterator[Any]:
-        packed = [pickle.dumps(task) for task in tasks]
-        futures = deque(self.client.map(_errand(), packed, model=self.model, pure=False))
-        try:
+        with self._submitted(tasks) as futures:
             while futures:
                 yield self._result(futures[0])
                 futures.popleft()
+
+    def as_they_return(self, tasks: Sequence[Task]) -> Iterator[Any]:
+        """The results in the order in which they are ready."""
+        ready: queue.Queue[Any] = queue.Queue()
+        with self._submitted(tasks) as futures:
+            for future in futures:
+                future.add_done_callback(ready.put)
+            while futures:
+                try:
+                    future = ready.get(timeout=_PATIENCE_SECONDS)
+                except queue.Empty:
+                    self._warn_if_deserted()
+                    continue
+                yield self._result(future)
+                futures.remove(future)
+
+    @contextmanager
+    def _submitted(self, tasks: Sequence[Task]) -> Iterator[deque[Any]]:
+        """Their futures. Those that are left at the end are cancelled."""
+        packed = [pickle.dumps(task) for task in tasks]
+        futures = deque(self.client.map(_errand(), packed, model=self.model, pure=False))
+        try:
+            yield futures
         finally:
             if futures and self.client.status == "running":
                 self.client.cancel(list(futures))
+
+    def _warn_if_deserted(self) -> None:
+        if not self.client.nthreads():
+            log.warning("the Dask scheduler has no workers; waiting for one to join.")
 
     def _result(self, future: Any) -> Any:
         from distributed import CancelledError, KilledWorker
 
         while True:
             try:
-                theirs, packed = future.result(timeout=20)
+                theirs, packed = future.result(timeout=_PATIENCE_SECONDS)
             except TimeoutError:
-                if not self.client.nthreads():
-                    log.warning("the Dask scheduler has no workers; waiting for one to join.")
+                self._warn_if_deserted()
             except (KilledWorker, CancelledError, ImportError) as error:
                 raise InputError(
                     f"the Dask cluster gave up a task ({error}). Check that the scheduler runs and "

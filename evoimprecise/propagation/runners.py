@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from evoimprecise.models.forms import BoundModel
@@ -49,3 +49,15 @@ class LocalRunner:
             pool.shutdown(cancel_futures=True)
             raise
         pool.shutdown()
+
+    def as_they_return(self, tasks: Sequence[Task]) -> Iterator[Any]:
+        """The results in the order in which they are ready."""
+        if not self.model.batched:
+            yield from self.map(tasks)
+            return
+        pool = ThreadPoolExecutor(self.width)
+        try:
+            for future in as_completed([pool.submit(task, self.model) for task in tasks]):
+                yield future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
