@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+SURROGATE = "surrogate"
 _GENETIC = ("budget", "search_seed", "population", "generations", "crossover", "mutation")
 
 
@@ -30,5 +31,7 @@ ALGORITHMS = {
         (*_GENETIC, "selection", "replacement", "bits"),
         published=True,
     ),
+    # It spends calls and not designs, so jobs/costly.py runs it in place of a Search.
+    SURROGATE: Algorithm("", {"population": 8}, ("calls", "search_seed", "population")),
     "exhaustive": Algorithm("exhaustive:ExhaustiveSearch", settings=(), lists_all=True),
 }

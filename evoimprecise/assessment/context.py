@@ -10,6 +10,7 @@ from evoimprecise.assessment.staleness import Staleness
 from evoimprecise.errors import at
 from evoimprecise.models.code import Code, snapshot
 from evoimprecise.models.extras import Extras, extras_of
+from evoimprecise.propagation.evaluator import Evaluator
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.settings import Settings
@@ -30,6 +31,7 @@ class RunContext:
     journal: Path | None = None
     time_limit: float | None = None  # for one design at these settings
     notes: tuple[str, ...] = ()  # on settings that were chosen for the user
+    evaluator: type[Evaluator] | None = None  # one that stands in for the model
     staleness: Staleness = field(default_factory=Staleness)
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
 

@@ -85,7 +85,9 @@ class Estimator:
             self.evidence.ridges,
         )
         self.histories = Histories(context.settings.histories, context.settings.seed, replicate)
-        self._kind = next(kind for kind in EVALUATORS if kind.serves(self.model, context.settings))
+        self._kind = context.evaluator or next(
+            kind for kind in EVALUATORS if kind.serves(self.model, context.settings)
+        )
         self.paired = paired
         self.points = points
         self.simulated = 0

@@ -10,7 +10,7 @@ from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import are_many, introduced, meaning, setting
-from evoimprecise.text import changes, feasibility, findings, opening, savings, summary
+from evoimprecise.text import changes, feasibility, findings, opening, savings, summary, surrogate
 from evoimprecise.text.advice import advice
 from evoimprecise.text.convergence import still_improving
 from evoimprecise.text.summary import Group
@@ -66,6 +66,12 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
         text, _, command = warning.partition("\n")
         paragraph(text)
         line(f"  {command}\n" if command else "")
+    if warning := surrogate.warning(run):
+        paragraph(warning)
+        line()
+    work = f"evaluated, {run.simulated:,} simulated"
+    if run.surrogate:
+        work = f"predicted from {run.surrogate.calls:,} calls, {run.surrogate.made:,} made"
     if choice:
         decision(run, choice.policy, "Recommended policy")
         rivals = alternatives(run, choice.policy)
@@ -73,8 +79,8 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
         paragraphs([opening.regret_sentence(run, choice.policy), closest, advice(run)])
         line()
     line(
-        f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} evaluated, "
-        f"{run.simulated:,} simulated ({settings.algorithm}, {run.criteria.comparison.title}, "
+        f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} {work} "
+        f"({settings.algorithm}, {run.criteria.comparison.title}, "
         f"threshold {settings.threshold:g})\n"
     )
     if near := findings.nearest(run):

@@ -57,6 +57,9 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
                 f"about {_duration(size['seconds'])} on this machine, without cache or Dask",
             ],
         ]
+        if size["calls"]:
+            rows[0] = ["  calls", f"up to {size['calls']:,} (surrogate)"]
+            del rows[2]
         printing.table(rows, left=2)
         for text in size["plant"]:
             printing.line()

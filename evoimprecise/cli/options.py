@@ -61,6 +61,7 @@ search = together(
     ),
     click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), help="The search."),
     click.option("--budget", type=int, metavar="DESIGNS", help="The most designs to evaluate."),
+    click.option("--calls", type=int, metavar="N", help="The most calls of a costly model."),
 )
 cache = together(
     click.option("--cache", type=PATH, metavar="DIR", help="The cache folder (default: your own)."),

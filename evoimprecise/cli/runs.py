@@ -86,7 +86,7 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
     verdicts = duel(run, *pair)
     if as_json:
         extras: dict[str, Any] = {"policies": policy_documents(run, pair), "comparison": verdicts}
-        extras["basis"] = AT_POINTS_RUN
+        extras["basis"] = "predicted" if run.surrogate else AT_POINTS_RUN
         printing.document(run_document(run, run.pareto) | extras)
         return
     if run.criteria.shared and not all(policy.confirmed for policy in pair):
@@ -106,6 +106,8 @@ def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
             error = f", with a paired error of {figure(gap.std_error, 2)}" if gap.std_error else ""
             text += f" #{a} less #{b} is {span(gap.mean)}{error}."
         printing.line(text)
+    if run.surrogate:
+        printing.line("All of this is the surrogate's prediction.")
     printing.line(f"This holds {AT_POINTS_RUN}; other values within the evidence may widen it.")
 
 

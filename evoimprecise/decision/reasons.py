@@ -19,8 +19,10 @@ def front_size(run: Run) -> str:
 
 
 def regret_basis(run: Run, policy: Policy) -> str:
-    """Whether the true regret is "at most", "about" or "at least" the policy's."""
+    """Whether the true regret is "at most", "about" or "at least" the policy's, or "predicted"."""
     criteria, found = run.criteria, worst_cases(policy)
+    if run.surrogate:
+        return "predicted"
     if found is None or not found.regret:
         return "at least"
     all_designs = run.settings.search.lists_all or run.evaluated >= criteria.definition.space.size
@@ -60,10 +62,11 @@ def reason(
         )
     elif np.count_nonzero(weights) == 1:
         name = run.objectives[int(weights.argmax())]
+        basis = "a predicted" if run.surrogate else regret_basis(run, policy)
         amount = f"{best} {run.criteria.definition.objectives[name].unit}".strip()
         return (
             f"{among}, it has the least regret: the best design for the true parameters would "
-            f"be expected to gain {regret_basis(run, policy)} {amount} on it in {name} ({rival})."
+            f"be expected to gain {basis} {amount} on it in {name} ({rival})."
         )
     else:
         measure = (

@@ -8,11 +8,13 @@ from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.jobs.over_time import binned_estimator
 from evoimprecise.jobs.scaling import scale_samples
+from evoimprecise.jobs.slow_models import LONG_SECONDS, calls_advice
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.results.wording import are_many, first_few
 from evoimprecise.search.sizing import planned_designs, trial_designs
+from evoimprecise.search.surrogate.reach import check_reach
 from evoimprecise.study import limits
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
@@ -20,6 +22,7 @@ from evoimprecise.text.edges import decades, log_hint
 
 _TRIAL_SECONDS, _LONG_SECONDS = 0.3, 20
 _SEARCH_SECONDS = 0.002  # the search's own work for each design
+_SURROGATE_SECONDS = 0.06  # and the surrogate's for each call
 _FIXED_SECONDS = 2  # starting, and the report
 
 
@@ -29,6 +32,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     warnings = context.model_warnings()
     estimator, definition = Estimator(context), context.definition
     plan, settings = estimator.plan, definition.settings
+    warnings += check_reach(definition, plan)
     designs, space = planned_designs(definition, plan), definition.space.size
     together = 256 if settings.search.lists_all else 32
     trial = trial_designs(definition, min(designs, together), settings.seed)
@@ -40,7 +44,10 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         history = _seconds_per_history(estimator, trial, points)
         runs = designs * points_run(plan) + _points_after_search(estimator, designs)
         seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
-        if resolved.over_time:
+        if settings.calls:
+            histories = settings.calls * settings.histories
+            seconds = histories * history + settings.calls * _SURROGATE_SECONDS + _FIXED_SECONDS
+        elif resolved.over_time:
             binned = binned_estimator(context)[0].model
             binned.run(trial[:1], points[:1], estimator.histories.keys(0, 2))
     else:
@@ -49,12 +56,15 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     notes += map(log_hint, [f"Each of {first_few(wide)}"] if are_many(wide) else wide)
     if seconds > _LONG_SECONDS and (note := idle_cores_note(estimator.model)):
         notes.append(note)
+    if seconds > LONG_SECONDS and (note := calls_advice(estimator)):
+        notes.append(note)
     if settings.bounds == "search":
         notes.append("The search inside boxes adds points and time that are not counted here.")
     return {
         "name": definition.name,
         "space": None if space == math.inf else space,
         "designs": designs,
+        "calls": settings.calls,
         "boxes": definition.evidence.box_count,
         "boxes_used": len(plan.boxes),
         "points": plan.size,

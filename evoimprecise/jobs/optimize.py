@@ -15,6 +15,7 @@ from evoimprecise.jobs.identity import blank_run
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.jobs.sensitivity import analyse
+from evoimprecise.jobs.slow_models import advising_calls, check_more_calls
 from evoimprecise.jobs.worth import worth
 from evoimprecise.progress import progress_bar
 from evoimprecise.reading.study import Study
@@ -103,7 +104,8 @@ def optimize(
 
 def prepare(context: RunContext) -> RunContext:
     """With sample sizes that suit the model, and the algorithm's own defaults."""
-    context = scale_samples(context)
+    if not context.settings.calls:  # it tries the model
+        context = scale_samples(context)
     resolved = context.resolved.redefined(settings=context.settings.completed())
     return replace(context, resolved=resolved)
 
@@ -113,10 +115,15 @@ def run_optimization(
 ) -> Run:
     """The job itself. It starts again if stored results that it used prove stale."""
     context = replace(context, journal=folder and folder / JOURNAL)
-    blank = replace(blank_run(EvaluatedDesigns(context, objectives)), folder=folder)
+    planned = EvaluatedDesigns(context, objectives)
+    blank = replace(blank_run(planned), folder=folder)
 
     def job() -> Run:
         evaluated = EvaluatedDesigns(context, objectives)
+        if context.settings.calls:
+            from evoimprecise.jobs.costly import optimize_costly
+
+            return optimize_costly(blank, evaluated)
         search = _search(evaluated)
         run = _ranked(blank, search)
         run = confirm(run, evaluated.context)
@@ -124,6 +131,7 @@ def run_optimization(
 
     if folder is None:
         return context.retry_if_stale(job)
+    check_more_calls(planned.estimator, folder)
     with claimed(folder, blank):
         run = context.retry_if_stale(job)
         if run.simulated or context.staleness.found:
@@ -136,7 +144,8 @@ def _search(evaluated: EvaluatedDesigns) -> Search:
     """Evaluate the designs that the algorithm proposes."""
     shown = evaluated.context.progress
     total = planned_designs(evaluated.definition, evaluated.estimator.plan)
-    with progress_bar(shown, 0, total=total, desc="searching", unit="design") as bar:
+    bar = progress_bar(shown, 0, total=total, desc="searching", unit="design")
+    with bar, advising_calls(evaluated.estimator, total):
         evaluated.advance = bar.update
         return run_search(evaluated)
 

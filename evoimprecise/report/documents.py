@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from evoimprecise.decision.choice import recommendation
@@ -13,7 +14,7 @@ from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
 from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED, is_single
-from evoimprecise.text import changes, feasibility, findings
+from evoimprecise.text import changes, feasibility, findings, surrogate
 from evoimprecise.text.trade_offs import exchange_rate
 from evoimprecise.uncertainty.fitness import Fitness
 
@@ -33,6 +34,10 @@ def _strict(value: Any) -> Any:
     return [_strict(item) for item in value] if isinstance(value, list | tuple) else value
 
 
+def _basis(predicted: bool, searched: bool) -> str:
+    return surrogate.PREDICTED if predicted else SEARCHED if searched else AT_POINTS_RUN
+
+
 def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
     return {
         "policy": policy.number,
@@ -41,7 +46,8 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
         "objectives": policy.objectives,
         "confirmed": policy.confirmed or None,
         "violation": policy.violation,
-        "basis": SEARCHED if worst_cases(policy) else AT_POINTS_RUN,
+        "predicted": surrogate.is_predicted(run, policy),
+        "basis": _basis(surrogate.is_predicted(run, policy), bool(worst_cases(policy))),
         "regret": policy.regret,
         "regret_basis": None if policy.regret is None else regret_basis(run, policy),
         "histories": policy.latest.histories if policy.replications else None,
@@ -52,7 +58,9 @@ def policy_document(run: Run, policy: Policy) -> dict[str, Any]:
                 "margin": margin.room,
                 "std_error": margin.std_error,
                 "histories": margin.histories,
-                "verdict": "unsettled" if is_single(run.record.noise) else margin.verdict,
+                "verdict": "unsettled"
+                if is_single(run.record.noise)
+                else surrogate.verdict(run, policy, margin.verdict),
             }
             for limit, margin in feasibility.margins(run, policy)
         ],
@@ -73,7 +81,9 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
         "evaluated": run.evaluated,
         "simulated": run.simulated,
         "complete": run.complete,
-        "converged": run.record.converged,
+        "converged": run.record.converged and not surrogate.warning(run),
+        "calls": run.surrogate and run.surrogate.made,
+        "surrogate": run.surrogate and asdict(run.surrogate),
         "recommended": choice.policy.number if choice else None,
         "baseline": baseline_document(run, choice.policy if choice else None),
         "weights": dict(zip(run.objectives, run.criteria.weights, strict=True)),
@@ -103,6 +113,6 @@ def baseline_document(run: Run, chosen: Policy | None) -> dict[str, Any] | None:
         "objectives": run.baseline.reported,
         "saving": {name: each.amount for name, each in saved.items()} or None,
         "belief": {name: each.belief for name, each in saved.items()} or None,
-        "basis": SEARCHED if any(own.searched for own in saved.values()) else AT_POINTS_RUN,
+        "basis": _basis(bool(run.surrogate), any(own.searched for own in saved.values())),
         "by_variable": _changes(run, chosen) if chosen else [],
     }

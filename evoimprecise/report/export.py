@@ -13,6 +13,7 @@ from evoimprecise.report.documents import dumps, policy_documents, run_document
 from evoimprecise.results.policy import verdict
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
+from evoimprecise.text import surrogate
 
 Table = dict[str, list[Any]]
 Rows = list[tuple[Any, ...]]
@@ -52,6 +53,8 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
     add("pareto", [p.pareto for p in policies])
     add("feasible", [not p.violation for p in policies])
     add("confirmed", [bool(p.confirmed) for p in policies])
+    if run.surrogate:
+        add("predicted", [surrogate.is_predicted(run, p) for p in policies])
     for name in run.criteria.definition.objectives:
         fitnesses = [p.reported[name] for p in policies]
         for prefix, ends in (
@@ -64,7 +67,7 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
         add(f"{name}_rank", [p.ranks.get(name) for p in policies])
     if run.criteria.shared:
         add("regret", [p.regret for p in policies])
-        add("verdict", [verdict(p) for p in policies])
+        add("verdict", [surrogate.verdict(run, p, verdict(p)) for p in policies])
         add("histories", [p.latest.histories for p in policies])
     return columns
 

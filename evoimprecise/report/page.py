@@ -21,7 +21,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
-from evoimprecise.text import changes, findings, opening, repeating, savings, summary
+from evoimprecise.text import changes, findings, opening, repeating, savings, summary, surrogate
 from evoimprecise.text.advice import advice
 from evoimprecise.text.convergence import still_improving
 
@@ -83,6 +83,7 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "words": wording,
         "expected": partial(opening.expected, run),
         "weights": dict(zip(run.objectives, run.criteria.weights, strict=True)),
+        "distrust": surrogate.warning(run),
         "choice": choice,
         "answer": choice and _answer(run, choice.policy),
         "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),

@@ -61,6 +61,8 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     first = runs[0]
     if len(runs) == 1:
         return first
+    if any(run.surrogate for run in runs):
+        raise InputError("a surrogate's predictions cannot be merged; show each run by itself.")
     runs = [run.without_added_points() for run in runs]
     first = runs[0]
     free = {*dict(first.settings)} - {*first.settings.for_fitness(), "confirmation"} | {"seed"}

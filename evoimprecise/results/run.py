@@ -13,6 +13,7 @@ from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.changes import Changes
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, is_shown_feasible
+from evoimprecise.results.surrogate import Surrogate
 from evoimprecise.results.worst_cases import Noise
 from evoimprecise.study.settings import ComparisonName, Settings, Ties
 from evoimprecise.study.variables import Design
@@ -50,6 +51,8 @@ class Run:
         folder: Where the run is stored, if it is.
         worth: By parameter, the share of the least regret that knowing it would remove.
         breakdown: For a plant, the recommended design's downtime and cost by component and cause.
+        surrogate: With the setting `calls`, what the predictions rest on and any `doubts` about
+            them. Only a policy's `confirmed` bounds are then real.
 
     Examples:
         >>> import evoimprecise as evo
@@ -70,6 +73,7 @@ class Run:
     breakdown: Breakdown | None = None
     # For the package: what each change from today's policy saves, if there are many variables.
     changes: Changes | None = None
+    surrogate: Surrogate | None = None  # if there is one, only `confirmed` bounds are real
     # For the package: whether the standings may differ from those stored in `folder`.
     reranked: bool = field(default=False, compare=False)
 
@@ -219,4 +223,7 @@ class Run:
         return f"<Run of {self.criteria.definition.name}: {sizes}>"
 
     def _repr_html_(self) -> str:
-        return notebook.front_table(self.criteria.definition, self.pareto, self.evaluated)
+        table = notebook.front_table(self.criteria.definition, self.pareto, self.evaluated)
+        if self.surrogate:
+            table += "<p>All but the recommended design's bounds are predicted.</p>"
+        return table

@@ -31,20 +31,30 @@ def unseen_tail(
     """Of an objective's upper tail at a point, or with sign -1 its lower; None if it is light."""
     statistic = estimator.context.definition.objectives[name].statistic(name)
     count = estimator.histories.count
-    if estimator.exact or statistic != Statistic(statistic.output) or count < _FEWEST_HISTORIES:
+    if estimator.exact or not (quantiles := tail_quantiles(statistic, count, sign)):
         return None
-    # The largest, the third largest, and those at two ranks that measure the tail's slope.
-    rank = math.isqrt(count)
-    ranks = [1, 3, rank // _RANKS_APART, rank, count // 2]
-    shares = [0.5 + sign * (0.5 - (own - 0.5) / count) for own in ranks]
     ordered = Estimator(
         estimator.context,
-        statistics=[Statistic(statistic.output, share) for share in shares],
+        statistics=quantiles,
         replicate=estimator.histories.replicate,
     )
     if type(ordered.evaluator) is not type(estimator.evaluator):  # it has no single histories
         return None
-    values = ordered.values_at([design], point[None])[0][0, :, 0]
+    return tail_of(ordered.values_at([design], point[None])[0][0, :, 0], count, sign)
+
+
+def tail_quantiles(statistic: Statistic, count: int, sign: int) -> list[Statistic]:
+    """Those that measure the tail of a mean of enough histories; otherwise none."""
+    if statistic != Statistic(statistic.output) or count < _FEWEST_HISTORIES:
+        return []
+    # The largest, the third largest, and those at two ranks that measure the tail's slope.
+    rank = math.isqrt(count)
+    ranks = [1, 3, rank // _RANKS_APART, rank, count // 2]
+    return [Statistic(statistic.output, 0.5 + sign * (0.5 - (own - 0.5) / count)) for own in ranks]
+
+
+def tail_of(values: Array, count: int, sign: int) -> Tail | None:
+    """From the values of the `tail_quantiles`."""
     first, third, far, near = (sign * (values[:-1] - values[-1])).tolist()
     if near <= 0:
         return Tail(UNSEEN * (third or first) / count, False) if first > 0 else None

@@ -19,6 +19,7 @@ from evoimprecise.results.changes import Changes
 from evoimprecise.results.criteria import Criteria
 from evoimprecise.results.policy import Policy, Replications
 from evoimprecise.results.run import Record, Run
+from evoimprecise.results.surrogate import Surrogate
 from evoimprecise.storage.cache import Shards
 from evoimprecise.storage.datasets import (
     check_self_contained,
@@ -150,6 +151,8 @@ def _fill(file: h5py.File, run: Run) -> None:
         put(file, "regret", np.array([p.regret for p in policies], dtype=float))
     if run.sensitivity:
         put_json(file, "sensitivity", asdict(run.sensitivity))
+    if run.surrogate:
+        put_json(file, "surrogate", asdict(run.surrogate))
     if run.changes:
         put_json(file, "changes", asdict(run.changes))
     if run.breakdown:
@@ -185,6 +188,8 @@ def _read(file: h5py.File, folder: Path) -> Run:
     )
     if "breakdown" in file:
         run = replace(run, breakdown=Breakdown.from_plain(get_json(file, "breakdown")))
+    if "surrogate" in file:
+        run = replace(run, surrogate=Surrogate.from_plain(get_json(file, "surrogate")))
     if "changes" in file:
         run = replace(run, changes=Changes.from_plain(get_json(file, "changes")))
     _check_names(run)

@@ -21,13 +21,14 @@ from evoimprecise.storage.archive import (
     read_outline,
     save_run,
 )
+from evoimprecise.storage.calls import CALLS
 from evoimprecise.storage.files import sweep, write_atomically
 from evoimprecise.storage.lock import locked
 from evoimprecise.study import limits
 from evoimprecise.study.variables import design_key
 
 REPORT = "report.html"
-_EXTENDABLE = ("budget", "generations")
+_EXTENDABLE = ("budget", "generations", "calls")
 
 
 @contextmanager
@@ -105,7 +106,8 @@ def _check(folder: Path, run: Run) -> Run | None:
             raise InputError(f"{folder} holds a {REPORT} but no {ARCHIVE}; give another --out.")
         return None
     earlier = read_outline(folder)
-    if not (earlier.complete or upkeep.usage(folder / JOURNAL) or read_archive(folder).policies):
+    begun = upkeep.usage(folder / JOURNAL) or (folder / CALLS).exists()
+    if not (earlier.complete or begun or read_archive(folder).policies):
         return None  # it stopped before its first result
     different = differences(earlier, run, _EXTENDABLE)
     old, new = (each.settings.generations or math.inf for each in (earlier, run))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from evoimprecise.algorithms import ALGORITHMS, Algorithm
+from evoimprecise.algorithms import ALGORITHMS, SURROGATE, Algorithm
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.study import limits
 from evoimprecise.study.spec import Count, Number, Spec
@@ -56,6 +56,7 @@ class Settings(Spec):
     comparison: ComparisonName | None = None
     algorithm: Annotated[str, AfterValidator(_known_algorithm)] = "nsga2"
     budget: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
+    calls: Annotated[Count, _size(1, limits.CALLS)] | None = None
     search_seed: Seed | None = None
     population: Annotated[Count, _size(2, 2000)] | None = None
     generations: Annotated[Count, _size(1, 100_000)] | None = None
@@ -70,8 +71,19 @@ class Settings(Spec):
     on_error: Literal["stop", "skip"] = "stop"
     time_limit: Annotated[Number, Field(gt=0)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _calls_select_the_surrogate(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("calls") is not None:
+            return {"algorithm": SURROGATE} | given
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.calls and self.algorithm != SURROGATE:
+            raise InputError(
+                f"calls selects the algorithm {SURROGATE}, not {self.algorithm}; leave one out."
+            )
         if self.bounds == "sample" and not self.samples:
             raise InputError("samples is 0; bounds from samples alone need 1 or more.")
         limits.check_histories(self.samples, self.histories)
@@ -108,6 +120,11 @@ class Settings(Spec):
     def changed(self, **changes: Any) -> "Settings":
         """A copy with the changes that are not None."""
         given = {key: value for key, value in changes.items() if value is not None}
+        if "calls" in given and self.algorithm != SURROGATE:  # these were meant for another search
+            given = dict.fromkeys(("budget", "population", "generations")) | given
+            given.setdefault("algorithm", SURROGATE)
+        elif self.calls and given.get("algorithm", SURROGATE) != SURROGATE:
+            given.setdefault("calls", None)
         named = ALGORITHMS.get(str(given.get("algorithm")))
         if named and named.lists_all and not self.search.lists_all:
             given.setdefault("budget", None)  # the old one was meant for a search

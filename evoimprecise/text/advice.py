@@ -33,7 +33,7 @@ def advice(run: Run) -> str:
     if share >= _WORTHWHILE:
         return (
             f"Ask the experts about {name}: knowing it could change the choice, and would remove "
-            f"{share:.0%} of the regret. {limit}"
+            f"{share:.0%} of the {'predicted ' if run.surrogate else ''}regret. {limit}"
         ).strip()
     if limit:
         return limit

@@ -12,6 +12,7 @@ from evoimprecise.results.run import Run
 from evoimprecise.results.wording import figure, rounded_up, span, spelled
 from evoimprecise.results.worst_cases import is_single
 from evoimprecise.study import limits
+from evoimprecise.text import surrogate
 
 _NAMED = 6
 _HEAVY = 6  # errors: an allowance beyond them is for what was not seen
@@ -34,6 +35,10 @@ def margin_sentences(run: Run, policy: Policy) -> list[str]:
         keeps = "It keeps"
         if is_single(run.record.noise):
             keeps = "In a single history it keeps"
+        elif surrogate.is_predicted(run, policy):
+            keeps = "It is only predicted to keep"
+        elif run.surrogate:
+            keeps = "In real calls at and around the predicted worst point, it keeps"
         elif not worst_cases(policy):
             keeps = "At the points run, without a search for worse ones, it keeps"
         if limit.sampled and limit.constraint.belief < 1 and margin.least < margin.room:

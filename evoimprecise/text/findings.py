@@ -14,7 +14,7 @@ from evoimprecise.results.run import Run
 from evoimprecise.results.wording import counted, figure, listed, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
-from evoimprecise.text import feasibility
+from evoimprecise.text import feasibility, surrogate
 from evoimprecise.text.convergence import still_improving
 from evoimprecise.text.edges import edge_notes
 from evoimprecise.text.noise import design_notes, single_history_notes
@@ -85,13 +85,17 @@ def notes(run: Run, chosen: Policy | None = None) -> list[str]:
     if run.record.merged_seeds:
         seeds = listed(map(str, run.record.merged_seeds))
         found.append(f"This front merges runs with the search seeds {seeds}.")
-    found += single_history_notes(run.record.noise) + run.record.notes
+    found += surrogate.notes(run) + single_history_notes(run.record.noise) + run.record.notes
     if failed := run.failed:
         design, error = failed[0]
         found.append(
             f"The model failed on {counted(len(failed), 'design')}, which the answer leaves out. "
             f"At {label(design)}: {error.splitlines()[0]}"
         )
+    if run.surrogate:  # the other notes are on histories that predictions do not have
+        policy = chosen or (own.policy if (own := recommendation(run)) else None)
+        real = _policy_notes(run, policy) if policy and policy.confirmed else []
+        return found + real + (scale_notes(run) + edge_notes(run, policy) if policy else [])
     unsettled = feasibility.unsettled_notes(run)
     if not run.pareto:
         if not unsettled and (run.policies or run.complete):

@@ -9,7 +9,7 @@ from evoimprecise.results.wording import called
 from evoimprecise.results.worst_cases import AT_POINTS_RUN
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.statistics import Statistic
-from evoimprecise.text import feasibility
+from evoimprecise.text import feasibility, surrogate
 from evoimprecise.text.noise import none_seen
 from evoimprecise.text.rounding import roughly
 from evoimprecise.text.savings import against_today
@@ -25,9 +25,9 @@ def expected(run: Run, policy: Policy, name: str) -> str:
     if run.record.noise == "random" and none_seen(fitness):
         return "no event seen, so small but not shown to be 0"
     objective = run.criteria.definition.objectives[name]
-    return roughly(fitness.mean, objective.unit, fitness.std_error) + _downtime(
-        name, objective, fitness
-    )
+    text = roughly(fitness.mean, objective.unit, fitness.std_error)
+    text += _downtime(name, objective, fitness)
+    return f"{text}, predicted" if surrogate.is_predicted(run, policy) else text
 
 
 def _downtime(name: str, objective: Objective, fitness: Fitness) -> str:
@@ -45,6 +45,8 @@ def _downtime(name: str, objective: Objective, fitness: Fitness) -> str:
 
 def bounds_caveat(run: Run, policy: Policy) -> str:
     """What a policy's own bounds rest on, if not on a search for their worst points."""
+    if run.surrogate:
+        return surrogate.bounds_basis(run, policy)
     if worst_cases(policy) or not run.criteria.definition.evidence.names:
         return ""
     remedy = "" if run.settings.bounds == "sample" else " evaluate searches for worse ones."
@@ -62,9 +64,10 @@ def regret_sentence(run: Run, policy: Policy) -> str:
         return unshown if basis == "at least" else ""
     ends = {"at most": (-math.inf, policy.regret), "at least": (policy.regret, math.inf)}
     amount = roughly(ends.get(basis, (policy.regret,) * 2), objective.unit, policy.regret / 100)
+    noun = "predicted regret" if run.surrogate else "regret"
     return (
         "If the true values were known, the best policy for them would be expected to do better by "
-        f"{amount} in {called(weighed[0], objective)}. That is its regret."
+        f"{amount} in {called(weighed[0], objective)}. That is its {noun}."
     )
 
 

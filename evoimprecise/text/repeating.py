@@ -10,7 +10,16 @@ from evoimprecise.results.wording import are_many
 
 # The settings that have a flag of their own.
 _FLAGS = {"histories", "samples", "bounds", "seed", "search_seed", "confirmation"}
-_FLAGS |= {"algorithm", "budget", "comparison", "ties", "threshold", "on_error", "time_limit"}
+_FLAGS |= {
+    "algorithm",
+    "budget",
+    "calls",
+    "comparison",
+    "ties",
+    "threshold",
+    "on_error",
+    "time_limit",
+}
 
 
 def command(run: Run) -> str | None:
@@ -60,6 +69,7 @@ def settings_used(run: Run) -> dict[str, object]:
     settings, definition = run.settings, run.criteria.definition
     evidence = definition.evidence
     uncertain, noisy = bool(evidence.names), not run.criteria.exact
+    confirming = noisy and not settings.calls
     sampled = evidence.box_count > settings.listed_boxes
     rows = definition.all_opinions
     parts = {
@@ -70,8 +80,8 @@ def settings_used(run: Run) -> dict[str, object]:
             definition.shapes or definition.fits or any(row.mode is not None for row in rows)
         ),
         "ties": run.criteria.comparison.by_ranks,
-        "confirmation": noisy,
-        "confirmation_cap": noisy and settings.confirmation > 0 and bool(run.criteria.shared),
+        "confirmation": confirming,
+        "confirmation_cap": confirming and settings.confirmation > 0 and bool(run.criteria.shared),
         "on_error": bool(run.failed),
     }
     idle = {name for names, used in parts.items() if not used for name in names.split()}

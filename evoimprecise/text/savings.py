@@ -34,7 +34,8 @@ def against_today(run: Run, policy: Policy) -> tuple[str, list[SavingText]]:
     if any(twin.number == run.baseline.number for twin in twins(run, policy)):
         return f"Keep {today}: it is the one chosen, so a change saves nothing.", []
     texts = [_saving(run, name, each) for name, each in saved.items()]
-    return f"Against {today}{_fault(run, run.baseline)}:", texts
+    predicted = ", as the surrogate predicts it" if run.surrogate else ""
+    return f"Against {today}{_fault(run, run.baseline)}{predicted}:", texts
 
 
 def _fault(run: Run, today: Policy) -> str:
@@ -76,6 +77,9 @@ def _certainty(run: Run, saving: Saving) -> str:
     amount, belief, plausibility = saving.amount, saving.belief, saving.plausibility
     if is_single(run.record.noise):
         return "nothing is shown, since this is a single history"
+    if run.surrogate:
+        share = _percent(belief, math.floor)
+        return f"the surrogate predicts a gain in {share} of the evidence; no real calls show it"
     everywhere = "across all of the evidence"
     if not saving.searched:
         everywhere = f"{AT_POINTS_RUN}; worse ones were not searched for"

@@ -23,6 +23,7 @@ from evoimprecise.results.wording import (
     titled,
 )
 from evoimprecise.results.worst_cases import AT_POINTS_RUN
+from evoimprecise.text import surrogate
 from evoimprecise.text.rounding import column
 
 # The policies of one outcome, the one that stands for them first.
@@ -64,17 +65,23 @@ def policy_rows(run: Run, groups: Sequence[Group], *, labelled: bool = False) ->
         columns.append(["changes", *(f"{len(changed(p.design, today)):,}" for p in policies)])
     if any(len(group) > 1 for group in groups):
         columns.append(["designs", *(f"{len(group):,}" for group in groups)])
+    if run.surrogate:
+        columns.append(["from", *(surrogate.source(run, policy) for policy in policies)])
     simulated = all(policy.objectives for policy in policies)
     for name, objective in definition.objectives.items() if simulated else ():
         fitnesses = [policy.reported[name] for policy in policies]
         title = heading(name, objective) if labelled else titled(name, objective.unit)
         columns.append([title, *column(fitnesses)])
         if any(f.std_error for f in fitnesses):
-            columns.append(["s.e.", *(figure(f.std_error, 2) for f in fitnesses)])
+            errors = [figure(f.std_error, 2) for f in fitnesses]
+            real = [not surrogate.is_predicted(run, policy) for policy in policies]
+            columns.append(
+                ["s.e.", *(e if own else "-" for e, own in zip(errors, real, strict=True))]
+            )
         if name in run.objectives and run.criteria.comparison.by_ranks:
             columns.append(["rank", *(str(policy.ranks.get(name, "-")) for policy in policies)])
     # A regret is comparable only with those from the same histories.
-    fresh = {bool(policy.confirmed) for policy in (*policies, *run.pareto)}
+    fresh = {bool(policy.confirmed and not run.surrogate) for policy in (*policies, *run.pareto)}
     if len(fresh) == 1 and any(policy.regret is not None for policy in policies):
         regrets = ("-" if p.regret is None else figure(p.regret, 3) for p in policies)
         columns.append([regret_title(run), *regrets])
@@ -95,11 +102,14 @@ def columns_left_out(run: Run) -> str:
 
 def regret_title(run: Run) -> str:
     first, *others = run.criteria.weighed
-    return titled("regret", "" if others else run.criteria.definition.objectives[first].unit)
+    title = "predicted regret" if run.surrogate else "regret"
+    return titled(title, "" if others else run.criteria.definition.objectives[first].unit)
 
 
 def bounds_basis(run: Run) -> str:
     """How to read the rows."""
+    if run.surrogate:
+        return surrogate.table_basis(run)
     reading = "[low, high] is the range of each expected value that the evidence allows"
     if run.criteria.definition.evidence.names and len(run.pareto) > 1:
         searched = any(map(worst_cases, run.pareto))
@@ -169,6 +179,8 @@ def closest(run: Run, policy: Policy, rivals: Sequence[Policy], *, labelled: boo
         f"The evidence cannot tell it from {others}",
         run.criteria.definition.variables,
     )
+    if run.surrogate:
+        opening = f"By the surrogate, the evidence cannot tell it from {others}"
     if not are_many(variables):
         return f"{opening}, with {extent(run, rivals, variables, labelled)}."
     apart = {k: max(distance(p.design[k], own) for p in rivals) for k, own in policy.design.items()}

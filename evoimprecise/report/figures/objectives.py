@@ -7,13 +7,14 @@ import numpy as np
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import heading
+from evoimprecise.text import surrogate
 from evoimprecise.uncertainty.fitness import Array, bounded
 
 MOST_OBJECTIVES = 6  # that get figures of their own
 
 
 def objective_title(run: Run, name: str) -> str:
-    return heading(name, run.criteria.definition.objectives[name])
+    return surrogate.marked(run, heading(name, run.criteria.definition.objectives[name]))
 
 
 def mean_bounds(policies: Sequence[Policy], name: str, searched: bool = False) -> Array:

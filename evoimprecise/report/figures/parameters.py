@@ -20,9 +20,10 @@ def parameter_plots(run: Run) -> Iterator[Plot]:
     definition, found = run.criteria.definition, run.sensitivity
     if any(run.worth.values()):
         worth = {name: [share] for name, share in run.worth.items()}
+        regret = "predicted regret" if run.surrogate else "regret"
         caption = "How far the least regret would fall if one parameter were known."
         yield Plot(
-            "worth", caption, _shares(worth, [""], "share of the regret removed by knowing it")
+            "worth", caption, _shares(worth, [""], f"share of the {regret} removed by knowing it")
         )
     if not (found and found.local):
         return

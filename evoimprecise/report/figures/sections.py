@@ -1,7 +1,15 @@
 """The figures of the page and of the `plot` command, in order."""
 
 from evoimprecise.report.chart import Plot
-from evoimprecise.report.figures import bounds, breakdown, evidence, front, parameters, search
+from evoimprecise.report.figures import (
+    bounds,
+    breakdown,
+    evidence,
+    front,
+    parameters,
+    search,
+    surrogate,
+)
 from evoimprecise.report.figures.shown import Shown
 from evoimprecise.results.run import Run
 
@@ -13,6 +21,7 @@ def sections(run: Run, shown: Shown) -> dict[str, list[Plot]]:
     plots = {
         "The front": [*front.front_plots(run, shown), *front.regret_plots(run, shown)],
         "The recommended policy in detail": [*bounds.bel_pl_plots(run), *bounds.time_plots(run)],
+        "How well the surrogate predicts": [*surrogate.validation_plots(run)],
         "The system": [*breakdown.diagram_plots(run), *breakdown.account_plots(run)],
         "Which parameters matter": [*parameters.parameter_plots(run)],
         "The evidence": [*evidence.evidence_plots(run), *evidence.survival_plots(run)],
