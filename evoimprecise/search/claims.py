@@ -20,6 +20,8 @@ from evoimprecise.search.differences import known_values, search_regret, search_
 from evoimprecise.search.feasibility import FeasibilityTest, with_event_size
 from evoimprecise.uncertainty.fitness import Array
 
+_UNSETTLING = 0.05  # a share of the regret
+
 # Gives the policy as revised, and points for all to meet.
 _Step = Callable[[Estimator], tuple[Policy, Array]]
 
@@ -50,12 +52,14 @@ def check_regret(run: Run, context: RunContext, policy: Policy) -> Run:
     """Its regret counts as searched once a search finds no worse point."""
 
     def step(estimator: Estimator) -> tuple[Policy, Array]:
-        if run.record.regret_settled:  # the search has done this, and more
-            return _with_worst_cases(policy, regret=True), run.criteria.pairing.points[:0]
         points = search_regret(estimator, run, policy)
         return _with_worst_cases(policy, regret=not len(points)), points
 
-    return _take(run, context, policy, step)
+    after = _take(run, context, policy, step)
+    # The search found the best designs at its own leader's worst corners, and not at these points.
+    if (after.policy(policy.number).regret or 0) > (1 + _UNSETTLING) * (policy.regret or 0):
+        return replace(after, record=replace(after.record, regret_settled=False))
+    return after
 
 
 def check_savings(run: Run, context: RunContext, policy: Policy, share: bool) -> Run:

@@ -1,5 +1,7 @@
 """The parameter points at which the limits bind, so that a sweep can keep to them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,10 +25,12 @@ class _Binding:
     column: int
     point: Array
     spare: float  # the room to leave there
+    for_noise: float  # and on top of that
 
-    def gap(self, values: Array) -> Array:
+    def gap(self, values: Array, caution: float) -> Array:
         """Above 0 if too little room is left; as a share of the limit."""
-        return (self.spare - self.limit.room(values)) / (abs(self.limit.bound) or 1)
+        wanted = self.spare + caution * self.for_noise
+        return (wanted - self.limit.room(values)) / (abs(self.limit.bound) or 1)
 
 
 class LimitPoints:
@@ -36,6 +40,7 @@ class LimitPoints:
         self.evaluated = evaluated
         self.broken: set[int] = set()  # policies that pass a limit at a point outside their bounds
         self._bindings: dict[tuple[int, bytes], _Binding] = {}
+        self._caution = _CAUTION
         self._searched: dict[int, list[_Binding]] = {}
 
     @property
@@ -45,8 +50,20 @@ class LimitPoints:
 
     def gaps(self, values: Array) -> Array:
         """From all objectives at `points`, as (designs, objectives, points), to (designs, gaps)."""
-        gaps = [own.gap(values[:, own.column, k]) for k, own in enumerate(self._bindings.values())]
+        gaps = [
+            own.gap(values[:, own.column, k], self._caution)
+            for k, own in enumerate(self._bindings.values())
+        ]
         return np.reshape(gaps, (len(gaps), len(values))).T
+
+    @contextmanager
+    def bolder(self, share: float) -> Iterator[None]:
+        """Meanwhile, leave only this share of the allowance for noise."""
+        self._caution = share
+        try:
+            yield
+        finally:
+            self._caution = _CAUTION
 
     def learn(self, policy: Policy) -> bool:
         """Take in where this policy's limits bind. True if that changes what room it has."""
@@ -91,8 +108,9 @@ class LimitPoints:
         if reached + allowance > 0 and margin.verdict == "met":
             self.broken.add(policy.number)
             evaluated.share(points[[row]])  # it may sink others too
-        caution = 1 if evaluated.criteria.exact else _CAUTION
-        return _Binding(limit, column, points[row], apart[row] + caution * allowance)
+        if evaluated.criteria.exact:  # the allowance is for sampled boxes
+            return _Binding(limit, column, points[row], apart[row] + allowance, 0)
+        return _Binding(limit, column, points[row], apart[row], allowance)
 
     def _search(
         self, beyond: Quantities, policy: Policy, limit: Limit, margin: Margin

@@ -11,7 +11,7 @@ from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.refinement import starts
 from evoimprecise.search.refinement.descent import Descent
 from evoimprecise.search.refinement.front import trace_front
-from evoimprecise.search.refinement.goals import WeightedSum
+from evoimprecise.search.refinement.goals import Goal, WeightedSum
 from evoimprecise.search.refinement.leader import current_table, leader_of, least_violating
 from evoimprecise.search.refinement.regret import RegretSearch
 from evoimprecise.search.refinement.trials import Trials
@@ -22,6 +22,7 @@ from evoimprecise.study.variables import Design
 _FINE, _ROUGH = 2e-5, 2e-4
 _NOISE = 0.25  # and in standard errors
 _LIMIT_ROUNDS = 5
+_BOLDER = (0.6, 0.3)  # shares of a limit's allowance for noise
 # A new leader is an improvement if it takes this share off the regret, and off the objective.
 _LESS_REGRET, _LESS_COST = 0.05, 1e-3
 
@@ -122,7 +123,22 @@ class Refiner:
     def _settle(self) -> None:
         if not self._is_plain():
             self.regret.settle()
-        self._leader = self.leader()
+        first, self._leader = self._leader is None, self.leader()
+        if first and self._leader and not (self.trials.exact or self.trials.small):
+            self._near_the_limits(self._leader)
+
+    def _near_the_limits(self, leader: Policy) -> None:
+        """Add designs that leave less room for noise, for confirmation's many histories to test."""
+        trials, criteria, design = self.trials, self.evaluated.criteria, leader.design
+        if not any(margin.least < margin.room / 2 for margin in leader.searched.margins):
+            return
+        goal: Goal = WeightedSum(trials.middle, np.array(criteria.weights))
+        if self.regret.survey:
+            goal = self.regret.goal(self.regret.survey)
+        for share in _BOLDER:
+            with trials.limits.bolder(share):
+                design = Descent(trials, goal, 0, np.inf).run(design, step=0)
+            trials.keep([design])
 
     def _is_plain(self) -> bool:
         """Whether the best design is simply the cheapest, with no regret."""

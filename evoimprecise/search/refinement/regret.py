@@ -110,7 +110,7 @@ class RegretSearch:
         for design in survey.proposals():
             take_in(design)
         for _ in range(_MOST_CUTS):
-            descent = self._descent(survey)
+            descent = Descent(self.trials, self.goal(survey), 0)
             best = descent.best(designs)
             if survey.is_separate() and gain(descent, centre, designs[-1]) >= -least / 2:
                 break
@@ -118,14 +118,14 @@ class RegretSearch:
             if gain(descent, best, found) <= least / 2:
                 break
             take_in(found)
-        descent = self._descent(survey)
+        descent = Descent(self.trials, self.goal(survey), 0)
         best = descent.best(designs)
         return best, gain(descent, centre, best)
 
-    def _descent(self, survey: Survey) -> Descent:
+    def goal(self, survey: Survey) -> Regret:
+        """The regret at the worst points so far."""
         shared = SharedPoints(self._waves[0], self._points, True)
-        goal = Regret(shared, self.references.best(self._points), survey.table.factor)
-        return Descent(self.trials, goal, 0)
+        return Regret(shared, self.references.best(self._points), survey.table.factor)
 
     def _study(self, survey: Survey, design: Design, boxes: Boxes) -> Array:
         """The design's worst point in each box, with the best designs there found."""
