@@ -12,7 +12,7 @@ from evoimprecise.assessment.context import RunContext
 from evoimprecise.errors import InputError
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import points_run
-from evoimprecise.search.sizing import trial_designs
+from evoimprecise.search.sizing import swept_designs, trial_designs
 from evoimprecise.study.settings import Settings
 
 _MOST_EVENTS = 4e9  # in a search of the usual size: about two minutes on two cores
@@ -39,11 +39,12 @@ def scale_samples(context: RunContext) -> RunContext:
     definition, kept = context.definition, set(context.resolved.chosen)
     if kept & _BOXES or any(not each.rule for each in definition.constraints):
         kept |= _BOXES
-    events = _events(context) * min(definition.space.size, _USUAL_DESIGNS)
+    events, designs = _events(context), min(definition.space.size, _USUAL_DESIGNS)
 
     def load(settings: Settings) -> float:
         plan = SamplingPlan(definition.evidence, settings.changed(seed=0))
-        return events * points_run(plan) * settings.histories
+        runs = designs * points_run(plan) + swept_designs(definition)
+        return events * runs * settings.histories
 
     settings = context.settings
     for step in _STEPS:

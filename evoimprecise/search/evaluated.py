@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from evoimprecise.results.ranks import with_violations
 from evoimprecise.search.sizing import most_designs
 from evoimprecise.study.variables import Design, design_key
 from evoimprecise.uncertainty.fitness import Array
+
+# With more variables, probes are not stored: their keys alone would take gigabytes.
+_MOST_STORED = 300
 
 
 class EvaluatedDesigns:
@@ -68,7 +72,7 @@ class EvaluatedDesigns:
             if self._is_new(key := design_key(design)) and not self.definition.rule_violation(
                 design
             ):
-                new.add(key)
+                new.add(_short(key))
             if len(new) > self.budget_left:
                 return count
         return len(designs)
@@ -119,10 +123,8 @@ class EvaluatedDesigns:
                 waiting[row] = key
         if not waiting:
             return values
-        if self._probing.points is None or not np.array_equal(self._probing.points, points):
-            self._probing = self.estimator.at(points)
         before = self.tried
-        results = self._probing.attempts([designs[row] for row in waiting])
+        results = self._estimator_at(points).attempts([designs[row] for row in waiting])
         for (row, key), result in zip(waiting.items(), results, strict=True):
             if not isinstance(result, ModelError):
                 values[row] = result.low
@@ -153,6 +155,17 @@ class EvaluatedDesigns:
 
     def close_generation(self, population: Sequence[Policy]) -> None:
         self.generations.append([policy.number for policy in population if policy.number])
+
+    def _estimator_at(self, points: Array) -> Estimator:
+        if len(self.definition.variables) > _MOST_STORED:
+            return self._unstored.at(points)
+        if self._probing.points is None or not np.array_equal(self._probing.points, points):
+            self._probing = self.estimator.at(points)
+        return self._probing
+
+    @cached_property
+    def _unstored(self) -> Estimator:
+        return Estimator(replace(self.context, cache=False, journal=None))
 
     def _is_new(self, key: str) -> bool:
         known = key in self.policies or key in self.refused or key in self.failed

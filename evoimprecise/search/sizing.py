@@ -13,7 +13,7 @@ from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design
 
 _FEW_VARIABLES, _FEW_WORDS = 4, 64
-_MOST_SWEEPS = 200
+_MOST_SWEEPS, _USUAL_MOVES = 200, 40
 
 
 def is_small(definition: StudyDefinition) -> bool:
@@ -31,6 +31,13 @@ def most_designs(definition: StudyDefinition) -> int:
     variables = definition.variables.values()
     sweep = sum(2 + (each.count or 0) // 8 * each.categorical for each in variables)
     return min(limits.USUAL_DESIGNS + _MOST_SWEEPS * sweep, limits.DESIGNS)
+
+
+def swept_designs(definition: StudyDefinition) -> int:
+    """About how many designs refinement runs at a single point, beside the policies."""
+    if is_small(definition) or definition.space.size <= limits.USUAL_DESIGNS:
+        return 0
+    return _USUAL_MOVES * len(definition.variables)
 
 
 def planned_designs(definition: StudyDefinition, plan: SamplingPlan) -> int:

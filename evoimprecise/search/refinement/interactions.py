@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from evoimprecise.search.refinement.goals import Goal
+from evoimprecise.search.refinement.moves import Moved
 from evoimprecise.search.refinement.sweep import Sweep
 from evoimprecise.search.refinement.trials import Trials
 from evoimprecise.study import rules
@@ -55,9 +56,9 @@ def _strong_pairs(trials: Trials, design: Design, goal: Goal) -> list[tuple[str,
         (a, b): both
         for a, b in _candidates(list(singles))
         if moves.axes[a].coarse or moves.axes[b].coarse
-        if trials.allows(both := moves.apply(base, singles[a] | singles[b]))
+        if trials.allows(moves.apply(base, both := singles[a] | singles[b]))
     }
-    designs = [base, *(moves.apply(base, move) for move in singles.values()), *pairs.values()]
+    designs = Moved(moves, [(base, move) for move in ({}, *singles.values(), *pairs.values())])
     with np.errstate(invalid="ignore", divide="ignore"):
         scores = goal.score(trials.measure(designs, goal.points)[0])
         changes = dict(zip([*singles, *pairs], scores[1:] - scores[0], strict=True))

@@ -1,8 +1,9 @@
 """The moves that a sweep tries from a design."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -150,3 +151,20 @@ class Moves:
             for row in rows[order[:_MOST_JOINT_MOVES]]
         ]
         return Part(names, [*singles, *joint])
+
+
+class Moved(Sequence[Design]):
+    """Designs as a base and a move each. With thousands of variables, they would fill memory."""
+
+    def __init__(self, moves: Moves, pairs: Iterable[tuple[Design, Design]]) -> None:
+        self.moves = moves
+        self.pairs = list(pairs)
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return Moved(self.moves, self.pairs[place])
+        base, move = self.pairs[place]
+        return self.moves.apply(base, move) if move else base

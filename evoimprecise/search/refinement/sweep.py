@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from evoimprecise.ranking.regret import finite
-from evoimprecise.search.refinement.moves import Part
+from evoimprecise.search.refinement.moves import Moved, Part
 from evoimprecise.search.refinement.options import Options
 from evoimprecise.search.refinement.rule_gaps import Effect
 from evoimprecise.search.refinement.trials import Trials
@@ -45,7 +45,7 @@ class Sweep:
         self.trials = trials
         self.centre = centre
         self.parts = parts
-        self.designs = [centre]
+        self.designs = Moved(trials.moves, [(centre, {})])
         self._rule_gaps = trials.rules.of(centre)
         self._moves = [
             self._move(number, values) for number, part in enumerate(parts) for values in part.moves
@@ -155,7 +155,7 @@ class Sweep:
         move = _Move(part, values, self.trials.rules.effect(self.centre, self._rule_gaps, moved))
         if _fits(self._rule_gaps, move.effect) and self.trials.allows(moved):
             move.run = len(self.designs)
-            self.designs.append(moved)
+            self.designs.pairs.append((self.centre, values))
         return move
 
     def _run_from_bases(self, points: Array) -> None:
@@ -175,8 +175,10 @@ class Sweep:
             for move in waiting:
                 if not _fits(gaps, move.effect):
                     continue
-                if self.trials.allows(moved := self.trials.moves.apply(base, move.values)):
-                    self.designs += [base, moved] if len(self.designs) == number else [moved]
+                if self.trials.allows(self.trials.moves.apply(base, move.values)):
+                    if len(self.designs) == number:
+                        self.designs.pairs.append((base, {}))
+                    self.designs.pairs.append((base, move.values))
                     move.run, move.base = len(self.designs) - 1, number
 
     def _by_size(self, points: Array) -> list[_Move]:

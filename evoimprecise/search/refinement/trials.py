@@ -13,6 +13,8 @@ from evoimprecise.search.sizing import is_small
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array
 
+_VALUES_AT_ONCE = 500_000  # designs x variables
+
 
 class BudgetSpentError(Exception):
     """The budget does not cover the next designs, so the search ends."""
@@ -65,10 +67,12 @@ class Trials:
 
     def _run(self, designs: Sequence[Design], points: Array) -> Array:
         if self.small:
-            self.keep(designs)
+            self.keep(list(designs))
         elif not self.evaluated.covers(designs):
             raise BudgetSpentError
-        return self.evaluated.probe(designs, points)
+        size = _VALUES_AT_ONCE // len(self.evaluated.definition.variables)
+        batches = (list(designs[start : start + size]) for start in range(0, len(designs), size))
+        return np.concatenate([self.evaluated.probe(batch, points) for batch in batches])
 
     def _middle(self) -> Array:
         """One point in the middle of the evidence; in a small study, the nearest shared one."""
