@@ -169,7 +169,9 @@ def test_an_unsettled_run_says_how_to_carry_on_and_ends_as_a_fresh_one(cli, tmp_
     assert text.startswith("The search had not settled")
     assert cli("show run --json").json["converged"] is False
     command = next(line for line in text.splitlines() if "evoimprecise optimize" in line)
-    assert cli(f"{command.split(maxsplit=1)[1]} --no-report --json").json["converged"] is True
+    assert "--budget 1000" in command
+    command = command.split(maxsplit=1)[1].replace("--budget 1000", "--budget 260")  # to be quick
+    assert cli(f"{command} --no-report --json").json["converged"] is True
     longer = evo.load_run("run")
     fresh = evo.optimize(evo.load_study(study), budget=longer.settings.budget, cache=False)
     assert longer.policies == fresh.policies
