@@ -110,9 +110,10 @@ def _check(folder: Path, run: Run) -> Run | None:
     if not (earlier.complete or begun or read_archive(folder).policies):
         return None  # it stopped before its first result
     different = differences(earlier, run, _EXTENDABLE)
-    old, new = (each.settings.generations or math.inf for each in (earlier, run))
-    if new < old:
-        different.append(f"a smaller generations ({new} after {old})")
+    for name in ("generations", "calls"):
+        old, new = (getattr(each.settings, name) or math.inf for each in (earlier, run))
+        if new < old:
+            different.append(f"a smaller {name} ({new} after {old})")
     if smaller := _smaller_budget(earlier, run):
         different.append(f"a smaller budget ({smaller})")
     if different:

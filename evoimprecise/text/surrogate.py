@@ -85,16 +85,17 @@ def notes(run: Run) -> list[str]:
     if run.surrogate is None:
         return []
     declared, found = run.criteria.definition.objectives, [warning(run)]
-    misses = [
-        f"{called(name, declared[name])} by {figure(own.miss, 2)} {declared[name].unit}".strip()
-        for name, own in run.surrogate.validation.items()
-    ]
+    validation, misses = run.surrogate.validation, []
+    for name, own in validation.items():
+        size = f"{figure(own.miss, 2)} {declared[name].unit}".strip()
+        if run.record.noise == "random":
+            size = f"{size} beyond the noise" if own.miss else "no more than the noise"
+        misses.append(f"{called(name, declared[name])} by {size}")
     if misses:
-        count = next(iter(run.surrogate.validation.values())).decisive
-        noise = ", beyond their noise" if run.record.noise == "random" else ""
+        count = next(iter(validation.values())).decisive
         found.append(
             f"In the last {count} calls, which it had not seen, the surrogate typically missed "
-            f"{listed(misses)}{noise}. What no call came near, it cannot know."
+            f"{listed(misses)}. What no call came near, it cannot know."
         )
     if not run.pareto and run.complete:
         found.append(
