@@ -37,7 +37,7 @@ METHOD_VERSION = 1
 # Up to this many values, a key spells out its points, as stored keys do.
 _SPELLED_VALUES = 30_000
 # A search for worst points may cost this many times a design's bounds, up to this many histories.
-_EFFORT_TIMES, _EFFORT_HISTORIES = 50, 200_000
+_EFFORT_TIMES, _EFFORT_HISTORIES = 100, 200_000
 
 _WORTH_STORING = 0.05  # seconds: quicker values at points are quicker to run again than to store
 

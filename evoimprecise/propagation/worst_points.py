@@ -136,7 +136,9 @@ class _Search:
         needed: Any = gaining
         size = _SMALLEST_WAVE if self.noise.any() else _EXACT_WAVE
         while gaining.any() and start < len(boxes):
-            room = (limit - len(self.points)) // (3 * gaining.sum() * len(boxes.names) + 1)
+            if start and self._room(limit, gaining) < len(boxes) - start:
+                self.movable &= np.array([_varying(own) for own in found])
+            room = self._room(limit, gaining)
             if start and room < _SMALLEST_WAVE:
                 break
             wave = order[start : start + int(max(min(size, room), _SMALLEST_WAVE))]
@@ -149,9 +151,8 @@ class _Search:
             gains = np.zeros(len(self.noise))
             gains[gaining] = _gain(after, before).reshape(-1, len(wave)).mean(axis=1)
             if reached is not None and not start:
-                needed = (self.noise < _gain(after.reshape(-1, len(wave)), reached[:, wave]).T).any(
-                    axis=0
-                )
+                beyond = _gain(after.reshape(-1, len(wave)), reached[:, wave])
+                needed = beyond.max(axis=1) > self.noise
             gaining = gains > self.noise
             start, size = start + len(wave), size * _GROWTH
         if needed.any():
@@ -159,6 +160,10 @@ class _Search:
         return start >= len(boxes) or bool(
             (gains <= np.maximum(self.noise, _NEGLIGIBLE * self._ranges())).all()
         )
+
+    def _room(self, limit: float, gaining: Array) -> float:
+        """About how many more boxes can be searched: each takes a few rounds of flips."""
+        return (limit - len(self.points)) // (3 * self.movable[gaining].sum() + 1)
 
     def _start(self) -> None:
         """The corner that the probes point to, and the best known point if that is better."""
@@ -316,6 +321,11 @@ class _Search:
         return np.array(
             [np.ptp(own) if len(own := row[np.isfinite(row)]) else 0 for row in self.values]
         )
+
+
+def _varying(found: Counter[bytes]) -> Array:
+    """The parameters whose worst end has differed between boxes."""
+    return np.ptp([np.frombuffer(place) for place in found], axis=0) > 0
 
 
 def _gain(after: Array, before: Array) -> Array:
