@@ -21,8 +21,9 @@ from evoimprecise.study.variables import Design
 
 # So many of refinement's policies count among the usual number.
 _COUNTED = 300
-# The GA explores this long before it meets the refined designs, unless it needs them for a front.
-_ALONE = 400
+# For this share of them the GA explores alone, unless it needs refined designs for a front.
+_ALONE = 2 / 3
+_ONE_VARIABLE = 240  # policies, in place of the usual number
 # Under a larger budget, the leader is looked at whenever the policies have grown by this factor.
 _GROWTH = 1.25
 
@@ -33,6 +34,7 @@ class DefaultSearch(Search):
         self.genetic = Nsga2Search(evaluated)
         self.refiner = Refiner(evaluated)
         self._by_ranks = evaluated.criteria.comparison.by_ranks
+        self._usual = USUAL_DESIGNS if len(self.refiner.trials.moves.axes) > 1 else _ONE_VARIABLE
         self._bred = 0
         self._steps = self._schedule()
 
@@ -69,14 +71,14 @@ class DefaultSearch(Search):
         yield self.genetic.ask()
         refiner.start()
         if several and refiner.trials.small:  # the GA traces such a front well
-            yield from self._explore(_ALONE)
+            yield from self._explore(int(_ALONE * self._usual))
         while not refiner.refine() and (designs := self.genetic.ask()):
             yield designs
         if not several:
-            yield from self._explore(_ALONE)
+            yield from self._explore(int(_ALONE * self._usual))
             refiner.refine(self.genetic.population)
         self.genetic.adopt(refiner.best())
-        yield from self._explore(USUAL_DESIGNS)
+        yield from self._explore(self._usual)
         goes_on = bool(settings.budget or settings.generations)
         while True:
             if refiner.refine_new_leader():
@@ -89,7 +91,7 @@ class DefaultSearch(Search):
 
     def _explore(self, until: int) -> Iterator[list[Design]]:
         while (left := until - self._explored()) > 0 and (designs := self.genetic.ask()):
-            yield designs[:left] if until == USUAL_DESIGNS else designs
+            yield designs[:left] if until == self._usual else designs
 
     def _explored(self) -> int:
         return min(len(self.evaluated.policies) + len(self.evaluated.failed), self._bred + _COUNTED)
