@@ -1,7 +1,7 @@
 """The default search: NSGA-II explores, and refinement takes its best designs to the optimum.
 
-No step depends on the budget or the clock, so a smaller budget's search is the start of a larger
-one's, and a search that is resumed takes the same steps.
+No step depends on the clock, and only the last on the budget. So a search that is resumed or
+extended takes the same steps again, and finds their results stored.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,6 +26,7 @@ _ALONE = 2 / 3
 _ONE_VARIABLE = 240  # policies, in place of the usual number
 # Under a larger budget, the leader is looked at whenever the policies have grown by this factor.
 _GROWTH = 1.25
+_KEPT = 40  # designs, for the best ones at a last leader's worst points
 
 
 class DefaultSearch(Search):
@@ -90,8 +91,14 @@ class DefaultSearch(Search):
                 return
 
     def _explore(self, until: int) -> Iterator[list[Design]]:
-        while (left := until - self._explored()) > 0 and (designs := self.genetic.ask()):
-            yield designs[:left] if until == self._usual else designs
+        """A new design may lead only because its worst points are unknown, so budget is kept."""
+        kept = _KEPT if self.refiner.regret.survey and not self.refiner.trials.small else 0
+        while (left := until - self._explored()) > 0:
+            room = self.evaluated.budget_left - kept
+            if room <= 0 or not (designs := self.genetic.ask()):
+                return
+            designs = designs[:left] if until == self._usual else designs
+            yield designs[:room] if kept else designs
 
     def _explored(self) -> int:
         return min(len(self.evaluated.policies) + len(self.evaluated.failed), self._bred + _COUNTED)

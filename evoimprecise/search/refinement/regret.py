@@ -52,9 +52,13 @@ class RegretSearch:
             if leader.number in self.trials.limits.broken:
                 continue
             if survey := self._survey_for(leader, table):
+                known = list(self.shown)
                 self._publish(survey, leader, self._study(survey, leader.design, self._waves[0]))
-            else:
-                self._refine(leader, table)
+                regrets = (table := self._table() or table).by_number()
+                least = min((regrets.get(number, np.inf) for number in known), default=np.inf)
+                if regrets.get(leader.number, np.inf) >= (1 - _AHEAD) * least:
+                    continue
+            self._refine(leader, table)
 
     def is_shown(self, policy: Policy, table: RegretTable) -> bool:
         """Whether the table gives this policy's true regret. No new design is run."""
@@ -66,10 +70,8 @@ class RegretSearch:
         return survey.complete and all(point.tobytes() in self._published for point in worst)
 
     def _survey_for(self, policy: Policy, table: RegretTable) -> Survey | None:
-        """The last one, if it serves this policy, which is not notably ahead of the known ones."""
-        regrets = table.by_number()
-        known = min((regrets.get(number, np.inf) for number in self.shown), default=np.inf)
-        if not self.survey or regrets[policy.number] < (1 - _AHEAD) * known:
+        """The last one, if it serves this policy."""
+        if not self.survey:
             return None
         self.survey.table = table
         return self.survey if self.survey.serves(policy.design) else None
