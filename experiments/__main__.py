@@ -10,7 +10,9 @@ from experiments.output import RESULTS
 NAMES = [path.stem for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 NAMES.remove("output")
 
-for name in sys.argv[1:] or NAMES:
+LONG = ("many_variables", "search_peers")  # these run only by name
+
+for name in sys.argv[1:] or [name for name in NAMES if name not in LONG]:
     if name not in NAMES:
         sys.exit(f"unknown experiment {name!r}; choose from {', '.join(NAMES)}")
     started = time.perf_counter()

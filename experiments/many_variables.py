@@ -1,6 +1,6 @@
 """The default search at its default settings, on studies with many variables and known optima.
 
-It takes about an hour; `many_variables.main(range(1))` gives one seed.
+It takes about half an hour; `many_variables.main(range(1))` gives one seed.
 """
 
 import time
