@@ -36,7 +36,8 @@ def bel_pl_plots(run: Run) -> Iterator[Plot]:
         yield Plot(f"bel-pl-{i}", caption, chart)
         if name in saved and any(saved[name].amount.support):
             gains += 1
-            title = titled(f"gain in {called(name, objective)}", objective.unit)
+            gain = "predicted gain" if run.surrogate else "gain"
+            title = titled(f"{gain} in {called(name, objective)}", objective.unit)
             chart = bel_pl({"recommended against today": saved[name].amount}, title)
             chart = replace(chart, marks=[*chart.marks, Line([0, 0], [0, 1], width=0.8)])
             caption = f"The gain against today, at the same parameter values. {reading}"

@@ -15,7 +15,7 @@ from evoimprecise.search.surrogate.calls import Calls
 from evoimprecise.search.surrogate.extremes import drawn
 from evoimprecise.search.surrogate.limits import PredictedLimit
 from evoimprecise.search.surrogate.next_calls import Round
-from evoimprecise.search.surrogate.optimum import Optimum, PredictedProblem
+from evoimprecise.search.surrogate.optimum import FEW_VARIABLES, Optimum, PredictedProblem
 from evoimprecise.search.surrogate.predictor import Predictor
 from evoimprecise.search.surrogate.scales import Scales
 from evoimprecise.search.surrogate.scan import Line, lines
@@ -24,7 +24,7 @@ from evoimprecise.study.variables import Design, design_key
 from evoimprecise.uncertainty.fitness import Array
 
 _GENERATIONS, _LAST_GENERATIONS = 8, 50
-_FEWEST_TO_FIT = 4
+_FEWEST_TO_FIT, _MOST_REFERENCES = 4, 256
 _DRAWS = 20_000  # of designs, to find some that meet the rules
 _COARSE = {"corners": 256, "listed_boxes": 64, "sampled_boxes": 32, "samples": 16}
 
@@ -99,7 +99,13 @@ class Learning:
             allowed = [d for d in optimum.designs if not self.definition.rule_violation(d)]
             return allowed[:5]
         designs = [design for design, own in zip(optimum.designs, feasible, strict=True) if own]
-        return _distinct([*designs, *optimum.best[:, optimum.worst].ravel()])
+        return _distinct([*designs, *self._references()])
+
+    def _references(self) -> list[Design]:
+        """The best designs of the leader's worst points, and with many variables of all points."""
+        best, many = self.optimum.best, len(self.scales.variables) > FEW_VARIABLES
+        found = [*best[:, self.optimum.worst].ravel(), *(best.ravel() if many else ())]
+        return _distinct(found)[: _MOST_REFERENCES if many else None]
 
     def _search(self, shared: SharedPoints, generations: int, caution: float) -> None:
         self._check_failures()
@@ -110,7 +116,7 @@ class Learning:
             self._predictor, self.criteria, shared, self.limits, caution
         )
         self.optimum = optimum = self.problem.search(self._start, generations, self._seed(0))
-        self._start = _distinct([*optimum.designs, *optimum.best[:, optimum.worst].ravel()])
+        self._start = _distinct([*optimum.designs, *self._references()])
         for limit in self.limits:
             boxes = self.plan.boxes if caution else shared.boxes
             limit.remember(limit.binding(self._predictor, optimum.leader, boxes).point)

@@ -24,6 +24,8 @@ from evoimprecise.search.surrogate.predictor import Predictor
 from evoimprecise.study.variables import Design, design_key
 from evoimprecise.uncertainty.fitness import Array
 
+FEW_VARIABLES = 4
+_STEPS, _MOST_MOVED = (0.02, 0.1), 128
 _POPULATION = 60  # for each objective, up to two
 _WORST_POINTS, _OTHER_POINTS = 12, 6  # at which a generation seeks the best design
 
@@ -70,6 +72,9 @@ class PredictedProblem(Problem):
         size = _POPULATION * min(len(self.criteria.objectives), 2)
         known = [self.predictor.scales.genes(design) for design in start]
         genes = np.vstack([*known, generator.random((4 * size, self.n_var))])
+        if self.n_var > FEW_VARIABLES:
+            self._evaluate(genes, {})
+            self._move_each_variable(generator)
         algorithm = GeneticAlgorithm(
             pop_size=size,
             sampling=genes,
@@ -83,6 +88,17 @@ class PredictedProblem(Problem):
         own_seed = int(generator.integers(2**31))
         result = minimize(self, algorithm, ("n_gen", generations), seed=own_seed)
         return self.ranked(result.pop)[0]
+
+    def _move_each_variable(self, generator: np.random.Generator) -> None:
+        """Improve the points' best designs, which with many variables a population cannot hold."""
+        step = generator.uniform(*_STEPS)
+        for j in range(self.n_var):
+            best = {design_key(own): own for own in self._best.ravel() if own is not None}
+            genes = np.array([self.predictor.scales.genes(own) for own in best.values()])
+            if len(genes):
+                genes = generator.permutation(genes)[:_MOST_MOVED]
+                move = step * (np.arange(self.n_var) == j)
+                self._evaluate(np.vstack([genes + move, genes - move]).clip(0, 1), {})
 
     def predict(self, designs: Sequence[Design]) -> tuple[Array, Array]:
         """The searched objectives at the shared points, and each design's violation."""
