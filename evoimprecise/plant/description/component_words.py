@@ -73,7 +73,8 @@ def _law(law: Law) -> Phrase:
 
 def _ageing(mode: FailureMode) -> Phrase:
     if mode.life:
-        return ["life is ", *_law(mode.life)]
+        at_start = unless(mode.starts_failed, 0, ", but it starts failed with the chance {}")
+        return ["life is ", *_law(mode.life), *at_start]
     if mode.probability is not None:
         return ["chance of being failed throughout is ", Number(mode.probability)]
     if wear := mode.wear:

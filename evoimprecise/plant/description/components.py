@@ -83,6 +83,7 @@ class Failing(Spec):
     wear: Wear | None = None
     states: tuple[State, ...] = ()
     probability: Share = None
+    starts_failed: Share = 0.0
     hidden: Switch = 0.0
     repair: Repair = Field(default_factory=Repair)
     found_by: Names | None = None
@@ -96,6 +97,8 @@ class Failing(Spec):
         for number, state in enumerate(self.states[:-1], 1):
             if state.stay is FOREVER:
                 raise InputError(f"states.{number}.stay is missing; all but the last need one.")
+        if self.starts_failed != 0 and not self.life:
+            raise InputError("starts_failed goes with a life; add one, or give a probability.")
         names = [state.name for state in self.states if state.name]
         if len(set(names)) < len(names):
             raise InputError("two states have the same name; rename one.")

@@ -28,6 +28,7 @@ class FailureMode:
     hidden: Quantity
     repair: Repair
     found_by: dict[str, Quantity]
+    starts_failed: Quantity = 0.0
 
 
 def tests_of(component: Component) -> dict[str, ProofTest]:
@@ -65,7 +66,7 @@ def modes_of(
             place = f"{key}.{test_key(test)}.threshold"
             thresholds[test] = resolve(place, given) if isinstance(given, Input) else given
         ways = mode.life, mode.wear, mode.states, mode.probability
-        modes[name] = FailureMode(*ways, hidden, repair, thresholds)
+        modes[name] = FailureMode(*ways, hidden, repair, thresholds, mode.starts_failed)
     for name, own in tests.items():
         measured = any(name in each.found_by and not each.life for each in modes.values())
         if own.threshold != inf and not measured:

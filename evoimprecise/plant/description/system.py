@@ -107,6 +107,8 @@ class System(Spec):
         _refuse_repeats([".".join(filter(None, each)) for each in members])
         modes = [self.components[name].modes.get(k, self.components[name]) for name, k in members]
         for (name, _), mode in zip(members, modes, strict=True):
+            if mode.starts_failed != 0:
+                raise InputError(f"{name} has starts_failed, which no cause can share; remove one.")
             if mode.wear:
                 raise InputError(
                     f"{name} wears, so it has no failure rate for beta to share; give it "

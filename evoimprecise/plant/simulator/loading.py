@@ -128,6 +128,7 @@ class _Loader:
             "hidden": 1.0 if fixed else mode.hidden,
             "fixed": fixed,
             "probability": mode.probability,
+            "starts_failed": mode.starts_failed,
             "wears": bool(mode.wear),
             "wear": _fields(mode.wear, "shape_rate scale fails_at") if mode.wear else {},
             "states": add("states", states),

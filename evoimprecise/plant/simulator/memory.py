@@ -37,6 +37,7 @@ ACTUAL, KNOWN = _codes(0, 2)  # the plant as it is, and as it seems while failur
 GATES = 2 * limits.MENTIONS + 1
 LISTED = 8 * limits.MENTIONS
 PASSAGES, DRAWS = 2**16, 2**15  # remembered: of wear, and from the laws
+OUTAGES = 2**19  # in the log
 SLOTS = 2**14  # of the event queue: a power of two, with room for all units and spares
 
 
@@ -61,7 +62,7 @@ PROOF_TEST = _record(
 FINDING = _record("threshold", "sees")
 
 MODE = _record(
-    "hidden probability",
+    "hidden probability starts_failed",
     "component position wears fixed repair "  # `fixed`: it has a probability in place of a life
     "partly_covered",  # some test of it has a coverage below 1
     salt=np.uint64,
@@ -147,8 +148,9 @@ PLANT = _record(
     "component_count state_count job_count test_count spare_count gate_count level_count "
     "account_count unit_count life_count schedule_count leaves top "  # `top` says whether it runs
     "opportunistic shares_gates corrective keeps_accounts keeps_draws down resting stop_used "
-    "stopped failures stops events touched_count parked_count uncovered_count",
+    "stopped keeps_log failures stops events touched_count parked_count uncovered_count",
     slot_mask=np.int64,
+    outage_count=np.int64,
     history_key=np.uint64,
     queue=QUEUE,
     outputs=(np.float64, len(OUTPUTS)),
@@ -175,4 +177,5 @@ PLANT = _record(
     accounts=(np.float64, (1 + limits.COMPONENTS + limits.MODES, 3, len(CAUSES))),
     passages=(_record("level time", key=np.uint64), PASSAGES),
     draws=(_record("value", key=np.uint64), DRAWS),
+    outages=(_record("start end", code=np.int64, key=np.uint64), OUTAGES),
 )

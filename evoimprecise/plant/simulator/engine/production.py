@@ -3,6 +3,7 @@
 from ..memory import ACTUAL, Record
 from .attribution import attribute
 from .costs import annuity
+from .outages import log_outage
 from .routine import routine
 
 
@@ -35,5 +36,7 @@ def produce(plant: Record, until: float) -> None:
     cost = plant.downtime_cost * annuity(plant, plant.now, until) * lost
     plant.lost += time * lost
     plant.cost += cost
+    if plant.keeps_log and time > 0:  # such a plant is always down
+        log_outage(plant, until)
     if plant.keeps_accounts:
         attribute(plant, time, lost, cost)

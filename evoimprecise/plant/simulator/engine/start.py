@@ -2,7 +2,7 @@
 
 import math
 
-from evoimprecise.kernels import branch
+from evoimprecise.kernels import branch, uniform
 
 from ..memory import ACTUAL, KNOWN, NONE, PURCHASE, Record
 from .corrective import is_corrective
@@ -62,6 +62,7 @@ def prepare(plant: Record) -> None:
     plant.instant = 1e-13 * plant.horizon
     plant.unit_count = plant.life_count = plant.schedule_count = 0
     plant.corrective = plant.ages_while_down and not (plant.opportunistic or plant.keeps_accounts)
+    plant.corrective &= not plant.keeps_log
     for number in range(plant.component_count):
         component = plant.components[number]
         component.idle_slowness = 1 / component.idle_ageing
@@ -96,6 +97,9 @@ def draw_first_lives(plant: Record, key: int) -> float:
         life = plant.lives[number]
         life.history_key, life.number = branch(key, life.salt), 0
         begin_life(plant, life, 0.0, 0.0, 0.0)
+        chance = plant.modes[life.mode].starts_failed
+        if chance and uniform(life.history_key, 0) < chance:
+            life.ends = 0.0
         least = min(least, life.ends)
     return least
 
