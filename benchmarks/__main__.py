@@ -2,9 +2,9 @@
 
 import sys
 
-from benchmarks import own_models, plant, reading, scale, speed, workers
+from benchmarks import own_models, plant, reading, scale, solver, speed, workers
 
-MODULES = (speed, own_models, scale, workers, plant, reading)
+MODULES = (speed, own_models, scale, workers, plant, solver, reading)
 PARTS = {module.__name__.split(".")[1]: module.main for module in MODULES}
 
 for part in sys.argv[1:] or PARTS:

@@ -85,8 +85,9 @@ class Estimator:
             self.evidence.ridges,
         )
         self.histories = Histories(context.settings.histories, context.settings.seed, replicate)
+        own = context.extras.evaluators(definition, self.model.statistics)
         self._kind = context.evaluator or next(
-            kind for kind in EVALUATORS if kind.serves(self.model, context.settings)
+            kind for kind in (*own, *EVALUATORS) if kind.serves(self.model, context.settings)
         )
         self.paired = paired
         self.points = points

@@ -103,7 +103,7 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     if run.pareto:
         line()
         star = "* is the recommended policy, which has the least regret. " if choice else ""
-        paragraph(star + summary.bounds_basis(run))
+        paragraph(f"{star}{summary.bounds_basis(run)} {run.record.computed}".strip())
         if left_out := summary.columns_left_out(run):
             paragraph(f"{left_out} show --compare A B lists them for any two designs.")
 

@@ -50,7 +50,9 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
             ["  points", f"{size['points']:,} for each design"],
             [
                 "  histories",
-                f"{size['histories']:,} at each point, {size['total_histories']:,} in all",
+                f"{size['histories']:,} at each point, {size['total_histories']:,} in all"
+                if size["total_histories"]
+                else "none",
             ],
             [
                 "  time",

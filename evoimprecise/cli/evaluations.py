@@ -25,7 +25,9 @@ def evaluation(study: Study, result: Evaluation, timeline: Timeline | None, as_j
     if as_json:
         printing.document(_evaluation_document(study, result, timeline))
     else:
-        sizes = f"{counted(result.points, 'point')} x {study.settings.histories:,} histories"
+        sizes = counted(result.points, "point")
+        if not result.computed or any(each.std_error for each in result.objectives.values()):
+            sizes += f" x {study.settings.histories:,} histories"
         printing.line(f"{study.name}: {spelled(result.design, study.variables)} ({sizes})")
         _fitnesses(
             result.declared, _READING[result.method], result.objectives, result.method != "nominal"
@@ -37,6 +39,9 @@ def evaluation(study: Study, result: Evaluation, timeline: Timeline | None, as_j
             _fitnesses(result.declared, "The output of one history, over both loops", result.merged)
         if timeline:
             _timeline(timeline)
+        if result.computed:
+            printing.line()
+            printing.paragraph(result.computed)
     printing.notes(result.notes)
 
 
@@ -55,7 +60,12 @@ def _evaluation_document(study: Study, result: Evaluation, timeline: Timeline | 
     if result.method == "fuzzy":
         own = result.objectives.items()
         document["statistics"] = {k: _statistic(result.declared[k], f) for k, f in own}
-    extras = {"interior": result.interior, "ferson": result.ferson, "merged": result.merged}
+    extras: dict[str, Any] = {
+        "interior": result.interior,
+        "ferson": result.ferson,
+        "merged": result.merged,
+    }
+    extras["computed"] = result.computed
     document |= {key: value for key, value in extras.items() if value}
     if timeline:
         document["over_time"] = {"edges": timeline.edges, "outputs": timeline.outputs}

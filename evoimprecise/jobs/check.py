@@ -37,7 +37,8 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     together = 256 if settings.search.lists_all else 32
     trial = trial_designs(definition, min(designs, together), settings.seed)
     points = plan.common
-    histories = designs * plan.size * settings.histories
+    is_solved = estimator.exact and settings.histories > 1
+    histories = 0 if is_solved else designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
     notes, seconds = [*context.notes, *plan.notes()], 0.0
     if trial:
@@ -71,7 +72,10 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         "histories": settings.histories,
         "total_histories": histories,
         "seconds": seconds,
-        "plant": context.extras.describe(definition),
+        "plant": [
+            *filter(None, [context.extras.method(definition)]),
+            *context.extras.describe(definition),
+        ],
         "notes": [*warnings, *notes],
     }
 

@@ -69,6 +69,7 @@ class Evaluation:
     simulated: bool = True
     # For the package: the objectives' units and labels.
     declared: dict[str, Objective] = field(default_factory=dict, repr=False, compare=False)
+    computed: str = ""  # of a plant: what was solved and what simulated
 
     def _repr_html_(self) -> str:
         caption = " ".join(
@@ -136,7 +137,8 @@ def propagate_design(
     result.notes.extend(resolved.definition.evidence_notes())
     if context.definition.rule_violation(design):
         result.notes.append("This design breaks a rule among the study's constraints.")
-    return replace(result, declared=dict(context.definition.objectives))
+    computed = context.extras.method(context.definition) if method in ("dste", "nominal") else ""
+    return replace(result, computed=computed, declared=dict(context.definition.objectives))
 
 
 def _bounds(context: RunContext, design: Design, method: Method) -> Evaluation:

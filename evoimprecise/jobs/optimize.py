@@ -161,6 +161,7 @@ def _ranked(run: Run, search: Search) -> Run:
         converged=search.has_converged(),
         regret_settled=search.has_settled_regret(),
         tried=evaluated.tried,
+        computed=evaluated.context.extras.method(evaluated.definition),
         simulated=estimator.simulated,
         noise=noise_of(estimator, policies[0].design) if policies else "formula",
         notes=[
@@ -196,7 +197,7 @@ def _explain(run: Run, context: RunContext, search: Search) -> Run:
     try:
         run = replace(run, changes=measure_changes(context, design, search.evaluated.budget_left))
         if len(context.definition.evidence.names) <= _MOST_WEIGHED:
-            run = replace(run, worth=worth(run, context, search.own_regrets()))
+            run = replace(run, worth=search.worth() or worth(run, context, search.own_regrets()))
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))

@@ -37,6 +37,11 @@ def scale_samples(context: RunContext) -> RunContext:
     if not context.extras.counts_events:
         return context
     definition, kept = context.definition, set(context.resolved.chosen)
+    lighter = {
+        k: v for k, v in context.extras.lighter_settings(definition).items() if k not in kept
+    }
+    if lighter and context.settings.bounds != "sample":
+        context = context.with_settings(**lighter)
     if kept & _BOXES or any(not each.rule for each in definition.constraints):
         kept |= _BOXES
     events, designs = _events(context), min(definition.space.size, _USUAL_DESIGNS)

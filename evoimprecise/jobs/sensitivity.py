@@ -81,6 +81,10 @@ def analyse(context: RunContext, design: Design, effort: int = _LOCAL_EFFORT) ->
     own = context.settings.histories
     histories = max(own, min(own * min(effort, estimator.plan.size), _LOCAL_HISTORIES))
     local = _local(context.with_settings(histories=histories), ends, design)
+    one_box = definition.evidence.box_count == 1 and not definition.evidence.unbounded
+    solved = bool(context.extras.evaluators(definition, estimator.model.statistics))
+    if solved and one_box and estimator.plan.skips_corners:
+        return Sensitivity(design, ends, local, _pinched_at_corners(estimator, design, local))
     names = _leading(local, max(_PINCHED_BY_PARAMETERS // len(ends), _LEAST_PINCHED))
     pinching = {}
     with progress_bar(
@@ -122,6 +126,28 @@ def _pinched(context: RunContext, name: str, design: Design) -> dict[str, Fitnes
     value = np.clip(context.definition.nominal()[name], boxes.low.min(), boxes.high.max())
     estimator = Estimator(context, evidence=evidence.given(name, value), fixed={name: value})
     return estimator.fitness([design])[0]
+
+
+def _pinched_at_corners(
+    estimator: Estimator, design: Design, local: Mapping[str, Mapping[str, Interval]]
+) -> dict[str, dict[str, float]]:
+    """For a single box: each parameter is fixed at the two corners that the local table points to.
+    It takes one batch, where a solved plant would spend most of its time in starting each."""
+    definition, box = estimator.context.definition, estimator.plan.boxes
+    low, high, nominal = box.low[0], box.high[0], definition.nominal()
+    fixed = np.clip([nominal[name] for name in box.names], low, high)
+    shares = {name: dict.fromkeys(definition.objectives, 0.0) for name in local}
+    for column, objective in enumerate(definition.objectives):
+        rising = np.array([k in local and np.diff(local[k][objective])[0] > 0 for k in box.names])
+        ends = []
+        for corner in (np.where(rising, low, high), np.where(rising, high, low)):
+            points = np.where(np.eye(len(low) + 1, len(low), dtype=bool), fixed, corner)
+            ends.append(estimator.values_at([design], points)[0][0, column])
+        *after, before = abs(ends[1] - ends[0]).tolist()
+        for name, width in zip(box.names, after, strict=True):
+            if name in shares and before:
+                shares[name][objective] = 1 - width / before
+    return shares
 
 
 def _share_removed(whole: Fitness, pinched: Fitness) -> float:

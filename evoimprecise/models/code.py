@@ -178,7 +178,10 @@ def snapshot(model: Model, cached: bool = True) -> Code:
     if model.bundled in BUILT_IN and machine_code.jit_is_off():
         raise InputError(f"a {extras.noun} runs only as compiled code; unset NUMBA_DISABLE_JIT.")
     file = model.file or extras.file or bundled_folder(model.bundled or "") / "model.py"
-    sources = ModelFiles.gather(file, model.files)
+    if extras.file:
+        sources = ModelFiles.gather(file, [*model.files, "**/*.py"], follow=False)
+    else:
+        sources = ModelFiles.gather(file, model.files)
     ours = model.bundled is not None or sources.folder in map(Path.resolve, bundled().values())
     code = _file_code(sources, sources.folder, cached or ours, model.function)
     return replace(code, version=extras.version)

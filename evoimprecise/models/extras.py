@@ -5,8 +5,10 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from evoimprecise.models.parts import ModelParts
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.model import BUILT_IN, Model
+from evoimprecise.study.statistics import Statistic
 from evoimprecise.study.variables import Design
 
 
@@ -32,6 +34,22 @@ class Extras:
     def priced(self, definition: StudyDefinition, searched: Sequence[str]) -> list[str]:
         """Those of the searched objectives that another of them already holds, at a price."""
         return []
+
+    def evaluators(self, definition: StudyDefinition, statistics: Sequence[Statistic]) -> list[Any]:
+        """Kinds of `Evaluator` that are tried before the usual ones."""
+        return []
+
+    def method(self, definition: StudyDefinition) -> str:
+        """How its objectives are worked out, if there is more than one way."""
+        return ""
+
+    def independent_parts(self, definition: StudyDefinition, code: Any) -> ModelParts | None:
+        """Those over which its objectives are sums."""
+        return None
+
+    def lighter_settings(self, definition: StudyDefinition) -> dict[str, int]:
+        """Defaults that suit it better, where it is not simulated."""
+        return {}
 
     def count_events(self, definition: StudyDefinition, code: Any, design: Design) -> float:
         """The events in one history at the nominal parameters, if it `counts_events`."""

@@ -28,7 +28,8 @@ class ModelFiles:
     named: tuple[str, ...]
 
     @classmethod
-    def gather(cls, main: Path, patterns: Iterable[str]) -> "ModelFiles":
+    def gather(cls, main: Path, patterns: Iterable[str], follow: bool = True) -> "ModelFiles":
+        """Unless `follow`, the patterns name all that it needs, and no file is parsed."""
         folder = main.parent.resolve()
         if not main.is_file():
             raise InputError(f"the model file {main} does not exist; correct model.file.")
@@ -47,7 +48,8 @@ class ModelFiles:
                 size += path.stat().st_size
                 limits.check_limit("bytes of model files", size, limits.MODEL_BYTES, "shrink them")
                 files[name] = path.read_bytes()
-                for other in _referenced(folder, path, files[name]) if path.suffix == ".py" else ():
+                is_source = follow and path.suffix == ".py"
+                for other in _referenced(folder, path, files[name]) if is_source else ():
                     if other.suffix == ".py":
                         waiting.append(other)
                     else:

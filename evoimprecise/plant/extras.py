@@ -13,17 +13,25 @@ from evoimprecise.errors import at
 from evoimprecise.models.code import FileCode
 from evoimprecise.models.extras import Extras
 from evoimprecise.models.inputs import Batch
+from evoimprecise.models.parts import ModelParts
 from evoimprecise.models.random import Random
 from evoimprecise.plant.description.diagram import diagram
 from evoimprecise.plant.description.formulas import times
 from evoimprecise.plant.description.modes import account_names
-from evoimprecise.plant.description.of_study import plant_of, with_units
+from evoimprecise.plant.description.of_study import plant_as_run, plant_of, with_units
+from evoimprecise.plant.description.outputs import OUTPUTS
 from evoimprecise.plant.description.plant import Plant
 from evoimprecise.plant.description.ranges import Ranges
 from evoimprecise.plant.description.values import Values, check_copies
 from evoimprecise.plant.description.warnings import warnings
 from evoimprecise.plant.description.words import describe
 from evoimprecise.plant.register.reader import with_register
+from evoimprecise.plant.solver.evaluator import PartlySolved, Solved
+from evoimprecise.plant.solver.independent import independent_parts, relaxed
+from evoimprecise.plant.solver.plan import plan_of, solves_whole
+from evoimprecise.plant.solver.report import solved_breakdown
+from evoimprecise.plant.solver.simulation import Simulation
+from evoimprecise.plant.solver.words import method
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.results.breakdown import CAUSES, Account, Breakdown
 from evoimprecise.study.definition import StudyDefinition
@@ -75,7 +83,36 @@ class PlantExtras(Extras):
         losses = (Statistic("unavailability"), Statistic("lost_production"))
         return [name for name, each in statistics.items() if each in losses]
 
+    def evaluators(self, definition: StudyDefinition, statistics: Sequence[Statistic]) -> list[Any]:
+        plan = plan_of(definition, statistics)
+        return [] if plan.whole else [PartlySolved if plan.simulated else Solved]
+
+    def method(self, definition: StudyDefinition) -> str:
+        return method(plan_of(definition, _statistics(definition)))
+
+    def independent_parts(self, definition: StudyDefinition, code: FileCode) -> ModelParts | None:
+        settings, plant, statistics = (
+            definition.settings,
+            plant_as_run(definition),
+            _statistics(definition),
+        )
+        outputs = frozenset(each.output for each in statistics)
+        simulation = Simulation(Histories(settings.histories, settings.seed), code)
+        if not plan_of(definition, statistics).whole:
+            return independent_parts(plant, definition, outputs, simulation)
+        if settings.solver == "simulate" or not outputs <= OUTPUTS.keys():
+            return None
+        if not solves_whole(easier := relaxed(plant), definition, outputs):
+            return None
+        return replace(independent_parts(easier, definition, outputs, simulation), relaxed=True)
+
+    def lighter_settings(self, definition: StudyDefinition) -> dict[str, int]:
+        """Each inner point means solving every module anew, and a corner only a look-up."""
+        return {} if plan_of(definition, _statistics(definition)).whole else {"samples": 0}
+
     def count_events(self, definition: StudyDefinition, code: FileCode, design: Design) -> float:
+        if not plan_of(definition, _statistics(definition)).whole:
+            return 0.0
         return _run(code, _nominal_inputs(definition, design), Histories(_TRIAL_HISTORIES, 0), 0)[2]
 
     def break_down(self, definition: StudyDefinition, code: FileCode, design: Design) -> Breakdown:
@@ -83,6 +120,13 @@ class PlantExtras(Extras):
         histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
         inputs = _nominal_inputs(definition, design)
         values = Values(plant, inputs)
+        plan = plan_of(definition, [Statistic("unavailability")])
+        if not plan.whole:
+            simulation = Simulation(Histories(histories, settings.seed), code)
+            parts = solved_breakdown(definition, inputs, simulation, _PERIODS)
+            horizon, blocks = values.single(plant.system.horizon), diagram(plant, values)
+            histories *= bool(plan.simulated)
+            return Breakdown(design, histories, horizon, blocks, self.describe(definition), **parts)
         accounts = _run(code, inputs, Histories(histories, settings.seed), _PERIODS)[1]
         horizon = values.single(plant.system.horizon)
         downtime, cost, lost = np.moveaxis(accounts, 2, 0)
@@ -96,6 +140,11 @@ class PlantExtras(Extras):
             _account(times(cost, plant.output_factors.get("cost", Fraction(1))), plant),
             _account(lost / horizon, plant) if plant.levels else None,
         )
+
+
+def _statistics(definition: StudyDefinition) -> list[Statistic]:
+    limited = [Statistic(each.output) for each in definition.constraints if each.output]
+    return [*(each.statistic(name) for name, each in definition.objectives.items()), *limited]
 
 
 def _run(code: FileCode, inputs: dict[str, Any], histories: Histories, periods: int) -> Any:

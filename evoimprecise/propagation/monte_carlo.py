@@ -111,13 +111,13 @@ def _statistics(
     if not watched.any():
         return estimate(model, outputs), None
     seen = {name: values[:, watched] for name, values in outputs.items()}
-    batches = [_by_batch(each, seen[each.output]) for each in model.statistics]
+    batches = [by_batch(each, seen[each.output]) for each in model.statistics]
     columns = [own.reshape(*own.shape[:2], -1, BATCHES).swapaxes(1, 2) for own in batches]
     witness = witness_of({name: values[:, -1:] for name, values in seen.items()})
     return estimate(model, outputs), (np.concatenate(columns, axis=1), witness)
 
 
-def _by_batch(statistic: Statistic, output: Array) -> Array:
+def by_batch(statistic: Statistic, output: Array) -> Array:
     """History k is in batch k mod BATCHES, so a batch keeps its histories when more are run."""
     if output.shape[-1] < BATCHES:
         # Each history stands for several batches, so it is spread out to keep the error right.

@@ -80,6 +80,7 @@ def run_document(run: Run, shown: Sequence[Policy]) -> dict[str, Any]:
         "pareto": policy_documents(run, [policy for policy in shown if policy.pareto]),
         "evaluated": run.evaluated,
         "simulated": run.simulated,
+        **({"computed": run.record.computed} if run.record.computed else {}),
         "complete": run.complete,
         "converged": run.record.converged and not surrogate.warning(run),
         "calls": run.surrogate and run.surrogate.made,

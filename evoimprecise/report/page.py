@@ -96,7 +96,7 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "marked": None if row is None else str(shown.policies[row].number),
         "front_size": front_size(run),
         "left_out": shown.left_out,
-        "basis": summary.bounds_basis(run),
+        "basis": f"{summary.bounds_basis(run)} {run.record.computed}".strip(),
         "many": wording.are_many(definition.variables),
         "columns_left_out": summary.columns_left_out(run),
         "exact": nominal | definition.constants,

@@ -43,6 +43,10 @@ class Search(ABC):
         """Whether the leader's worst points are shared, and the best designs there evaluated."""
         return False
 
+    def worth(self) -> dict[str, float] | None:
+        """The share of the regret that knowing each parameter removes, if the search can tell."""
+        return None
+
     def own_regrets(self) -> "OwnRegrets | None":
         """Each part's regret near the leader, if the search has a model of that."""
         return None
@@ -56,7 +60,8 @@ def run_search(evaluated: EvaluatedDesigns) -> Search:
     algorithm = (
         ALGORITHMS["exhaustive"] if definition.space.size == 1 else definition.settings.search
     )
-    search: Search = resolve_name(f"{__package__}.{algorithm.search}")(evaluated)
+    shortcut = resolve_name(f"{__package__}.shortcuts:shortcut")(evaluated)
+    search: Search = shortcut or resolve_name(f"{__package__}.{algorithm.search}")(evaluated)
     while designs := search.ask():
         # Cutting only here makes a smaller budget's search the start of a larger one's.
         covered = len(designs) if algorithm.lists_all else evaluated.affordable(designs)

@@ -81,6 +81,11 @@ class Condition:
     def is_equation(self) -> bool:
         return isinstance(self.node, ast.Compare) and isinstance(self.node.ops[0], ast.Eq)
 
+    @property
+    def side(self) -> tuple[int, bool] | None:
+        """Of an inequality: the sign of left less right that breaks it, and if it is strict."""
+        return _SIDES.get(type(self.node.ops[0])) if isinstance(self.node, ast.Compare) else None
+
     def gap(self, values: Mapping[str, Any]) -> float:
         """Above 0 if it is broken. For an inequality of numbers, its sides' difference."""
         node = self.node

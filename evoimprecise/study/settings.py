@@ -68,6 +68,7 @@ class Settings(Spec):
     archive_size: Annotated[Count, _size(1, limits.DESIGNS)] | None = None
     confirmation: Annotated[Count, _size(0, 1000)] = 4
     confirmation_cap: Annotated[Count, _size(0, limits.HISTORIES)] = 512
+    solver: Literal["auto", "simulate"] = "auto"
     on_error: Literal["stop", "skip"] = "stop"
     time_limit: Annotated[Number, Field(gt=0)] | None = None
 

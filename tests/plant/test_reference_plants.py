@@ -127,7 +127,7 @@ def test_a_plant_in_mixed_units_against_release_0_2_in_plain_hours(code):
         system=system,
         parameters={name: {"nominal": x, "unit": unit} for name, (x, unit) in given.items()},
         objectives={"unavailability": {"unit": "%"}, "cost": {"unit": "EUR"}},
-        settings={"histories": 50_000},
+        settings={"histories": 50_000, "solver": "simulate"},
     )
     found = evo.evaluate(study, {}, cache=False).objectives
     assert [each.mean[1] for each in found.values()] == approx([3.699, 52_960], rel=0.04)

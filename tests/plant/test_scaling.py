@@ -50,7 +50,7 @@ def test_a_limit_is_judged_in_all_boxes():
 
 
 def test_a_scaled_run_says_so_and_its_command_repeats_it(cli):
-    Path("line.toml").write_text(line(10))
+    Path("line.toml").write_text(f'settings.solver = "simulate"\n{line(10)}')
     first = cli("optimize line.toml --budget 2 --confirmation 0 --no-report --json").json
     assert any(note.startswith("This plant is large") for note in first["notes"])
     words = shlex.split(command(evo.load_run(first["run"])))[1:]

@@ -19,7 +19,7 @@ LIFE = {"law": "exponential", "mean": 10}
 
 def study(system, histories=4, **keys):
     objectives = {"unavailability": {}, "cost": {}}
-    settings = {"histories": histories, "samples": 0, "seed": 1}
+    settings = {"histories": histories, "samples": 0, "seed": 1, "solver": "simulate"}
     model = {"bundled": "plant"}
     return evo.Study(model, system=system, objectives=objectives, settings=settings, **keys)
 

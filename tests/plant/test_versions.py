@@ -14,7 +14,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 def test_results_that_release_0_2_cached_still_count(code):
     shutil.copytree(FIXTURES / "v2-plant", "old")
-    study = evo.load_study("old/study.toml")
+    study = evo.load_study("old/study.toml").with_settings(solver="simulate")
     stored = evo.evaluate(study, {"T": 2190}, cache="old/cache")
     assert not stored.simulated
     assert stored.objectives == evo.evaluate(study, {"T": 2190}, cache=False).objectives

@@ -17,6 +17,11 @@ def plant_of(definition: StudyDefinition) -> Plant:
     return read_plant(table, input_names(definition))
 
 
+def plant_as_run(definition: StudyDefinition) -> Plant:
+    """The very object that the model gets, under which solved results are kept."""
+    return read_plant(definition.system, input_names(definition))
+
+
 def input_names(definition: StudyDefinition) -> list[str]:
     return [*definition.variables, *definition.parameters, *definition.constants]
 

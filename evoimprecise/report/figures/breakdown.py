@@ -38,7 +38,8 @@ def account_plots(run: Run) -> Iterator[Plot]:
     if found is None:
         return
     cost = titled("cost", objectives["cost"].unit if "cost" in objectives else "")
-    basis = f"at the nominal parameters, over {found.histories:,} histories"
+    basis = "at the nominal parameters"
+    basis += f", over {found.histories:,} histories" if found.histories else ""
     accounts = {"unavailability": found.unavailability, "cost": found.cost}
     if found.lost_production:
         accounts = {"lost production": found.lost_production, **accounts}
