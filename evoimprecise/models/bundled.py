@@ -34,11 +34,15 @@ def bundled_study(name: str) -> dict[str, Any]:
     return tomllib.loads((_problem_folder(name) / STUDY_FILE).read_text(encoding="utf-8"))
 
 
+def check_new_folder(target: Path) -> None:
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise InputError(f"{target} exists and is not empty; give a new folder.")
+
+
 def copy_problem(name: str, target: Path) -> list[str]:
     """Copy a problem's files, without the code of one that its study file describes wholly."""
     no_code = "bundled" in bundled_study(name)["model"]
-    if target.exists() and (target.is_file() or any(target.iterdir())):
-        raise InputError(f"{target} exists and is not empty; give a new folder.")
+    check_new_folder(target)
     target.mkdir(parents=True, exist_ok=True)
     files = [path for path in sorted(_problem_folder(name).iterdir()) if path.is_file()]
     files = [path for path in files if not (no_code and path.suffix == ".py")]

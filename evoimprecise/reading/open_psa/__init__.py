@@ -1,0 +1,1 @@
+"""Turns a fault tree in the Open-PSA Model Exchange Format into a plant study."""
