@@ -58,7 +58,7 @@ class Analysis:
         lost = downtime
         if self.plant.levels:
             lost, present = self._lost()
-        cost: Amounts = defaultdict(lambda: np.zeros(self.periods))
+        cost = self._no_amounts()
         for solution in self.solutions:
             for label, amounts in solution.costs.items():
                 cost[label] += amounts[0]
@@ -69,6 +69,9 @@ class Analysis:
             {k: each / horizon for k, each in own.items()} for own in (downtime, lost)
         )
         return Accounts(downtime, lost, dict(cost), self._importance())
+
+    def _no_amounts(self) -> Amounts:
+        return defaultdict(lambda: np.zeros(self.periods))
 
     def _solution(self, module: Module) -> Solution:
         numbers = Numbers(self.plant, {each: self.batch.of(each) for each in module.inputs}, 1)
@@ -103,7 +106,7 @@ class Analysis:
     def _shared_out(self, structure: Structure) -> tuple[Amounts, Amounts]:
         """The time down, and the same discounted, by what it is put down to."""
         undiscounted = Span(self.span.horizon, np.zeros(1))
-        time, present = (defaultdict(lambda: np.zeros(self.periods)) for _ in range(2))
+        time, present = self._no_amounts(), self._no_amounts()
         for edges in self._stretches():
             times = curves.nodes(edges)
             for label, share in self._shares(structure, times.ravel()).items():
@@ -147,7 +150,7 @@ class Analysis:
     def _lost(self) -> tuple[Amounts, Amounts]:
         shares = np.array([self.batch.of(share).item() for share, _ in self.plant.levels])
         order = np.argsort(-shares, kind="stable").tolist()
-        time, present = (defaultdict(lambda: np.zeros(self.periods)) for _ in range(2))
+        time, present = self._no_amounts(), self._no_amounts()
         time[_SHARED] += (1 - shares.max()) * self.span.horizon / self.periods
         present[_SHARED] += (1 - shares.max()) * self._annuities()
         for rank, step in enumerate(-np.diff(shares[order], append=0)):
@@ -164,7 +167,8 @@ class Analysis:
     def _importance(self) -> dict[str, Importance]:
         """From the mean unavailability given that none of its copies is out, and that all are."""
         assert self.solver.whole.structure
-        mean, changes = 0.0, defaultdict(lambda: np.zeros(2))
+        changes: dict[str, Array] = defaultdict(lambda: np.zeros(2))
+        mean = 0.0
         for edges in self._stretches():
             times, weights = (
                 curves.nodes(edges).ravel(),

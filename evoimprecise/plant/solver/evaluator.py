@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, cast
 
 import numpy as np
@@ -79,7 +80,8 @@ class Solved(Evaluator):
             outputs = {name: each.mean(axis=-1, keepdims=True) for name, each in outputs.items()}
         shape, factors = (*x.batch_shape, self._width), plant.output_factors
         return {
-            k: np.broadcast_to(times(each, factors.get(k, 1)), shape) for k, each in outputs.items()
+            k: np.broadcast_to(times(each, factors.get(k, Fraction(1))), shape)
+            for k, each in outputs.items()
         }
 
 

@@ -160,7 +160,7 @@ def _stops(plant: Plant, solver: Solver, section: Section) -> bool:
     """Whether it can be down for any length of time."""
     for name in (name for number in section.modules for name in solver.modules[number].names):
         modes = plant.modes[name].values()
-        tasks = [plant.system.components[name].preventive, *plant.tests[name].values()]
+        tasks: list[Any] = [plant.system.components[name].preventive, *plant.tests[name].values()]
         lasting = any(
             each.duration.size != 0 for each in (*tasks, *(mode.repair for mode in modes))
         )

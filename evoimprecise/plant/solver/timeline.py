@@ -44,8 +44,8 @@ def common_grids(modules: Sequence[ModuleRows], size: int) -> Iterator[tuple[Arr
     times = np.unique(np.concatenate([shape.edges for own in shapes for shape in own]))
     first, index = distinct(places, size)
     sets = [0] * len(first)
-    for own, place in zip(shapes, places, strict=True):
-        bits = [_bits(np.searchsorted(times, shape.edges), len(times)) for shape in own]
+    for listed, place in zip(shapes, places, strict=True):
+        bits = [_bits(np.searchsorted(times, shape.edges), len(times)) for shape in listed]
         chosen = np.broadcast_to(place, size)[first].tolist()
         sets = [union | bits[each] for union, each in zip(sets, chosen, strict=True)]
     numbered = {union: number for number, union in enumerate(dict.fromkeys(sets))}
