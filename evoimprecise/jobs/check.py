@@ -23,6 +23,7 @@ from evoimprecise.text.edges import decades, log_hint
 _TRIAL_SECONDS, _LONG_SECONDS = 0.3, 20
 _SEARCH_SECONDS = 0.002  # the search's own work for each design
 _SURROGATE_SECONDS = 0.06  # and the surrogate's for each call
+_NEW_DESIGNS = 20
 _FIXED_SECONDS = 2  # starting, and the report
 
 
@@ -41,7 +42,13 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     histories = 0 if is_solved else designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
     notes, seconds = [*context.notes, *plan.notes()], 0.0
-    if trial:
+    if (
+        trial
+        and not settings.calls
+        and context.extras.evaluators(definition, estimator.model.statistics)
+    ):
+        seconds = _seconds_to_solve(estimator, trial, points, designs)
+    elif trial:
         history = _seconds_per_history(estimator, trial, points)
         runs = designs * points_run(plan) + _points_after_search(estimator, designs)
         seconds = runs * settings.histories * history + designs * _SEARCH_SECONDS + _FIXED_SECONDS
@@ -78,6 +85,16 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         ],
         "notes": [*warnings, *notes],
     }
+
+
+def _seconds_to_solve(
+    estimator: Estimator, trial: list[Design], points: Any, designs: int
+) -> float:
+    """Each module's results are kept, so only the first few designs cost as much as a new one."""
+    estimator.evaluator.statistics(trial[:1], points[:1])  # compiles, if any part is simulated
+    started = time.perf_counter()
+    estimator.evaluator.statistics(trial[-1:], points)
+    return (time.perf_counter() - started) * min(designs, _NEW_DESIGNS) + _FIXED_SECONDS
 
 
 def _points_after_search(estimator: Estimator, designs: int) -> float:
