@@ -18,6 +18,7 @@ INTERNAL = {
     "Run.changes",
     "Evaluation.declared",
     "Problem.evaluated",
+    "Problem.results",
     "Policy.replications",
     "Policy.searched",
     "Policy.latest",

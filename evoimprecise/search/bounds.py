@@ -63,10 +63,12 @@ def search_bounds(
     )
     boxes = plan.membership(found.points)
     negated, greatest = np.split(boxes.greatest(found.values), 2)
-    widened = {
-        name: boxes.widened(own, -negated[q], greatest[q])
-        for q, (name, own) in enumerate(fitness.items())
-    }
+    widened = {}
+    for q, (name, own) in enumerate(fitness.items()):
+        low, high = boxes.ends(own)
+        # Ends that all move by less than their error have only picked up noise.
+        moves = (-negated[q] < low - own.std_error) | (greatest[q] > high + own.std_error)
+        widened[name] = boxes.widened(own, -negated[q], greatest[q]) if moves.any() else own
     inner = tuple(np.array(names)[found.inner.reshape(2, -1).any(axis=0)].tolist())
     unseen = {}
     for name, row in zip(names, found.worst[len(names) :], strict=True):

@@ -77,3 +77,12 @@ def test_files_of_format_2_still_open(cli):
     again = evo.optimize(evo.load_study("v2/study"), cache="v2/cache")
     assert again.simulated == 0
     assert [p.objectives for p in again.policies] == [p.objectives for p in run.policies]
+
+
+def test_an_archive_of_format_3_still_opens(cli):
+    run = evo.load_run(FIXTURES / "v3" / "run.h5")
+    chosen = evo.choose(run).policy
+    assert (run.evaluated, chosen.design, run.criteria.shared.added) == (4, {"age": 6}, 1)
+    assert chosen.regret == pytest.approx(0.1886, abs=1e-4) and chosen.latest.worst_cases.regret
+    assert "It keeps failures <= 0.5" in cli("show", FIXTURES / "v3" / "run.h5").out
+    assert list(evo.load_study(FIXTURES / "v3" / "study").objectives) == ["cost"]
