@@ -1,6 +1,12 @@
 """One design from a run's Pareto set, with the reason.
 
 report/web/choose.js repeats minimax regret for the page; the two must change together.
+
+A maximised objective is negated, and weights are scaled to sum to 1. Except for paired regret, the
+scores use the confirmed mean bounds, scaled to 0 at the Pareto set's least low and 1 at its
+greatest high. A limit drops designs, also as rivals for regret, and leaves that scale as it is.
+"lexicographic" ends with the lowest high in the heaviest objective; equal weights go in the study's
+order.
 """
 
 import weakref

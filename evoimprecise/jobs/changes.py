@@ -1,4 +1,15 @@
-"""Each change's own saving: the recommended design with one variable back at today's value."""
+"""Each change's own saving: the recommended design with one variable back at today's value.
+
+Each takes one run at the nominal parameters, on the search's histories. With several objectives,
+changes are ordered by the sum of their shares in each one's savings. A variable that comes into use
+or goes out of it counts with the variable that its `when` names.
+
+Where going back breaks a rule, the saving is that of making only this change to today's policy.
+There is none if that breaks one too, as with an equality, or if the model fails. Under a `budget`
+there are as many savings as the search left designs, and of n variables, over 1,400, there are
+2,000,000 / n: each time for those that move furthest. Without savings, as for another design than
+the recommended one, rows come in the study's order.
+"""
 
 import math
 from collections.abc import Iterator

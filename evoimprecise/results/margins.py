@@ -1,4 +1,17 @@
-"""Whether a design meets a limit on an objective, allowing for Monte Carlo error."""
+"""Whether a design meets a limit on an objective, allowing for Monte Carlo error.
+
+A limit is met if it holds after each box's bound is moved three standard errors towards it, and
+missed if it fails after moving them away. A box counts towards a saving's belief if it saves three
+paired errors. Each allowance leaves a risk of about 1 in 740:
+
+- With few events, the allowance grows as the score bound of a Poisson count does.
+- With no event in n histories, its chance may be 6.6 / n. Its size is taken from the designs that
+  had events; without any, it is 1 for a limit up to 1, and any other limit stays unsettled. A
+  difference is then unknown. A quantile q needs 6.6 / (1 - q) histories.
+- Where the largest histories fall off too slowly for a finite variance, 6.6 more of five times the
+  third largest are allowed for.
+- With sampled boxes, a belief is the Clopper-Pearson lower limit of its share of them.
+"""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,12 @@
-"""Searches the worst points of all that the answer will say of a design, and shares them."""
+"""Searches the worst points of all that the answer will say of a design, and shares them.
+
+- Bounds and limits: of the recommendation and today's policy. Where corners are skipped, also of
+  the Pareto designs nearest to a limit, until two in a row hold. A design that fails is replaced,
+  and all designs are run at the points that sank it.
+- Regret: of the recommendation, against up to eight designs that are best somewhere. All designs
+  are run at the worse points, and a new leader is searched in turn, up to six times.
+- Saving: of the recommendation against today's policy. Its extremes join the shared points.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

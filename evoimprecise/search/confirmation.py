@@ -1,4 +1,27 @@
-"""Fresh histories for the finalists, and then more, in doubling rounds, for those in doubt."""
+"""Fresh histories for the finalists, and then more, in doubling rounds, for those in doubt.
+
+The method is this project's. Histories are given as multiples of the search's:
+
+- Finalists get `confirmation`. They are the Pareto set, today's policy, the designs that are best
+  at some point, and close rivals of the leader.
+- Limits: up to 16 designs that would join the Pareto set if they met one, including those that the
+  search refused narrowly, the likeliest gain first. Their histories double, at just the points in
+  doubt, until settled or hopeless: up to `confirmation_cap`, or a sixteenth of it for a design that
+  would not be recommended.
+- The race: the leader, up to eight rivals that within two paired errors could lower the regret by a
+  tenth and the objective by a thousandth, and the designs that their regret is measured from.
+  Histories double up to a sixteenth of the cap.
+- The saving: of the recommendation and today's policy, the one with fewer gets the other's.
+- Worst points (claims.py) use the design's own histories, and then go on as for limits.
+
+The Pareto set goes by the search's histories, which every design has. If paired, it holds only
+designs that are shown feasible, and gains a rival that wins the race. If independent it stays as
+published, and if none of it is shown feasible, nothing is recommended.
+
+More histories move all designs much alike. So that those with more stay paired with the rest, the
+mean move of the designs in a round is taken off their values at the shared points. Bounds are never
+shifted.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

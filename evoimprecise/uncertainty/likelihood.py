@@ -2,6 +2,11 @@
 
 The logarithm of a Weibull or lognormal life has a location and a spread: ln(scale) and 1 / shape,
 or ln(median) and sigma.
+
+A life that is known only to end between the ages a and b adds log(S(a) - S(b)) to the log
+likelihood; a constant rate with such lives also goes by its profile. With over 800 distinct times,
+or 2,000 such intervals, the likelihood is summed over narrow bins that keep their mean and
+variance.
 """
 
 import math

@@ -4,6 +4,11 @@ With few failures, the scales and shapes that fit the records lie along a thin r
 around it has corners that the records rule out. All along the ridge, the share that has failed by
 one age, the pivot, is about the same. So a box holds the shape and that share, written as the
 *level*: the scale that gives this share at the reference shape.
+
+At the pivot, the best fits at the two ends of the shape's 95% interval agree. For a Weibull life,
+its logarithm is then close to sum(t^b log t) / sum(t^b). Each box holds all that the likelihood
+allows at its confidence, so the bounds on a risk hold that risk's own profile limits. Archives
+store the level; models and users see only the scale.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""A Weibull or lognormal life fitted in both its parameters, or in the one that is not known."""
+"""A Weibull or lognormal life fitted in both its parameters, or in the one that is not known.
+
+At a known Weibull shape b, the sum of t^b is the exposure of a Poisson count, whose exact limits
+bound the scale. For a lognormal life, or failures found at inspections, the likelihood does. The
+nominal scale is the one that fits best at the nominal shape.
+"""
 
 import math
 from functools import cached_property
