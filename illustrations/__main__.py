@@ -1,5 +1,6 @@
-"""Makes the drawings again."""
+"""Makes the drawings and the gallery again."""
 
-from illustrations import drawings
+from illustrations import drawings, gallery
 
 drawings.main()
+gallery.main()
