@@ -73,14 +73,14 @@ def optimize(
             - Confirmation: `confirmation` and `confirmation_cap`, as multiples of `histories`.
 
     Returns:
-        The run: every design evaluated, and the Pareto set. `choose` picks from it.
+        Every design evaluated, and the Pareto set. `choose` picks from it.
 
     Raises:
         InputError: The study or a setting is wrong.
         ModelError: The model failed.
 
     Examples:
-        A part costs 1 to replace in time and 5 once it has failed. Two experts judge its life.
+        An overhaul costs 1, and each failure in between costs 5. Two experts judge the life.
 
         >>> import evoimprecise as evo
         >>> def cost_rate(x, random):

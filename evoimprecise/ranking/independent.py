@@ -24,7 +24,7 @@ def compare(first: Fitness, second: Fitness) -> Interval:
 
     Returns:
         The mass of the pairs of focal intervals in which `first` is wholly below `second`, and
-            the mass of those in which it can be below.
+        the mass of those in which it can be below.
 
     Examples:
         >>> compare(Fitness([0, 2], [1, 4]), Fitness(3, 5))

@@ -28,8 +28,8 @@ def table(run: Run, *, pareto_only: bool = False) -> Table:
 
     Returns:
         Lists by heading, with a row for each design, Pareto ones first. An objective has its
-            mean bounds as `NAME_low` and `NAME_high`, then its support, standard error and rank.
-            Bounds are the confirmed ones where the column `confirmed` is true.
+        mean bounds as `NAME_low` and `NAME_high`, then its support, standard error and rank.
+        Bounds are the confirmed ones where the column `confirmed` is true.
 
     Examples:
         >>> import evoimprecise as evo

@@ -53,7 +53,8 @@ class Run:
         worth: By parameter, the share of the least regret that knowing it would remove.
         breakdown: For a plant, the recommended design's downtime and cost by component and cause.
         surrogate: With the setting `calls`, what the predictions rest on and any `doubts` about
-            them. Only a policy's `confirmed` bounds are then real.
+            them. Only a policy's `confirmed` bounds are then real. It has the keys of the JSON's
+            `surrogate` as attributes.
 
     Examples:
         >>> import evoimprecise as evo

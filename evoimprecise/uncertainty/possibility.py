@@ -45,8 +45,8 @@ class Possibility:
             range: All that is possible. The doubt that the widest leaves spreads over it.
 
         Returns:
-            The distribution: 1 on the narrowest, and elsewhere the least 1 - confidence among
-                the intervals that exclude the value.
+            A distribution that is 1 on the narrowest, and elsewhere the least 1 - confidence among
+            the intervals that exclude the value.
 
         Examples:
             >>> Possibility.nested([(9, 11), (8, 13)], [0.5, 0.9])(12)
