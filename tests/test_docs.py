@@ -1,4 +1,4 @@
-"""Runs the docs' code: `file=` blocks are saved, and `python` and `sh run` blocks are run."""
+"""Runs the docs' code: blocks with a title are saved, and `python` and `sh run` blocks are run."""
 
 import re
 import shlex
@@ -19,8 +19,8 @@ RUNNABLE = [
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_code(page, cli):
     for kind, code in BLOCK.findall(page.read_text()):
-        if "file=" in kind:
-            path = Path(kind.partition("file=")[2])
+        if "title=" in kind:
+            path = Path(kind.split('"')[1])
             path.parent.mkdir(exist_ok=True)
             path.write_text(code)
         elif kind == "python":

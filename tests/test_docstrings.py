@@ -44,6 +44,5 @@ def test_every_public_name_explains_its_arguments_and_has_an_example():
 
 def test_editors_and_help_know_every_setting():
     types = get_type_hints(Settings)
-    keys = get_type_hints(SettingKeys)
-    assert keys.items() >= {name: types[name] for name in Settings.model_fields}.items()
+    assert get_type_hints(SettingKeys) == {name: types[name] for name in Settings.model_fields}
     assert [name for name in Settings.model_fields if f"`{name}`" not in evo.optimize.__doc__] == []

@@ -1,4 +1,9 @@
-"""Whether stored results still belong to the model, within one job."""
+"""Whether stored results still belong to the model, within one job.
+
+A witness has the outputs of 8 histories at one point, among them each output's extremes, and fails
+if one differs by more than a relative 1e-9. At least one is always run; more get 0.25 s and 5% of
+the time that the stored results save.
+"""
 
 import time
 from collections.abc import Callable, Mapping

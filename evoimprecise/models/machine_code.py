@@ -2,6 +2,10 @@
 
 numba freezes globals and called functions into the code, but its own cache notices only an edit
 of the function's file. So the code is kept under a digest of all that is frozen.
+
+That is the function, those that it calls, and every constant, array and Enum that they name, in
+installed packages too. So a witness runs today's values. Code that the digest cannot see into is
+not kept.
 """
 
 import os

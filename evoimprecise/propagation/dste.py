@@ -1,4 +1,8 @@
-"""Hybrid Monte Carlo / Dempster-Shafer propagation (Baraldi, Compare and Zio 2013, 3.3)."""
+"""Hybrid Monte Carlo / Dempster-Shafer propagation (Baraldi, Compare and Zio 2013, 3.3).
+
+Where vertices are skipped, a direction worth under 0.5% of a noisy objective's movement (5% for
+outputs over time) may follow another objective's. The standard error is its mean over the points.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

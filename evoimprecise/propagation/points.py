@@ -1,4 +1,8 @@
-"""The focal boxes of an evaluation, and the parameter points at which the model runs."""
+"""The focal boxes of an evaluation, and the parameter points at which the model runs.
+
+A sampled point takes an interval by mass, and is uniform in it. In an unbounded interval, points
+are sampled within the finite ends only.
+"""
 
 import math
 from itertools import product as cartesian

@@ -1,4 +1,9 @@
-"""The parameter points at which every design's value is kept, so that designs can be paired."""
+"""The parameter points at which every design's value is kept, so that designs can be paired.
+
+They are the boxes' vertices and the first 256 samples. With too many vertices, or over 1,000 boxes,
+they are instead up to 512 (or `corners`) random corners, in opposite pairs, of at most 32 boxes
+picked by mass, and the samples inside those. Worst points join them as they are found.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -8,6 +8,11 @@ waves, until the places found in earlier boxes serve the next ones too.
 
 It is a local search: a narrow peak away from the corners, or a gain that needs three parameters
 to flip at once, can escape it. All searches take each step together, in one batch of points.
+
+Pairs are flipped up to 44 parameters, unless `corners` is set. Of n parameters, over 500, only the
+250,000 / n with the least effect are flipped and moved. Every point run counts in the bounds, but
+for inner ones that win by no more than noise. Where boxes are sampled, the extremes of all the
+evidence become one more focal interval, of mass 1e-12.
 """
 
 from collections import Counter

@@ -1,4 +1,8 @@
-"""The default search: pymoo's NSGA-II with our Survival, proposing only new designs."""
+"""The default search: pymoo's NSGA-II with our Survival, proposing only new designs.
+
+If paired, each front is split further by the mean bounds, and half the children lie on the line
+through their parents.
+"""
 
 from collections.abc import Sequence
 from typing import Any

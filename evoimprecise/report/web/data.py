@@ -1,4 +1,10 @@
-"""What the page's scripts know of a run. choose.js repeats `choose` on these numbers."""
+"""What the page's scripts know of a run. choose.js repeats `choose` on these numbers.
+
+The page cannot choose if the finalists' values at the shared points do not fit, or over 5,000
+designs could be chosen. Past 60,000 designs x variables it keeps the variables of the
+recommendation, today's policy and the front first. For comparisons, today's policy and the front
+get room first, and then the least regrets.
+"""
 
 import base64
 import json
