@@ -18,7 +18,6 @@ _JOB = re.compile(r"(```sh\n([^`]*)```\n\n```text\n).*?(```\n)", re.DOTALL)
 _IMAGE = re.compile(r"\(images/((\w+)-([\w-]+)\.png)\)")
 _FILE = re.compile(r'^```\w+ title="(.*?)"\n(.*?)^```$', re.DOTALL | re.MULTILINE)
 _PAGES_WITH_INPUTS = ("tutorial.md", "fault-trees.md", "costly-models.md")
-_MOST_LINES = 14
 
 
 def main() -> None:
@@ -41,12 +40,9 @@ def _save_inputs(folder: Path) -> None:
 
 
 def _output(commands: str, folder: Path) -> str:
-    """The start of what the last command prints."""
+    """What the last command prints before its table of designs."""
     printed = [_command(line, folder) for line in commands.splitlines()]
-    lines = printed[-1].splitlines()
-    if len(lines) > _MOST_LINES:
-        lines = [*lines[:_MOST_LINES], "..."]
-    return "".join(f"{line.rstrip()}\n" for line in lines)
+    return re.split(r"\n\n\S+: [\d,]+ (?:Pareto|design)", printed[-1])[0].rstrip() + "\n"
 
 
 def _command(line: str, folder: Path) -> str:
