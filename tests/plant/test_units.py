@@ -156,6 +156,55 @@ def test_a_label_that_nothing_contradicts_converts_nothing(objective):
     assert study(system, objectives=objective).resolved.definition.system == system
 
 
+def labelled(horizon, units, objectives):
+    """The study and its [system], with an input for each of the keys that `units` labels."""
+    given = dict.fromkeys(("life", "price", "loss"), "") | units
+    part = {"life": LIFE | {"mean": "life"}, "price": "price"}
+    system = {"horizon": horizon, "downtime_cost": "loss", "components": {"a": part}}
+    parameters = {name: {"nominal": 5, "unit": label} for name, label in given.items()}
+    own = {
+        f"y{number}": {"output": output, "unit": label}
+        for number, (output, label) in enumerate(objectives)
+    }
+    return study(system, parameters=parameters, objectives=own), system
+
+
+@pytest.mark.parametrize(
+    ("horizon", "units", "objectives"),
+    [
+        (8760, {"life": "h"}, [("cost", "EUR/y"), ("failures", "per year")]),
+        (8766, {}, [("cost", "kEUR a year"), ("cost", "kEUR")]),
+        (20, {"life": "y"}, [("cost", "EUR per 20 years"), ("cost_rate", "EUR/y")]),
+        (30, {"life": "d"}, [("cost", "EUR/month")]),
+        (1000, {"life": "cycles"}, [("cost", "EUR per 1000 cycles")]),
+        (20, {"life": "h"}, [("cost", "EUR"), ("cost_rate", "1/h")]),
+        (20, {"loss": "per hour"}, [("cost", "EUR")]),
+        (20, {}, [("unavailability", "PFD"), ("unavailability", "PFDavg")]),
+        (20, {}, [("cost", "EUR (mean)"), ("cost", "EUR (worst)")]),
+        (20, {}, [("cost", "k$ discounted")]),
+        (20, {"price": "USD"}, [("cost", "2024 USD")]),
+        (20, {"price": "$"}, [("cost", "CAD")]),
+        (20, {"life": "h", "loss": "MW"}, [("cost", "MWh")]),
+        (20, {"life": "h"}, [("cost", "hours")]),
+        (20, {"life": "tonnes"}, [("cost", "EUR"), ("cost_rate", "EUR/t")]),
+    ],
+)
+def test_labels_that_agree_with_plain_numbers_leave_them_as_they_are(horizon, units, objectives):
+    found, system = labelled(horizon, units, objectives)
+    assert found.resolved.definition.system == system
+
+
+@pytest.mark.parametrize(("horizon", "time"), [(87_600, "h"), (365, "h"), (20, "")])
+def test_a_total_is_no_rate_over_another_horizon(horizon, time):
+    with pytest.raises(evo.InputError, match="give unit = 'EUR', or take output = \"cost_rate\""):
+        labelled(horizon, {"life": time}, [("cost", "EUR/y")])
+
+
+def test_objectives_on_one_output_share_a_unit():
+    with pytest.raises(evo.InputError, match="give both the same unit"):
+        labelled(20, {}, [("cost", "EUR (mean)"), ("cost", "kEUR (worst)")])
+
+
 def test_a_result_that_ignored_a_unit_is_not_served(code):
     system = {"horizon": 20, "components": {"a": {"probability": 1}}}
     for unit, expected in (("", 1), ("%", 100)):

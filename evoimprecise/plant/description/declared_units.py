@@ -30,6 +30,7 @@ def find_units(
     money, money_note = system.money_unit, ""
     if not money:
         money, money_note = _money_unit(label for _, label in (*declared, *typed, *wanted))
+    money = money or _counted_in(outputs.get("cost", ""), time)
     return PlantUnits(time, money), [note for note in (time_note, money_note) if note]
 
 
@@ -94,6 +95,12 @@ def _money_unit(labels: Iterable[str]) -> tuple[str, str]:
     )
 
 
+def _counted_in(label: str, time: str) -> str:
+    """A study without money may count its costs in MWh or tonnes."""
+    kinds = unit(label).kinds
+    return label if kinds in ({"energy": 1}, {"mass": 1}) and kinds != unit(time).kinds else ""
+
+
 def wear_unit(written: Written, inputs: Mapping[str, str], has_plain: bool) -> str:
     """That of one component's wear, from its formulas of that kind."""
     labels = []
@@ -107,7 +114,7 @@ def wear_unit(written: Written, inputs: Mapping[str, str], has_plain: bool) -> s
         measuring = [each for each in own if unit(each).kinds or not isinstance(formula, Operation)]
         labels.append(next(filter(None, measuring), ""))
     found = distinct(labels)
-    if len(found) > 1 and (has_plain or "" in labels):
+    if len(found) > 1 and unit(found[0]).known and (has_plain or "" in labels):
         raise InputError(
             f"its wear is given in {found[0]}, in {found[1]} and without a unit; give each a unit."
         )
@@ -119,12 +126,10 @@ def output_factors(units: PlantUnits, outputs: Mapping[str, str]) -> dict[str, F
     factors = {}
     for name, label in outputs.items():
         with at(f"the unit of the objective {name}"):
-            if (
-                OUTPUTS[name].money
-                and not units.money
-                and {"energy", "mass"} & {*unit(label).kinds}
-            ):
-                continue  # it counts its costs in MWh, say
+            kinds = unit(label).kinds
+            in_kind = kinds == {"time": 1} or {"energy", "mass"} & {*kinds}
+            if OUTPUTS[name].money and not units.money and in_kind:
+                continue  # it counts its costs in hours of work, say
             found, size = units.measure(label, OUTPUTS[name])
             if units.is_foreign(label) or found not in (None, OUTPUTS[name]):
                 raise units.mismatch(f"found {label!r}", OUTPUTS[name])

@@ -1,13 +1,16 @@
 """The plant of a study, whose inputs and objectives have units."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.study.definition import StudyDefinition
 
-from .outputs import OUTPUTS
+from .labels import as_units, lasts, split_period
+from .outputs import OUTPUTS, TOTALS
 from .plant import DECLARED, Plant, read_plant
-from .plant_units import distinct
+from .plant_units import differ
+from .ranges import Ranges
 
 
 def plant_of(definition: StudyDefinition) -> Plant:
@@ -33,6 +36,7 @@ def with_units(definition: StudyDefinition) -> StudyDefinition:
     units change nothing keeps its key, and no result is served that ignored them.
     """
     plant = plant_of(definition)
+    _check_periods(definition, plant)
     names = [name for each in plant.inputs if not each.states for name in each.names]
     quantities = any(isinstance(definition.constants.get(name), str) for name in names)
     if plant.is_plain and not quantities:
@@ -41,15 +45,41 @@ def with_units(definition: StudyDefinition) -> StudyDefinition:
 
 
 def _declared(definition: StudyDefinition) -> dict[str, Any]:
-    inputs = definition.variables | definition.parameters
+    inputs = {
+        k: v.unit for k, v in (definition.variables | definition.parameters).items() if v.unit
+    }
+    objectives = list(_labelled(definition))
+    units = as_units([*inputs.values(), *(label for _, _, label in objectives)])
     outputs: dict[str, str] = {}
+    for name, output, label in objectives:
+        own = split_period(units[label])[0] if output in TOTALS else units[label]
+        first = outputs.get(output, "")
+        if first and own and differ(first, own):
+            raise InputError(
+                f"objectives.{name}.unit is {label!r}, but another objective has "
+                f"{output} in {first!r}; give both the same unit."
+            )
+        outputs[output] = first or own
+    return {"inputs": {name: units[label] for name, label in inputs.items()}, "outputs": outputs}
+
+
+def _labelled(definition: StudyDefinition) -> Iterator[tuple[str, str, str]]:
+    """Each objective that gives an output a unit, with that output and its label."""
     for name, each in definition.objectives.items():
-        output = each.output or name
-        if output in OUTPUTS and each.unit and not each.is_probability:
-            first = outputs.setdefault(output, each.unit)
-            if len(distinct([first, each.unit])) > 1:
-                raise InputError(
-                    f"objectives.{name}.unit is {each.unit!r}, but another objective has "
-                    f"{output} in {first!r}; give both the same unit."
-                )
-    return {"inputs": {k: each.unit for k, each in inputs.items() if each.unit}, "outputs": outputs}
+        if (each.output or name) in OUTPUTS and each.unit and not each.is_probability:
+            yield name, each.output or name, each.unit
+
+
+def _check_periods(definition: StudyDefinition, plant: Plant) -> None:
+    """A total may be labelled "EUR/y" if the horizon is a year."""
+    for name, output, label in _labelled(definition):
+        amount, period = split_period(as_units([label])[label])
+        if output not in TOTALS or not period:
+            continue
+        horizons = Ranges(plant, definition).of(plant.system.horizon)
+        if not all(lasts(period, horizon, plant.units.time) for horizon in horizons):
+            rate = ', or take output = "cost_rate"' if output == "cost" else ""
+            raise InputError(
+                f"objectives.{name}.unit is {label!r}, but {output} is the total over a horizon "
+                f"that is not that period; give unit = {amount!r}{rate}."
+            )

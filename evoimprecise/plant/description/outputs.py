@@ -12,3 +12,4 @@ OUTPUTS = {
     "unreliability": PURE,
     "planned_cost": MONEY,
 }
+TOTALS = ("cost", "failures", "planned_cost")  # summed over the horizon

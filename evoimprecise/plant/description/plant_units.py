@@ -44,7 +44,8 @@ class PlantUnits:
         time, money = (_power(own, unit(base)) for base in (self.time, self.money))
         size = own.size / unit(self.time).size ** time / unit(self.money).size ** money
         kind = Kind(time, money)
-        if (kind, wanted) == (RATE, MONEY_RATE) and not (own.known and self.money):
+        implied = not (own.known and self.money) or re.match(r"1? ?(/|per\b)", label)
+        if (kind, wanted) == (RATE, MONEY_RATE) and implied:
             kind = MONEY_RATE
         if label and (own.known or (kind != PURE and wanted in (None, kind))):
             return kind, size
@@ -92,7 +93,10 @@ def currency(label: str) -> str:
     if not any(map(_is_currency, unit(label).kinds)):
         return ""
     above = re.split(r"/|\bper\b", label)[0].strip()
-    return above if len(unit(above).kinds) == 1 else next(filter(_is_currency, unit(label).kinds))
+    if not unit(above).known:  # as in "kEUR discounted"
+        above = " ".join(word for word in above.split() if unit(word).known)
+    is_money = [*map(_is_currency, unit(above).kinds)] == [True]
+    return above if is_money else plain_currency(label)
 
 
 def plain_currency(label: str) -> str:
@@ -113,12 +117,21 @@ def time_in(label: str, kind: Kind) -> str:
 
 
 def is_clock(label: str) -> bool:
-    """Whether lives can be counted in it: time, cycles, demands, distance or an unknown word."""
+    """Whether lives can be counted in it: time, use, distance, throughput or an unknown word."""
     own = unit(label)
     if not own.known:
         return not any(map(is_measurable, own.kinds)) and bool(re.search(r"[^\W\d]", label))
     distance = own.kinds == {"length": 1} and own.size >= 1000
-    return distance or own.kinds in ({"time": 1}, {"cycles": 1}, {"demands": 1})
+    counts = ("time", "cycles", "demands", "mass", "energy")
+    return distance or any(own.kinds == {kind: 1} for kind in counts)
+
+
+def differ(first: str, second: str) -> bool:
+    """Whether two labels are surely different units. Free text, such as PFDavg, tells nothing."""
+    a, b = unit(first), unit(second)
+    measured = [{k: power for k, power in u.kinds.items() if is_measurable(k)} for u in (a, b)]
+    tell = all(u.known or kinds for u, kinds in zip((a, b), measured, strict=True))
+    return tell and (a.size != b.size or measured[0] != measured[1])
 
 
 def distinct(labels: Iterable[str]) -> list[str]:
