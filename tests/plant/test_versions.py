@@ -7,6 +7,7 @@ from pathlib import Path
 
 import evoimprecise as evo
 from evoimprecise.models.code import snapshot
+from evoimprecise.models.frozen import Frozen
 from evoimprecise.plant.extras import PlantExtras
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -29,6 +30,13 @@ def test_an_edit_to_the_engine_renews_the_machine_code_and_keeps_the_results(mon
         codes.append(snapshot(evo.Model(bundled="plant")))
     assert len({code.machine_code_key for code in codes}) == 3
     assert len({code.digest for code in codes}) == 1
+
+
+def test_the_machine_code_can_be_kept_on_disk(simulate, play):
+    play({"horizon": 1, "components": {"a": {"probability": 1}}})
+    kernel = simulate.__globals__["run_batch"]
+    assert Frozen(kernel).complete
+    assert not any(each.library.has_dynamic_globals for each in kernel.overloads.values())
 
 
 def test_a_plant_is_described_without_numba():

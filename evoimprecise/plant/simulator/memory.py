@@ -75,7 +75,8 @@ MODE = _record(
 COMPONENT = _record(
     "count price downtime_cost age interval opportunity_age idle_ageing idle_slowness "
     "fails_to_start",
-    "number account is_standby uncovered preventive spends",
+    "number account is_standby uncovered preventive spends "
+    "quiet",  # none of its tests is an event until it fails
     working=np.int64,  # copies
     wanted=np.int64,
     shortfall=np.int64,  # as its standbys last heard it
@@ -105,7 +106,6 @@ SCHEDULE = _record("first next due", "active")  # a time; the number of its next
 # One copy of a component.
 UNIT = _record(
     "pace "  # of its ageing: 1 while it runs, less while it waits, and 0 while it stands
-    "slowness "  # the inverse, which spares a division in each event
     "age born "  # its age while it stands; else it is pace x the plant's clock, less `born`
     "date "  # the number of its next calendar replacement
     "task_ends spending billed",

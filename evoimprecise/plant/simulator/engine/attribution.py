@@ -2,7 +2,7 @@
 
 from ..memory import ACTUAL, COMMON_CAUSE, LOST_OUTPUT, NONE, REPAIR, SHARED, UNDETECTED, Record
 from .costs import COST, DOWNTIME, LOSS
-from .routine import called, routine
+from .routine import routine, subroutine
 
 
 @routine
@@ -55,7 +55,7 @@ def _fault(plant: Record, unit: Record) -> tuple[int, int]:
     return owner, unit.awaits if unit.job == REPAIR else UNDETECTED
 
 
-@called
+@subroutine
 def attribute(plant: Record, time: float, lost: float, cost: float) -> None:
     for account, amount in ((DOWNTIME, time * plant.down), (LOSS, time * lost)):
         if amount == 0:

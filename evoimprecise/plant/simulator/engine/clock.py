@@ -6,7 +6,7 @@ from evoimprecise.plant.description.limits import EVENTS
 from ..memory import NONE, Record
 from .event_queue import first_slot
 from .production import produce
-from .routine import inlined
+from .routine import routine
 
 _BURST = 100_000  # events by which a history may run ahead of the limit's pace
 _TOO_MANY = (
@@ -16,7 +16,7 @@ _TOO_MANY = (
 )
 
 
-@inlined
+@routine
 def advance(plant: Record, end: float) -> int:
     """Go to the next event and return its slot, or to `end` and return NONE."""
     slot = first_slot(plant)

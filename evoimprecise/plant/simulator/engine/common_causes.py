@@ -5,13 +5,12 @@ greatest failure rate stand; the others are dropped. One that stands strikes eac
 with the ratio of their rates. So like members fail together, and each keeps its own rate.
 """
 
-from evoimprecise.kernels import uniform
-
 from ..memory import NONE, Record
+from .draws import uniform
 from .hazards import failure_rate
 from .lives import CAUSE, SEVERITY, age_of
 from .maintenance import fail
-from .routine import called, routine
+from .routine import routine, subroutine
 
 
 @routine
@@ -28,7 +27,7 @@ def cause_of(plant: Record, life: Record) -> int:
     return NONE
 
 
-@called
+@subroutine
 def _rate(plant: Record, life: Record) -> float:
     unit = plant.units[life.unit]
     if life.failed or not unit.pace:
@@ -41,7 +40,7 @@ def _rate(plant: Record, life: Record) -> float:
     return unit.pace * (state.failure_rate + ageing)
 
 
-@routine
+@subroutine
 def leads(plant: Record, cause: int, leader: int) -> bool:
     own, members = _rate(plant, plant.lives[leader]), plant.causes[cause].members
     for place in range(members.start, members.stop):
@@ -55,7 +54,7 @@ def leads(plant: Record, cause: int, leader: int) -> bool:
     return True
 
 
-@called
+@subroutine
 def strike(plant: Record, cause: int, leader: int) -> None:
     members, first = plant.causes[cause].members, plant.lives[leader]
     severity = uniform(first.rng_key, SEVERITY) * _rate(plant, first)

@@ -12,7 +12,7 @@ from .event_queue import plan
 from .gates import tally
 from .lives import DURATION, next_life_key
 from .maintenance import assign_crew, request_resources
-from .routine import inlined, routine
+from .routine import routine, subroutine
 from .spares import deliver
 
 
@@ -37,7 +37,7 @@ def is_corrective(plant: Record, component: Record) -> bool:
     return one_life and special == 0 and planned == math.inf
 
 
-@inlined
+@routine
 def _enter_service(plant: Record, unit: Record) -> None:
     life = plant.lives[unit.renewed]
     unit.task = NONE
@@ -46,7 +46,7 @@ def _enter_service(plant: Record, unit: Record) -> None:
     unit.task_ends = draw(plant, plant.jobs[unit.order].duration, stream(life.rng_key, DURATION))
 
 
-@inlined
+@routine
 def _start_repair(plant: Record, unit: Record) -> None:
     life = plant.lives[unit.renewed]
     assign_crew(plant, unit)
@@ -55,7 +55,7 @@ def _start_repair(plant: Record, unit: Record) -> None:
     life.ends = draw(plant, plant.states[life.states].stay, life.rng_key)
 
 
-@routine
+@subroutine
 def run_corrective(plant: Record) -> None:
     """Here `ends` and `task_ends` hold the next life and repair time. Each is drawn one event
     before it is needed, so that the processor need not wait for it."""

@@ -25,7 +25,8 @@ def annuity(plant: Record, start: float, end: float) -> float:
 @routine
 def pay(plant: Record, owner: int, cause: int, amount: float) -> None:
     plant.cost += amount
-    plant.planned_cost += amount * ((cause == PREVENTIVE) | (cause == TEST))
+    if cause == PREVENTIVE or cause == TEST:  # noqa: SIM109 (a test of a tuple is a loop)
+        plant.planned_cost += amount
     if plant.keeps_accounts:
         plant.accounts[owner, COST, cause] += amount
 

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.kernels import branch, uniform
+from evoimprecise import kernels
 
 from ..memory import B10, DRAWS, EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, MEAN, RATE, WEIBULL, Record
-from .routine import called, routine
+from .routine import routine, subroutine
+
+branch, uniform = routine(kernels.branch), routine(kernels.uniform)
 
 _STRIDE = np.uint64(0xD1342543DE82EF95)  # odd, and unrelated to the step between draws
 _INVERSE = np.uint64(pow(int(_STRIDE), -1, 2**64))
@@ -20,7 +22,7 @@ def stream(key: int, number: int) -> Any:
     return key + np.uint64(number) * _STRIDE
 
 
-@called
+@subroutine
 def set_scale(law: Record) -> None:
     """Turn the size that the study gave into the law's scale, or a lognormal's median."""
     law.scale, law.salt = law.size, branch(np.float64(law.shape).view(np.uint64), law.kind)
@@ -47,7 +49,7 @@ def _normal(key: int, number: int) -> float:
     return radius * math.cos(2 * math.pi * uniform(key, number + 1))
 
 
-@called
+@subroutine
 def gamma(key: int, shape: float) -> float:
     """Marsaglia and Tsang (2000). Its retries use only this stream."""
     boost = uniform(key, 0) ** (1 / shape) if shape < 1 else 1.0
@@ -75,7 +77,7 @@ def draw(plant: Record, law: Record, key: int) -> float:
     return law.location + law.scale * known.value
 
 
-@called
+@subroutine
 def standard(law: Record, key: int) -> float:
     if law.kind == EXPONENTIAL:
         return exponential(key, 0)

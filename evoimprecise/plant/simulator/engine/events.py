@@ -8,12 +8,12 @@ from .gates import cover
 from .lives import degrade, draw_stay, next_life_key
 from .maintenance import finish_job, mark_failed, request, start_job, take_opportunity
 from .proof_tests import finish_visit, start_visit
-from .routine import inlined, routine
+from .routine import routine, subroutine
 from .spares import deliver
 from .unit_state import refresh
 
 
-@inlined
+@routine
 def _end_stay(plant: Record, unit: Record, life: Record) -> bool:
     """Returns whether that calls for a job."""
     if life.sudden:
@@ -36,7 +36,7 @@ def _has_aged(plant: Record, unit: Record, age: float) -> bool:
     return plant.ages_while_down != 0 or unit.born + age <= unit.pace * plant.clock + plant.instant
 
 
-@inlined
+@routine
 def _happen(plant: Record, unit: Record) -> None:
     touch(plant, unit)
     if unit.event == STAY_ENDS:
@@ -66,7 +66,7 @@ def _restart(plant: Record) -> None:
     plant.parked_count = 0
 
 
-@inlined
+@routine
 def _settle(plant: Record) -> None:
     margin = plant.gates[plant.top].margin
     while True:
@@ -90,7 +90,7 @@ def _settle(plant: Record) -> None:
     plant.resting = plant.down and not plant.ages_while_down
 
 
-@inlined
+@subroutine
 def run_until(plant: Record, end: float) -> None:
     while True:
         _settle(plant)

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..memory import NONE, REPAIR, Record
 from .event_queue import touch
-from .routine import called, routine
+from .routine import routine, subroutine
 
 
-@called
+@subroutine
 def _tally_shared(plant: Record, gates: Record, view: int, change: int) -> None:
     """As `tally`, where a gate may be a member of several."""
     tipped, untold = 0 if change > 0 else -1, 0

@@ -4,7 +4,7 @@ import math
 
 from ..memory import EXPONENTIAL, FIXED, LOGNORMAL, WEIBULL, Record
 from .draws import exponential, standard
-from .routine import called, routine
+from .routine import routine, subroutine
 
 
 @routine
@@ -33,7 +33,7 @@ def _normal_hazard(z: float) -> float:
     return z * z / 2 + math.log(z * math.sqrt(2 * math.pi)) + 1 / (z * z)
 
 
-@called
+@subroutine
 def _cumulative_hazard(law: Record, age: float) -> float:
     x = age / law.scale
     if law.kind == WEIBULL:
@@ -55,7 +55,7 @@ def failure_rate(law: Record, age: float) -> float:
     return (_cumulative_hazard(law, age + step) - _cumulative_hazard(law, age)) / step
 
 
-@called
+@subroutine
 def life_left(law: Record, age: float, key: int) -> float:
     """Given survival to an age above 0: the time until the hazard has grown by a unit draw."""
     age -= law.location

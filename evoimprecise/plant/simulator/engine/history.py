@@ -10,7 +10,7 @@ from .corrective import run_corrective
 from .costs import annuity, bill_running, pay
 from .events import run_until
 from .proof_tests import pass_tests
-from .routine import inlined, routine
+from .routine import routine, subroutine
 from .spares import close_stock
 from .start import begin_history, draw_first_lives, prepare
 
@@ -34,7 +34,7 @@ def _bill_all(plant: Record) -> None:
     plant.billed = plant.now
 
 
-@routine
+@subroutine
 def _close_accounts(plant: Record, accounts: Array) -> None:
     for owner in range(plant.account_count):
         for quantity in range(accounts.shape[1]):
@@ -43,7 +43,7 @@ def _close_accounts(plant: Record, accounts: Array) -> None:
                 plant.accounts[owner, quantity, cause] = 0.0
 
 
-@inlined
+@routine
 def _sum_up(plant: Record, present_horizon: float) -> None:
     """In the order of OUTPUTS."""
     outputs = plant.outputs
@@ -53,7 +53,7 @@ def _sum_up(plant: Record, present_horizon: float) -> None:
     outputs[6], outputs[7] = min(plant.stops, 1), plant.planned_cost
 
 
-@inlined
+@routine
 def _run_block(
     plant: Record, keys: Array, rows: Array, outputs: Array, accounts: Array, limit: float
 ) -> int:

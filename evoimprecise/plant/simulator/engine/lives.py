@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from evoimprecise.kernels import branch, uniform
-
 from ..memory import Record
-from .draws import draw, exponential, stream
+from .draws import branch, draw, exponential, stream, uniform
 from .hazards import life_left
-from .routine import called, inlined, routine
+from .routine import routine, subroutine
 from .wear import time_to_wear
 
 # Successive lives have successive streams. Far beyond those lie the streams of a life's states,
@@ -29,7 +27,7 @@ def next_life_key(life: Record) -> None:
     life.rng_key = stream(life.history_key, np.int64(life.number))
 
 
-@inlined
+@routine
 def _end_of_wear_state(plant: Record, mode: Record, life: Record) -> float:
     """The tests' thresholds part the states. All measure from the start of the life, since they
     follow one path."""
@@ -41,7 +39,7 @@ def _end_of_wear_state(plant: Record, mode: Record, life: Record) -> float:
     return life.entered + time_to_wear(plant, life, life.next_level - life.wear)
 
 
-@called
+@subroutine
 def _is_failed_throughout(plant: Record, mode: Record, life: Record) -> bool:
     """Each common cause takes its share of the probability, with one draw for all members."""
     own = mode.probability

@@ -9,11 +9,11 @@ from .event_queue import touch
 from .lives import DURATION, LEAD_TIME, age_of
 from .queues import leave
 from .renewal import renew
-from .routine import called, inlined, routine
+from .routine import routine, subroutine
 from .spares import await_crew, claim, give_up, on_shelf
 
 
-@inlined
+@routine
 def request_resources(plant: Record, unit: Record) -> None:
     """Send for the spare and the crew that the unit's job needs."""
     spare = plant.jobs[unit.order].spare
@@ -24,7 +24,7 @@ def request_resources(plant: Record, unit: Record) -> None:
         claim(plant, plant.spares[spare], unit, key)
 
 
-@called
+@routine
 def request(plant: Record, unit: Record) -> None:
     """The repair of its first mode that is known to have failed, or else its preventive job.
 
@@ -60,7 +60,7 @@ def assign_crew(plant: Record, unit: Record) -> None:
     pay(plant, job.account, unit.job, job.cost * discount(plant, plant.now))
 
 
-@inlined
+@routine
 def start_job(plant: Record, unit: Record) -> None:
     """It cuts short a test that is under way."""
     assign_crew(plant, unit)
@@ -71,7 +71,7 @@ def start_job(plant: Record, unit: Record) -> None:
         plant.stop_used = True
 
 
-@inlined
+@routine
 def finish_job(plant: Record, unit: Record) -> bool:
     """Returns whether another of its modes is known to need a repair."""
     interval, job = plant.components[unit.component].interval, plant.jobs[unit.order]
@@ -97,13 +97,13 @@ def mark_failed(plant: Record, unit: Record, life: Record) -> bool:
     return life.found != 0
 
 
-@routine
+@subroutine
 def fail(plant: Record, unit: Record, life: Record) -> None:
     if mark_failed(plant, unit, life):
         request(plant, unit)
 
 
-@called
+@subroutine
 def take_opportunity(plant: Record) -> None:
     """The plant has stopped: replace what is old enough, if its spare is on the shelf."""
     for number in range(plant.unit_count):

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..memory import OUTAGES, Record
-from .routine import called
+from .routine import subroutine
 
 
-@called
+@subroutine
 def log_outage(plant: Record, until: float) -> None:
     """Its code has two digits for each component: the copies that work, and those that are out."""
     code = total = 0

@@ -32,11 +32,13 @@ def produce(plant: Record, until: float) -> None:
         plant.stops += stopped - plant.stopped
         plant.stopped = stopped
         plant.downtime += time
+    if time == 0:
+        return
     lost = _share_lost(plant)
     cost = plant.downtime_cost * annuity(plant, plant.now, until) * lost
     plant.lost += time * lost
     plant.cost += cost
-    if plant.keeps_log and time > 0:  # such a plant is always down
+    if plant.keeps_log:  # such a plant is always down
         log_outage(plant, until)
     if plant.keeps_accounts:
         attribute(plant, time, lost, cost)

@@ -8,18 +8,19 @@ import math
 
 import numpy as np
 
-from evoimprecise.kernels import branch, uniform
-
 from ..memory import NONE, TEST, Record
 from .costs import discount, pay
-from .draws import draw
-from .routine import called, inlined, routine
+from .draws import branch, draw, uniform
+from .routine import routine, subroutine
 
 
 @routine
 def _first_from(test: Record, schedule: Record, time: float) -> float:
     """The number of the first test at or after a time, among those still to come."""
-    return max(schedule.next, np.ceil((time - schedule.first) / test.interval))
+    elapsed = time - schedule.first
+    if elapsed < schedule.next * test.interval:  # which spares a division
+        return schedule.next
+    return max(schedule.next, np.ceil(elapsed / test.interval))
 
 
 @routine
@@ -31,7 +32,7 @@ def _can_find(plant: Record, unit: Record, life: Record, number: int, test: Reco
     return life.failed != 0 or (life.level >= finding.threshold and unit.job == NONE)
 
 
-@inlined
+@routine
 def next_test(plant: Record, component: Record, unit: Record) -> float:
     """The time of the next test that is an event."""
     first = math.inf
@@ -69,7 +70,7 @@ def pass_tests(plant: Record, unit: Record, before: float, paid: bool) -> None:
         schedule.next += count
 
 
-@inlined
+@routine
 def start_visit(plant: Record, unit: Record) -> None:
     """It lasts as long as its longest test."""
     tests = plant.components[unit.component].tests
@@ -85,12 +86,12 @@ def start_visit(plant: Record, unit: Record) -> None:
             unit.task_ends = max(unit.task_ends, plant.now + draw(plant, test.duration, key))
 
 
-@called
+@subroutine
 def _detects(test: Record, schedule: Record, life: Record) -> bool:
     return uniform(branch(life.history_key + test.salt, -1), int(schedule.next)) < test.detection
 
 
-@inlined
+@routine
 def finish_visit(plant: Record, unit: Record) -> bool:
     """Returns whether what was found calls for a job."""
     tests, found = plant.components[unit.component].tests, False

@@ -4,10 +4,10 @@ import math
 
 from ..memory import Record
 from .lives import begin_life
-from .routine import inlined
+from .routine import routine
 
 
-@inlined
+@routine
 def renew(plant: Record, unit: Record, job: Record) -> None:
     """The job renews the mode that it was for, or the unit with all its modes."""
     age, kept = unit.age, job.age_kept

@@ -13,7 +13,7 @@ from .costs import annuity, pay
 from .draws import draw
 from .event_queue import plan
 from .queues import join, leave
-from .routine import called, routine
+from .routine import routine, subroutine
 
 _TOO_MANY = (
     f"system.spares: over {ORDERS} orders of one spare are under way at once, which is past the "
@@ -102,7 +102,7 @@ def deliver(plant: Record, spare: Record) -> None:
     _plan_delivery(plant, spare)
 
 
-@called
+@subroutine
 def give_up(plant: Record, spare: Record, unit: Record) -> None:
     """Undo a claim. Its order stands, and saves the next."""
     spare.surplus += 1

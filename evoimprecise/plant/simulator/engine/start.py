@@ -2,20 +2,18 @@
 
 import math
 
-from evoimprecise.kernels import branch, uniform
-
 from ..memory import ACTUAL, KNOWN, NONE, PURCHASE, Record
 from .corrective import is_corrective
 from .costs import pay
-from .draws import set_scale
+from .draws import branch, set_scale, uniform
 from .event_queue import clear_event_queue
 from .lives import begin_life
-from .routine import inlined, routine
+from .routine import routine, subroutine
 
 _LEAST_SLOTS = 4096  # so that the order of events at one time does not follow the plant's size
 
 
-@inlined
+@routine
 def _add_units(plant: Record, component: Record) -> None:
     count = int(component.count)
     component.units.start = plant.unit_count
@@ -40,23 +38,27 @@ def _add_units(plant: Record, component: Record) -> None:
     component.units.stop = plant.unit_count
 
 
-@inlined
+@routine
 def _prepare_tests(plant: Record, component: Record) -> None:
+    component.quiet = True
     for number in range(component.tests.start, component.tests.stop):
         duration = plant.tests[number].duration
         set_scale(duration)
         plant.tests[number].quiet = duration.location + duration.scale == 0
+        component.quiet &= plant.tests[number].quiet
     for number in range(component.modes.start, component.modes.stop):
         mode = plant.modes[number]
         mode.partly_covered = False
         for own in range(component.tests.stop - component.tests.start):
             test = plant.tests[component.tests.start + own]
             mode.partly_covered |= test.coverage < 1
-            if plant.findings[mode.findings.start + own].threshold <= 1 and not mode.wears:
+            threshold = plant.findings[mode.findings.start + own].threshold
+            component.quiet &= threshold == math.inf
+            if threshold <= 1 and not mode.wears:
                 test.quiet = False  # it finds even a new unit worn
 
 
-@routine
+@subroutine
 def prepare(plant: Record) -> None:
     """Work out what follows from the numbers of one design and point."""
     plant.instant = 1e-13 * plant.horizon
@@ -88,7 +90,7 @@ def prepare(plant: Record) -> None:
     plant.slot_mask = max(plant.leaves, _LEAST_SLOTS) - 1
 
 
-@inlined
+@routine
 def draw_first_lives(plant: Record, key: int) -> float:
     """Returns the least age at which a new unit leaves its first state."""
     least = math.inf

@@ -8,14 +8,17 @@ from .event_queue import AGE_REACHED, DATE_DUE, STAY_ENDS, TASK_ENDS, TEST_DUE, 
 from .gates import in_service, review, tally
 from .lives import age_of
 from .proof_tests import next_test, pass_tests
-from .routine import called, inlined, routine
+from .routine import routine, subroutine
 from .starts import try_start
 
 
 @routine
-def when_aged(plant: Record, unit: Record, age: float) -> float:
+def when_aged(plant: Record, component: Record, unit: Record, age: float) -> float:
     """When an ageing unit reaches an age. While the plant rests, it is parked until the restart."""
-    left = (unit.born + age - unit.pace * plant.clock) * unit.slowness
+    if unit.runs:
+        left = unit.born + age - plant.clock
+    else:
+        left = (unit.born + age - unit.pace * plant.clock) * component.idle_slowness
     if not plant.resting or left <= plant.instant:
         return plant.now + left
     if not unit.parked:
@@ -25,7 +28,7 @@ def when_aged(plant: Record, unit: Record, age: float) -> float:
     return math.inf
 
 
-@called
+@subroutine
 def _find_ending_life(plant: Record, unit: Record) -> None:
     first, unit.ending = math.inf, unit.lives.start
     for number in range(unit.lives.start, unit.lives.stop):
@@ -33,7 +36,7 @@ def _find_ending_life(plant: Record, unit: Record) -> None:
             unit.ending, first = number, plant.lives[number].ends
 
 
-@inlined
+@routine
 def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, float]:
     """At equal times a failure comes first, then a test, then a preventive job."""
     if not unit.serves:
@@ -44,14 +47,14 @@ def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, fl
             _find_ending_life(plant, unit)
         life = plant.lives[unit.ending]
         if not life.failed:
-            due = when_aged(plant, unit, life.ends)
-    if component.tests.start < component.tests.stop:
+            due = when_aged(plant, component, unit, life.ends)
+    if unit.failed or not component.quiet:
         time = next_test(plant, component, unit)
         if time < due:
             event, due = TEST_DUE, time
     if unit.job == NONE:
         if unit.pace and component.age < math.inf:
-            time = when_aged(plant, unit, component.age)
+            time = when_aged(plant, component, unit, component.age)
             if time < due - plant.instant:
                 event, due = AGE_REACHED, time
         if unit.date * component.interval < due - plant.instant:
@@ -59,7 +62,7 @@ def _next_event(plant: Record, component: Record, unit: Record) -> tuple[int, fl
     return event, max(due, plant.now)
 
 
-@inlined
+@routine
 def _spend(plant: Record, component: Record, unit: Record) -> None:
     """It costs its own downtime while it is out, and its states' running costs while it works."""
     spending, cause = 0.0, RUNNING
@@ -91,7 +94,6 @@ def refresh(plant: Record, unit: Record) -> None:
     if pace != unit.pace:
         unit.age = age_of(plant, unit)
         unit.pace, unit.born = pace, pace * plant.clock - unit.age
-        unit.slowness = 1.0 if runs else component.idle_slowness
     if plant.opportunistic and runs != unit.runs:
         tally(plant, component, KNOWN, 1 if runs else -1)
     if works != unit.works:

@@ -6,12 +6,11 @@ Tremblay 2003). So every threshold, test interval and parameter point sees the s
 
 import numpy as np
 
-from evoimprecise.kernels import branch, uniform
 from evoimprecise.models.random import mix
 
 from ..memory import PASSAGES, Record
-from .draws import exponential, gamma, stream
-from .routine import called, inlined, routine
+from .draws import branch, exponential, gamma, stream, uniform
+from .routine import routine, subroutine
 
 # In units of shape. Within so short a step nearly all wear is one jump, at a uniform time.
 _FINEST = 1 / 32
@@ -34,7 +33,7 @@ def _first_half(key: int, width: float) -> float:
         number += 2
 
 
-@called
+@subroutine
 def _passage(level: float, key: int) -> float:
     """For a process whose shape rate and scale are 1."""
     if level > 1e12:
@@ -58,7 +57,7 @@ def _passage(level: float, key: int) -> float:
     return start + width * uniform(stream(key, node), 0)
 
 
-@inlined
+@routine
 def time_to_wear(plant: Record, life: Record, amount: float) -> float:
     """The running time in which a unit wears by `amount` in this life.
 
