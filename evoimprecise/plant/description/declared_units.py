@@ -26,7 +26,9 @@ def find_units(
     wanted = [(OUTPUTS[name], label) for name, label in outputs.items()]
     time, time_note = system.time_unit, ""
     if not time:
-        time, time_note = _time_unit(_times(declared), _times(typed), _times(wanted))
+        # A lone "3 kg" is a slip more often than a clock.
+        clocks = [each for each in _times(typed) if not {"energy", "mass"} & {*unit(each).kinds}]
+        time, time_note = _time_unit(_times(declared), clocks, _times(wanted))
     money, money_note = system.money_unit, ""
     if not money:
         money, money_note = _money_unit(label for _, label in (*declared, *typed, *wanted))
