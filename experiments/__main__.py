@@ -10,7 +10,7 @@ from experiments.output import RESULTS
 NAMES = [path.stem for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 NAMES.remove("output")
 
-LONG = ("many_variables", "search_peers")  # these run only by name
+LONG = ("claims", "costly", "many_variables", "records", "search_peers")  # these run only by name
 
 for name in sys.argv[1:] or [name for name in NAMES if name not in LONG]:
     if name not in NAMES:
