@@ -79,7 +79,7 @@ CASES: dict[str, tuple[Callable[..., dict[str, Any]], int, str, Callable[..., bo
         partial(regret, studies.cliff),
         150,
         "regret <= 1.05, or a warning",
-        lambda s, w: s <= 1.05 or w,
+        lambda s, w: s <= 1.05 or bool(w),
     ),
     "nozzle": (nozzle, 400, "hypervolume >= 0.97", lambda s, w: s >= 0.97),
     "formula, Optuna": (peer, 150, "regret <= 1.05", lambda s, w: s <= 1.05),
