@@ -55,6 +55,8 @@ def tail_quantiles(statistic: Statistic, count: int, sign: int) -> list[Statisti
 
 def tail_of(values: Array, count: int, sign: int) -> Tail | None:
     """From the values of the `tail_quantiles`."""
+    if not all(map(math.isfinite, values)):  # the bound is infinite already
+        return None
     first, third, far, near = (sign * (values[:-1] - values[-1])).tolist()
     if near <= 0:
         return Tail(UNSEEN * (third or first) / count, False) if first > 0 else None
