@@ -5,7 +5,7 @@ import math
 from evoimprecise.decision.pairs import twins
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import listed, setting
+from evoimprecise.results.wording import first_few, setting
 from evoimprecise.study.variables import Variable
 
 _OF_RANGE, _OF_END = 0.01, 0.05
@@ -45,7 +45,7 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
     for side in ("lower", "upper"):
         named = [_named(k, variables[k], policy.design[k]) for k in edges if edges[k] == side]
         if named:
-            parts.append(f"the {side} edge of the search range in {_some(named)}")
+            parts.append(f"the {side} edge of the search range in {first_few(named, _MOST_NAMED)}")
     if parts:
         notes.append(
             f"The chosen design lies on {', and on '.join(parts)}; a better one may lie beyond. "
@@ -59,7 +59,7 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
         and (decades(own) >= 5 or policy.design[name] < _OF_RANGE * own.bounds[1])
     ]
     if wide and not run.settings.search.lists_all:
-        notes.append(log_hint(_some(wide)))
+        notes.append(log_hint(first_few(wide, _MOST_NAMED)))
     return notes
 
 
@@ -69,11 +69,6 @@ def _named(name: str, variable: Variable, value: float) -> str:
         if variable.label
         else f"{name} ({setting(value)})"
     )
-
-
-def _some(names: list[str]) -> str:
-    more = [f"{len(names) - _MOST_NAMED:,} more"] if names[_MOST_NAMED:] else []
-    return listed(names[:_MOST_NAMED] + more)
 
 
 def _is_natural_end(variable: Variable, side: str) -> bool:

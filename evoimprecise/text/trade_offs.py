@@ -5,7 +5,7 @@ import numpy as np
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, figure, listed, setting
+from evoimprecise.results.wording import called, figure, first_few, listed, setting
 from evoimprecise.text.edges import edges_of
 
 _MOST_NAMED = 3
@@ -55,9 +55,8 @@ def scale_notes(run: Run) -> list[str]:
         worst = table.policies[int(regrets[:, q].argmax())]
         if name in criteria.weighed and regrets[:, q].any() and (edges := edges_of(run, worst)):
             values = [f"{k} = {setting(worst.design[k])}" for k in edges]
-            more = [f"{len(values) - _MOST_NAMED:,} more"] if values[_MOST_NAMED:] else []
             title = called(name, criteria.definition.objectives[name])
-            ends.append(f"{title} by #{worst.number} ({listed(values[:_MOST_NAMED] + more)})")
+            ends.append(f"{title} by #{worst.number} ({first_few(values, _MOST_NAMED)})")
     if not ends:
         return []
     return [
