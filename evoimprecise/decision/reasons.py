@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from evoimprecise.lists import listed
 from evoimprecise.ranking.scores import Rule
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import counted, figure, listed
+from evoimprecise.results.wording import counted, figure
 from evoimprecise.uncertainty.fitness import Array
 
 

@@ -9,10 +9,11 @@ from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.jobs.over_time import binned_estimator
 from evoimprecise.jobs.scaling import scale_samples
 from evoimprecise.jobs.slow_models import LONG_SECONDS, calls_advice
+from evoimprecise.lists import first_few
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.propagation.shared import points_run
-from evoimprecise.results.wording import are_many, first_few
+from evoimprecise.results.wording import are_many
 from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.search.surrogate.reach import check_reach
 from evoimprecise.study import limits

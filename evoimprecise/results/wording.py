@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from evoimprecise.lists import first_few
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design, Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
@@ -146,17 +147,6 @@ def meaning(name: str, objective: Objective) -> str:
     elif objective.at_most is not None:
         text = f"probability that {output} <= {objective.at_most:g}"
     return text if output == name else f"{name} ({text})"
-
-
-def listed(names: Iterable[str]) -> str:
-    *rest, last = names
-    return f"{', '.join(rest)} and {last}" if rest else last
-
-
-def first_few(names: Sequence[str], count: int = _EXAMPLES) -> str:
-    """As "a, b, c and 97 more"."""
-    more = [f"{len(names) - count:,} more"] if len(names) > count else []
-    return listed([*names[:count], *more])
 
 
 def either(values: Sequence[str]) -> str:

@@ -4,13 +4,14 @@ import numpy as np
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.selection import leader_of
+from evoimprecise.lists import listed
 from evoimprecise.ranking.paired import Dominance
 from evoimprecise.ranking.regret import finite
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import figure, listed, spelled
+from evoimprecise.results.wording import figure, spelled
 from evoimprecise.results.worst_cases import is_single
 
 # Asking is advised if it removes this share of a regret that is this share of an objective.

@@ -3,9 +3,10 @@
 import math
 
 from evoimprecise.decision.pairs import twins
+from evoimprecise.lists import first_few
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import first_few, setting
+from evoimprecise.results.wording import setting
 from evoimprecise.study.variables import Variable
 
 _OF_RANGE, _OF_END = 0.01, 0.05

@@ -7,11 +7,12 @@ import numpy as np
 
 from evoimprecise.decision import selection
 from evoimprecise.decision.choice import recommendation
+from evoimprecise.lists import listed
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import counted, figure, listed, rounded_up
+from evoimprecise.results.wording import counted, figure, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
 from evoimprecise.text import feasibility, surrogate

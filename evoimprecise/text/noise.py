@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from evoimprecise.results.wording import called, counted, figure, listed, rounded_up
+from evoimprecise.lists import listed
+from evoimprecise.results.wording import called, counted, figure, rounded_up
 from evoimprecise.results.worst_cases import Noise, WorstCases
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import Fitness

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from evoimprecise.decision.pairs import twins
+from evoimprecise.lists import first_few, listed
 from evoimprecise.results.changes import changed, distance
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
@@ -16,9 +17,7 @@ from evoimprecise.results.wording import (
     counted,
     either,
     figure,
-    first_few,
     heading,
-    listed,
     setting,
     titled,
 )

@@ -1,9 +1,10 @@
 """A run on a surrogate in words: what is predicted, what is real, and how far to trust it."""
 
+from evoimprecise.lists import listed
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.results.surrogate import Doubt
-from evoimprecise.results.wording import called, counted, figure, listed
+from evoimprecise.results.wording import called, counted, figure
 
 PREDICTED, REAL = "predicted", "real calls"
 

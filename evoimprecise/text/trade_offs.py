@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from evoimprecise.lists import first_few, listed
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, figure, first_few, listed, setting
+from evoimprecise.results.wording import called, figure, setting
 from evoimprecise.text.edges import edges_of
 
 _MOST_NAMED = 3
