@@ -139,6 +139,7 @@ class PlantExtras(Extras):
             _account(downtime / horizon, plant),
             _account(times(cost, plant.output_factors.get("cost", Fraction(1))), plant),
             _account(lost / horizon, plant) if plant.levels else None,
+            time_unit=plant.units.time,
         )
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pydantic import Field
+
 from evoimprecise.study.spec import Spec
 from evoimprecise.study.variables import Design
 
@@ -12,6 +14,7 @@ class AssetTable(Spec):
     header: tuple[str, ...]
     rows: list[list[Any]]
     decided: dict[str, dict[int, str]]
+    never: dict[str, float] = Field(default_factory=dict)  # by variable, what today's "never" is
 
     def answered(self, design: Design) -> list[tuple[Any, ...]]:
         """The header and the rows, each with its values in the design."""

@@ -43,7 +43,7 @@ def baseline(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant)
             variable = definition.variables[name]
             value: Any = words(cell)
             if folded(cell) in _NEVER:
-                value = inf if inf in (variable.values or ()) else _horizon(definition, plant, name)
+                value = _never(definition, plant, name)
             elif not (variable.categorical or variable.switch):
                 value = asset.number(column, cell, variable.unit or units.get(name, ""))
             with asset.at(column):
@@ -63,7 +63,21 @@ def baseline(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant)
     return found
 
 
-def _horizon(definition: StudyDefinition, plant: Plant, name: str) -> float:
+def never(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant) -> dict[str, float]:
+    """The variables whose cell for today says "never", and the number that stands for it."""
+    names = (
+        asset.keys.get(key)
+        for asset in assets
+        for key, cells in asset.cells.items()
+        if "today" in cells and folded(cells["today"][1]) in _NEVER
+    )
+    found = {k: _never(definition, plant, k) for k in map(str, names) if k in definition.variables}
+    return {name: value for name, value in found.items() if value < inf}
+
+
+def _never(definition: StudyDefinition, plant: Plant, name: str) -> float:
     """What is due at the horizon is never done."""
+    if inf in (definition.variables[name].values or ()):
+        return inf
     size = plant.units.measure(definition.variables[name].unit)[1]
     return scaled(Ranges(plant, definition).most(plant.system.horizon), Fraction(1) / size)

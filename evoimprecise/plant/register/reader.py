@@ -21,7 +21,7 @@ from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.limits import check_limit
 from evoimprecise.study.spec import Spec
 
-from .baseline import baseline, plain_units
+from .baseline import baseline, never, plain_units
 from .columns import TAG, Column, find_columns, header_score
 from .defaults import dotted
 from .rows import Asset, holds_numbers
@@ -141,7 +141,8 @@ def _kept(
                 unit = definition.variables[name].unit or units.get(name, "")
                 heading = f"{key} recommended" + (f" ({unit})" if unit else "")
                 decided.setdefault(heading, {})[number] = name
-    return AssetTable(header=tuple(map(words, table.header)), rows=rows, decided=decided)
+    header, undone = tuple(map(words, table.header)), never(assets, definition, plant)
+    return AssetTable(header=header, rows=rows, decided=decided, never=undone)
 
 
 def _plain(cell: Any, numbers: Numbers | None) -> Any:

@@ -63,9 +63,8 @@ def account_plots(run: Run) -> Iterator[Plot]:
             edges = scale * _stacked(list(series.values()))
             times = found.horizon / periods * (np.arange(periods) + np.array([[0.04], [0.96]]))
             bars = [Boxes(times, edges[i : i + 2], _COLOURS[k], k) for i, k in enumerate(series)]
-            chart = Chart(
-                Axis("time", 0, found.horizon), Axis(title, 0, 1.05 * edges.max() or 1), bars
-            )
+            time = Axis(titled("time", found.time_unit), 0, found.horizon)
+            chart = Chart(time, Axis(title, 0, 1.05 * edges.max() or 1), bars)
             yield Plot(f"{_FILES}-{name}-over-time".replace(" ", "-"), caption, chart)
 
 
