@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from evoimprecise.cli.printing import line, paragraph, table
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.pairs import alternatives
+from evoimprecise.decision.pairs import recommended_alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
@@ -74,7 +74,7 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
         work = f"predicted from {run.surrogate.calls:,} calls, {run.surrogate.made:,} made"
     if choice:
         decision(run, choice.policy, "Recommended policy")
-        rivals = alternatives(run, choice.policy)
+        rivals = recommended_alternatives(run)
         closest = summary.closest(run, choice.policy, rivals, labelled=True)
         paragraphs([opening.regret_sentence(run, choice.policy), closest, advice(run)])
         line()

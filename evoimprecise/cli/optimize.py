@@ -40,7 +40,7 @@ def optimize(
     from evoimprecise.jobs.identity import default_folder
     from evoimprecise.jobs.optimize import prepare, run_optimization
     from evoimprecise.report.documents import run_document
-    from evoimprecise.results.outcomes import outcomes
+    from evoimprecise.results.run import pareto_outcomes
     from evoimprecise.text import findings
 
     flags["baseline"] = options.whole_design(flags, "baseline")
@@ -52,7 +52,7 @@ def optimize(
         report = None if no_report else _report(run)
         printing.document(run_document(run, run.pareto) | {"run": str(out), "report": report})
     else:
-        groups = outcomes(run.pareto)
+        groups = pareto_outcomes(run)
         listed = {policy.number for policy in spread(run, _LISTED)}
         shown = [group for group in groups if group[0].number in listed]
         answer.pareto_set(run, shown)

@@ -9,7 +9,6 @@ greatest high. A limit drops designs, also as rivals for regret, and leaves that
 order.
 """
 
-import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -23,8 +22,8 @@ from evoimprecise.ranking.regret import regret
 from evoimprecise.ranking.scores import Rule, hurwicz, lexicographic, minimax_regret, scaled_bounds
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, is_shown_feasible
-from evoimprecise.results.regret_table import final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.regret_table import factors
+from evoimprecise.results.run import Run, final_regrets, once, pareto_outcomes
 from evoimprecise.results.wording import figure
 from evoimprecise.study.variables import Design, design_order, to_number
 from evoimprecise.uncertainty.fitness import Array
@@ -57,9 +56,6 @@ class Choice:
     def design(self) -> Design:
         """The chosen value of each variable."""
         return self.policy.design
-
-
-_recommendations: dict[int, Choice | None] = {}
 
 
 def choose(
@@ -130,17 +126,15 @@ def choose(
     )
 
 
+@once
 def recommendation(run: Run) -> Choice | None:
-    """The default choice, worked out once for each run. None if no design is shown feasible."""
-    if id(run) not in _recommendations:
-        _recommendations[id(run)] = choose(run) if any(map(is_shown_feasible, run.pareto)) else None
-        weakref.finalize(run, _recommendations.pop, id(run))
-    return _recommendations[id(run)]
+    """The default choice. None if no design is shown feasible."""
+    return choose(run) if any(map(is_shown_feasible, run.pareto)) else None
 
 
 def spread(run: Run, count: int) -> list[Policy]:
     """At most `count` outcomes evenly along the front, the recommended one among them."""
-    front = representatives(run.pareto)
+    front = [group[0] for group in pareto_outcomes(run)]
     choice = recommendation(run)
     if choice and all(policy.number != choice.policy.number for policy in front):
         front.append(choice.policy)
@@ -162,7 +156,7 @@ def _regrets(
     run: Run, front: Sequence[Policy], weights: Array, limits: Mapping[str, float]
 ) -> Array:
     """Nobody regrets a design that their limits rule out."""
-    table = final_regret_table(run.criteria, run.policies, weights)
+    table = final_regrets(run)
     places = {policy.number: i for i, group in enumerate(table.groups) for policy in group}
     own = [places[policy.number] for policy in front]
     kept = np.ones(len(table.groups), dtype=bool)
@@ -170,7 +164,8 @@ def _regrets(
         kept &= _meet(run, table.policies, name, to_number(limit))
     kept[own] = True
     excess = table.excess[own] - table.excess[kept].min(axis=0)
-    return regret(excess, run.criteria.pairing, table.factor)
+    factor = factors(run.criteria, table.groups, table.excess, weights)
+    return regret(excess, run.criteria.pairing, factor)
 
 
 def _weights(run: Run, given: Mapping[str, float]) -> Array:

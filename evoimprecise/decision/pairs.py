@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from evoimprecise.decision.choice import recommendation
 from evoimprecise.ranking.independent import needed_mass
-from evoimprecise.results.outcomes import outcomes, representatives
+from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, worst_cases
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, once, pareto_outcomes
 from evoimprecise.results.worst_cases import Noise, Saving, is_single
 from evoimprecise.study.variables import design_order
 from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness
@@ -33,7 +34,7 @@ def duel(run: Run, first: Policy, second: Policy) -> dict[str, dict[str, Any]]:
 
 def twins(run: Run, policy: Policy) -> list[Policy]:
     """The Pareto designs with the same outcome as this one, itself included."""
-    groups = outcomes(run.pareto)
+    groups = pareto_outcomes(run)
     return next((g for g in groups if any(p.number == policy.number for p in g)), [policy])
 
 
@@ -46,6 +47,12 @@ def alternatives(run: Run, policy: Policy) -> list[Policy]:
     for name in run.objectives:
         others = [other for other in others if comparison.ties(policy, other, name)]
     return sorted(others, key=lambda other: design_order(other.design))
+
+
+@once
+def recommended_alternatives(run: Run) -> list[Policy]:
+    choice = recommendation(run)
+    return alternatives(run, choice.policy) if choice else []
 
 
 def savings(run: Run, policy: Policy) -> dict[str, Saving]:

@@ -4,16 +4,15 @@ import numpy as np
 
 from evoimprecise.lists import listed
 from evoimprecise.ranking.scores import Rule
-from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, worst_cases
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, pareto_outcomes
 from evoimprecise.results.wording import counted, figure
 from evoimprecise.uncertainty.fitness import Array
 
 
 def front_size(run: Run) -> str:
     """How many Pareto designs there are, counting those with the same outcome once."""
-    count = len(outcomes(run.pareto))
+    count = len(pareto_outcomes(run))
     if count == len(run.pareto):
         return counted(count, "Pareto design")
     return f"{counted(count, 'Pareto outcome')} ({len(run.pareto):,} designs)"
@@ -36,7 +35,7 @@ def reason(
     run: Run, policy: Policy, rule: Rule, weights: Array, optimism: float, scores: Array
 ) -> str:
     """`scores` has one score for each outcome that could be chosen."""
-    among, count = f"Of {front_size(run)}", len(outcomes(run.pareto))
+    among, count = f"Of {front_size(run)}", len(pareto_outcomes(run))
     if count == 1:
         return f"It is the only Pareto {'design' if len(run.pareto) == 1 else 'outcome'}."
     if len(scores) < count:

@@ -12,7 +12,7 @@ from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy, is_shown_feasible, verdict
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.regret_table import RegretTable, binding, regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, once
 from evoimprecise.study import limits
 from evoimprecise.uncertainty.fitness import Array
 
@@ -43,6 +43,7 @@ def most_histories(run: Run) -> int:
     return min(multiple * settings.histories, limits.HISTORIES)
 
 
+@once
 def prospects(run: Run) -> list[Prospect]:
     """The most promising first."""
     criteria = run.criteria

@@ -5,16 +5,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
 from evoimprecise.decision.choice import recommendation
-from evoimprecise.decision.pairs import alternatives
+from evoimprecise.decision.pairs import recommended_alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.errors import InputError
 from evoimprecise.report.figures.sections import sections
 from evoimprecise.report.figures.shown import Shown
-from evoimprecise.report.web import svg
+from evoimprecise.report.web import svg, templates
 from evoimprecise.report.web.data import page_data
 from evoimprecise.results import wording
 from evoimprecise.results.policy import Policy
@@ -27,12 +26,6 @@ from evoimprecise.text.convergence import still_improving
 
 _MOST_BYTES = 4_900_000
 _MOST_ALTERNATIVES = 6
-_TEMPLATES = Environment(
-    loader=PackageLoader("evoimprecise.report", "web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-)
 
 
 def write_report(run: Run, file: str | Path | None = None) -> Path:
@@ -59,7 +52,7 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
     if path.suffix.lower() not in {".html", ".htm"}:
         raise InputError(f"{path}: the report is a web page; end the name in .html.")
     shown = Shown.on_page(run)
-    page = _TEMPLATES.get_template("page.html").render(_content(run, shown))
+    page = templates.render(_content(run, shown))
     # The scripts' numbers get the room that the rest of the page leaves.
     room = _MOST_BYTES - len(page.encode(errors="replace"))
     data = htmlsafe_json_dumps(page_data(run, shown, room), separators=(",", ":"))
@@ -108,7 +101,7 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
 
 
 def _answer(run: Run, policy: Policy) -> dict[str, Any]:
-    rivals = alternatives(run, policy)
+    rivals = recommended_alternatives(run)
     examples = rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]
     return {
         "assurances": opening.assurances(run, policy),

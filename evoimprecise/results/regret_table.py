@@ -31,33 +31,28 @@ class RegretTable:
         return {policy.number: value for group, value in pairs for policy in group}
 
 
-def regret_table(
-    criteria: Criteria, policies: Sequence[Policy], fresh: bool, weights: Array | None = None
-) -> RegretTable:
+def regret_table(criteria: Criteria, policies: Sequence[Policy], fresh: bool) -> RegretTable:
     groups = outcomes(policies)
     excess = regret.excess(criteria.values([group[0] for group in groups], reported=fresh))
-    on_front = [any(policy.pareto for policy in group) for group in groups]
-    if weights is None:
-        weights = np.array(criteria.weights) / sum(criteria.weights)
-    factor = regret.factors(
-        excess[on_front] if any(on_front) else excess, criteria.pairing, weights
-    )
+    factor = factors(criteria, groups, excess, np.array(criteria.weights) / sum(criteria.weights))
     return RegretTable(
         groups, fresh, excess, factor, regret.regret(excess, criteria.pairing, factor)
     )
 
 
-def final_regret_table(
-    criteria: Criteria, policies: Sequence[Policy], weights: Array | None = None
-) -> RegretTable:
+def factors(criteria: Criteria, groups: list[list[Policy]], excess: Array, weights: Array) -> Array:
+    """What weighs the objectives' excesses against each other."""
+    on_front = [any(policy.pareto for policy in group) for group in groups]
+    return regret.factors(excess[on_front] if any(on_front) else excess, criteria.pairing, weights)
+
+
+def final_regret_table(criteria: Criteria, policies: Sequence[Policy]) -> RegretTable:
     """The safe policies from which one is chosen: the confirmed ones, if the Pareto set is."""
     safe = [policy for policy in policies if is_shown_feasible(policy)]
     front = [policy for policy in safe if policy.pareto]
     if front and all(policy.confirmed for policy in front):
-        return regret_table(
-            criteria, [policy for policy in safe if policy.confirmed], True, weights
-        )
-    return regret_table(criteria, safe, False, weights)
+        return regret_table(criteria, [policy for policy in safe if policy.confirmed], True)
+    return regret_table(criteria, safe, False)
 
 
 def binding(criteria: Criteria, table: RegretTable, outcome: int) -> tuple[Array, Array]:

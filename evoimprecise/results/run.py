@@ -1,10 +1,10 @@
 """A run: all that an optimisation evaluated and concluded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from evoimprecise.errors import InputError
 from evoimprecise.results import notebook, ranks
@@ -12,11 +12,15 @@ from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.breakdown import Breakdown
 from evoimprecise.results.changes import Changes
 from evoimprecise.results.criteria import Criteria
+from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy, is_shown_feasible
+from evoimprecise.results.regret_table import RegretTable, final_regret_table
 from evoimprecise.results.surrogate import Surrogate
 from evoimprecise.results.worst_cases import Noise
 from evoimprecise.study.settings import ComparisonName, Settings, Ties
 from evoimprecise.study.variables import Design
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -229,3 +233,26 @@ class Run:
         if self.surrogate:
             table += "<p>All but the recommended design's bounds are predicted.</p>"
         return table
+
+
+def once(function: Callable[[Run], Result]) -> Callable[[Run], Result]:
+    """Keeps a function's result with the run, as `cached_property` does. Never change it."""
+    key = f"{function.__module__}.{function.__name__}"
+
+    @wraps(function)
+    def kept(run: Run) -> Result:
+        if key not in vars(run):
+            vars(run)[key] = function(run)
+        return vars(run)[key]
+
+    return kept
+
+
+@once
+def pareto_outcomes(run: Run) -> list[list[Policy]]:
+    return outcomes(run.pareto)
+
+
+@once
+def final_regrets(run: Run) -> RegretTable:
+    return final_regret_table(run.criteria, run.policies)

@@ -9,8 +9,7 @@ from evoimprecise.ranking.paired import Dominance
 from evoimprecise.ranking.regret import finite
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
-from evoimprecise.results.regret_table import final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.results.wording import figure, spelled
 from evoimprecise.results.worst_cases import is_single
 
@@ -48,7 +47,7 @@ def advice(run: Run) -> str:
 
 def _relative_regret(run: Run) -> float:
     """The recommendation's greatest regret in one weighed objective, as a share of it."""
-    criteria, table = run.criteria, final_regret_table(run.criteria, run.policies)
+    criteria, table = run.criteria, final_regrets(run)
     leader = leader_of(run, table)
     if leader is None:
         return np.inf

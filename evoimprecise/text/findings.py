@@ -10,8 +10,7 @@ from evoimprecise.decision.choice import recommendation
 from evoimprecise.lists import listed
 from evoimprecise.ranking.pareto import chain_warning, tie_warning
 from evoimprecise.results.policy import Policy, worst_cases
-from evoimprecise.results.regret_table import final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.results.wording import counted, figure, rounded_up
 from evoimprecise.study import limits
 from evoimprecise.study.variables import label
@@ -142,7 +141,7 @@ def _rank_notes(run: Run) -> list[str]:
 
 def _rival_notes(run: Run) -> list[str]:
     """Whether noise could still change the recommendation."""
-    table = final_regret_table(run.criteria, run.policies)
+    table = final_regrets(run)
     leader = selection.leader_of(run, table)
     rivals = selection.rivals(run, table, leader) if leader is not None and run.complete else []
     if not rivals:

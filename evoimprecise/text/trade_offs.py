@@ -4,8 +4,7 @@ import numpy as np
 
 from evoimprecise.lists import first_few, listed
 from evoimprecise.results.policy import Policy, is_shown_feasible
-from evoimprecise.results.regret_table import final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.results.wording import called, figure, setting
 from evoimprecise.text.edges import edges_of
 
@@ -49,7 +48,7 @@ def scale_notes(run: Run) -> list[str]:
     criteria, ends = run.criteria, []
     if len(criteria.weighed) < 2 or criteria.shared is None or len(run.pareto) < 3:
         return []
-    table = final_regret_table(criteria, run.policies)
+    table = final_regrets(run)
     on_front = [any(policy.pareto for policy in group) for group in table.groups]
     regrets = criteria.shared.upper_mean(table.excess) * np.array(on_front)[:, None]
     for q, name in enumerate(criteria.objectives):

@@ -82,6 +82,15 @@ def test_the_page_and_the_files_have_the_same_figures(part, cli):
     assert {"front", "regret", "bel-pl-1", "evidence-1", "pinching"} <= set(names)
 
 
+def test_a_damaged_compiled_template_costs_only_a_compilation(run, monkeypatch):
+    monkeypatch.setenv("EVOIMPRECISE_HOME", "home")
+    page = evo.write_report(run).read_text()
+    largest = max(Path("home/templates").iterdir(), key=lambda file: file.stat().st_size)
+    whole = largest.read_bytes()
+    largest.write_bytes(whole.replace(b"Inputs", b"Damage"))
+    assert largest.read_bytes() != whole and evo.write_report(run).read_text() == page
+
+
 def test_every_figure_survives_users_names(run, cli):
     files = cli("plot run --out figures --json").json["files"]
     assert {"front.png", "parallel.png", "pinching.png"} <= {Path(file).name for file in files}

@@ -7,13 +7,12 @@ from evoimprecise.report.chart import Axis, Chart
 from evoimprecise.report.colours import BLUE, VERMILION, crowd_opacity
 from evoimprecise.report.figures.objectives import mean_bounds, objective_title
 from evoimprecise.report.marks import Band, Line, Mark, Text
-from evoimprecise.results.outcomes import representatives
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, pareto_outcomes
 from evoimprecise.results.wording import figure
 
 
 def parallel_axes(run: Run) -> Chart:
-    front, places = representatives(run.pareto), range(len(run.objectives))
+    front, places = [group[0] for group in pareto_outcomes(run)], range(len(run.objectives))
     marks: list[Mark] = []
     heights = []
     for place, name in enumerate(run.objectives):

@@ -9,7 +9,7 @@ from evoimprecise.decision.choice import spread
 from evoimprecise.decision.queries import standing
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, pareto_outcomes
 from evoimprecise.results.wording import HANDFUL
 from evoimprecise.uncertainty.fitness import Array
 
@@ -27,7 +27,7 @@ class Shown:
 
     @classmethod
     def whole(cls, run: Run) -> "Shown":
-        return cls(outcomes(run.pareto), outcomes([p for p in run.policies if not p.pareto]), 0)
+        return cls(pareto_outcomes(run), outcomes([p for p in run.policies if not p.pareto]), 0)
 
     @classmethod
     def on_page(cls, run: Run) -> "Shown":

@@ -19,8 +19,8 @@ from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.figures.shown import Shown, kind
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.regret_table import RegretTable, final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.regret_table import RegretTable, factors
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.results.wording import are_many, described, heading, setting, span
 from evoimprecise.study.variables import design_order
 from evoimprecise.text import changes, repeating, summary
@@ -58,7 +58,7 @@ def page_data(run: Run, shown: Shown, room: int) -> dict[str, Any]:
     if 0 < len(candidates) <= _MOST_CANDIDATES:
         table = None
         if shared:
-            table = final_regret_table(run.criteria, run.policies, np.ones(len(run.objectives)))
+            table = final_regrets(run)
             needed = [(policy, _stage(policy) if table.fresh else 0) for policy in table.policies]
         unlisted = {p.number: _design(run, [p], marked.get(p.number, p.number)) for p in candidates}
         choosing = {
@@ -114,7 +114,7 @@ def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> di
     low, high = scaled_bounds(run.criteria.minimised(run.pareto, reported=True))
     rows = {policy.number: i for i, policy in enumerate(run.pareto)}
     places = {p.number: i for i, group in enumerate(table.groups if table else ()) for p in group}
-    behind = _behind(candidates)
+    behind, equal = _behind(candidates), np.ones(len(run.objectives))
     return {
         "candidates": [
             {
@@ -128,7 +128,7 @@ def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> di
             }
             for policy in sorted(candidates, key=lambda policy: design_order(policy.design))
         ],
-        "factor": table and table.factor.tolist(),
+        "factor": table and factors(run.criteria, table.groups, table.excess, equal).tolist(),
         "rivals": table
         and [
             {"trial": f"{p.number} {_stage(p) if table.fresh else 0}", "worst": _worst(run, p)}
