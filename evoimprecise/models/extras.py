@@ -23,6 +23,10 @@ class Extras:
         """The study with all that its [system] implies. This is called once, as it is read."""
         return definition
 
+    def with_units(self, definition: StudyDefinition) -> StudyDefinition:
+        """The study with the units in which the model reads it, given its evidence."""
+        return definition
+
     def describe(self, definition: StudyDefinition) -> list[str]:
         """How the study was understood, in paragraphs."""
         return []

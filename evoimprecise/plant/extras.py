@@ -57,7 +57,10 @@ class PlantExtras(Extras):
     file_keys = ("register",)
 
     def complete(self, definition: StudyDefinition) -> StudyDefinition:
-        return with_units(with_register(definition))
+        return with_register(definition)
+
+    def with_units(self, definition: StudyDefinition) -> StudyDefinition:
+        return with_units(definition)
 
     def describe(self, definition: StudyDefinition) -> list[str]:
         plant = plant_of(definition)

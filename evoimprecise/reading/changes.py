@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import at, check_name, log, unknown
+from evoimprecise.models.extras import extras_of
 from evoimprecise.reading import typed_values as typed
 from evoimprecise.reading.expert_table import read_opinions
 from evoimprecise.reading.records import read_records
@@ -86,6 +87,7 @@ def with_evidence(
     definition = read.changed(parameters=parameters)
     with at(table):
         definition.nominal()
+    definition = extras_of(resolved.model).with_units(definition)
     dropped = [k for k in resolved.definition.evidence.names if k not in definition.evidence.names]
     if dropped:
         log.warning("%s has no rows for %s: held at nominal.", table, ", ".join(dropped))

@@ -242,6 +242,7 @@ def _assembled(definition: StudyDefinition, parts: _Parts) -> ResolvedStudy:
         definition, fuzzy = other.changed(opinions=definition.opinions), other.opinions
     _ = definition.evidence  # the sources must combine
     definition.nominal()  # every parameter needs a value
+    definition = extras_of(parts.model).with_units(definition)
     changes.warn_of_fits(definition)
     chosen = frozenset(definition.settings.model_fields_set)
     resolved = ResolvedStudy(

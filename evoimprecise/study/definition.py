@@ -80,7 +80,7 @@ class StudyDefinition(Spec):
     def changed(self, **changes: Any) -> "StudyDefinition":
         keys = {key: getattr(self, key) for key in StudyDefinition.model_fields}
         other = StudyDefinition(**keys | changes)
-        if changes.keys() <= {"settings", "baseline", "objectives"}:  # what was worked out holds
+        if changes.keys() <= {"settings", "baseline", "objectives", "system"}:  # these still hold
             kept = ["space", "fits", "_stated"]
             kept += ["combination", "_nominal"] if other.settings.cuts == self.settings.cuts else []
             vars(other).update({key: own for key, own in vars(self).items() if key in kept})

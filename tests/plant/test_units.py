@@ -1,5 +1,7 @@
 """Quantities, declared units and arithmetic."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -220,6 +222,85 @@ def test_an_objective_of_the_wrong_kind_is_refused():
             {"horizon": 1, "components": {"a": {"life": LIFE}}},
             objectives={"unavailability": {"unit": "h"}},
         )
+
+
+def valves(key, label, values, **keys):
+    """A plant as release 0.2 took it, with the input x under one key."""
+    given = {"beta": 0.1, "coverage": 0.9, "discount_rate": 0.05, "cost": 3, "interval": 2}
+    given |= {"downtime_cost": 4, "rate": 0.02, key: "x"}
+    test = {name: given[name] for name in ("interval", "cost", "coverage")}
+    life = {"law": "exponential", "rate": given["rate"]}
+    system = {name: given[name] for name in ("discount_rate", "downtime_cost")} | {
+        "horizon": 20,
+        "works": "1 of (valve)",
+        "common_causes": [{"members": ["valve"], "beta": given["beta"]}],
+        "components": {"valve": {"count": 2, "life": life, "hidden": True, "test": test}},
+    }
+    x = {"unit": label} | ({"intervals": [values]} if values else {})
+    return study(system, parameters={"x": x}, **keys)
+
+
+def cost_and_warnings(case):
+    cost = evo.evaluate(case, {}, cache=False).objectives["cost"].mean
+    return cost, " ".join(PlantExtras().check(case.resolved.definition))
+
+
+@pytest.mark.parametrize(
+    ("key", "label", "values", "warning"),
+    [
+        ("beta", "%", (0.05, 0.1), 'give it unit = ""'),
+        ("coverage", "percent", (0.6, 1), "0.1 is read as 10%"),
+        ("discount_rate", "%/y", (0.03, 0.08), 'give it unit = "1/y"'),
+        ("discount_rate", "%", (0.03, 0.08), "0.1 is read as 10%"),
+        ("cost", "h", (2, 3), "x is a cost in 'h'"),
+        ("downtime_cost", "h/h", (2, 3), "x is a cost in 'h/h'"),
+        ("interval", "m", (2, 2), '"m" is read as months'),
+        ("rate", "1/m", (0.01, 0.02), '"m" is read as months'),
+    ],
+)
+def test_a_loose_label_keeps_its_meaning_of_release_0_2(key, label, values, warning):
+    cost, warnings = cost_and_warnings(valves(key, label, values))
+    assert cost == cost_and_warnings(valves(key, "", values))[0] and warning in warnings
+
+
+@pytest.mark.parametrize(("values", "warned"), [((0.2, 5), False), ((0.5, 1), True)])
+def test_a_beta_in_percent_is_converted(values, warned):
+    cost, warnings = cost_and_warnings(valves("beta", "%", values))
+    assert cost == approx(cost_and_warnings(valves("beta", "", [v / 100 for v in values]))[0])
+    assert ("0.5 is read as 0.5%" in warnings) == warned
+
+
+def test_the_evidence_tells_fractions_from_percentages_and_a_set_value_does_not():
+    for name, ends in {"fractions": "0.05,0.1", "percentages": "5,10"}.items():
+        Path(f"{name}.csv").write_text(f"parameter,expert,low,high\nx,A,{ends}\n")
+    fractions = valves("beta", "%", None, evidence="fractions.csv")
+    percentages = fractions.with_evidence("percentages.csv")
+    plain = valves("beta", "", (0.05, 0.1))
+    assert cost_and_warnings(fractions)[0] == cost_and_warnings(plain)[0]
+    assert cost_and_warnings(percentages) == (approx(cost_and_warnings(plain)[0]), "")
+    cost, warnings = cost_and_warnings(percentages.with_values({"x": 0.2}))
+    assert cost == approx(cost_and_warnings(plain.with_values({"x": 0.002}))[0]) and warnings
+
+
+@pytest.mark.parametrize(
+    ("key", "label", "objective", "message"),
+    [
+        ("cost", "h", {"cost": {"unit": "EUR"}}, "x is in 'h', but this must be money"),
+        ("interval", "m", {"cost_rate": {"unit": "EUR/y"}}, "write 'month' or 'min'"),
+    ],
+)
+def test_a_loose_label_that_the_study_contradicts_is_refused(key, label, objective, message):
+    with pytest.raises(evo.InputError, match=message):
+        valves(key, label, (2, 3), objectives=objective)
+
+
+def test_a_constant_that_is_a_quantity_counts_as_one_written_in_its_place():
+    system = {"horizon": "span", "components": {"a": {"life": LIFE, "price": "price"}}}
+    definition = study(system, constants={"span": "2 y", "price": "5 EUR"}).resolved.definition
+    assert "Plain times and rates are read in hours" in PlantExtras().check(definition)[0]
+    system["components"]["b"] = {"life": LIFE, "price": "3 USD"}
+    with pytest.raises(evo.InputError, match="two currencies"):
+        study(system, constants={"span": "2 y", "price": "5 EUR"})
 
 
 def test_check_restates_each_number_with_its_unit():

@@ -6,6 +6,7 @@ from evoimprecise.errors import InputError
 from evoimprecise.reading.numbers import scaled
 
 from .formulas import Formula, Measured, Named, Operation, evaluate, names_in, terms
+from .labels import is_cost_in_kind
 from .plant_units import PlantUnits, kind_name
 from .quantities import PURE, Kind
 
@@ -23,13 +24,15 @@ def convert(formula: Formula, kind: Kind, units: PlantUnits, labels: Mapping[str
         if not isinstance(part, Named | Measured):
             return part, None
         label = labels.get(part.name, "") if isinstance(part, Named) else part.unit
+        if isinstance(formula, Named) and kind.money and is_cost_in_kind(label, units):
+            return part, None
         found, size = units.measure(label, kind if part is formula else None)
         if units.is_foreign(label) or (part is formula and found not in (None, kind)):
             what = part.name if isinstance(part, Named) else f"{part.value:g}"
-            raise units.mismatch(f"{what} is in {label!r}", kind)
-        return Named(part.name, size) if isinstance(part, Named) else scaled(
-            part.value, size
-        ), found
+            raise units.mismatch(f"{what} is in {label!r}", kind, label)
+        if isinstance(part, Named):
+            return Named(part.name, size), found
+        return scaled(part.value, size), found
 
     result, found = converted(formula)
     # In "beta * 1e-6", the plain number may bring the kind.

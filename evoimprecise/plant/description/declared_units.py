@@ -7,6 +7,7 @@ from evoimprecise.errors import InputError, at
 from evoimprecise.reading.units import unit
 
 from .formulas import Formula, Measured, Named, Operation, terms
+from .labels import is_cost_in_kind
 from .outputs import OUTPUTS
 from .plant_units import HOURS, PlantUnits, currency, distinct, plain_currency, time_in
 from .quantities import RATE, TIME, Kind
@@ -16,13 +17,22 @@ Written = Sequence[tuple[Kind, Formula]]
 
 
 def find_units(
-    system: System, written: Written, inputs: Mapping[str, str], outputs: Mapping[str, str]
+    system: System, written: Written, labels: Mapping[str, Mapping[str, str]]
 ) -> tuple[PlantUnits, list[str]]:
-    """The units, and notes on any that had to be assumed. `inputs` and `outputs` have labels."""
+    """The units, and notes on any that had to be assumed.
+
+    `labels` has those of the study's "inputs", "outputs" and "constants" that are quantities.
+    """
+    inputs, outputs, constants = (labels.get(k, {}) for k in ("inputs", "outputs", "constants"))
     declared = [
         (kind, inputs.get(t.name, "")) for kind, t in _terms(written) if isinstance(t, Named)
     ]
     typed = [(kind, t.unit) for kind, t in _terms(written) if isinstance(t, Measured)]
+    typed += [
+        (kind, constants[each.name])
+        for kind, each in written
+        if isinstance(each, Named) and each.name in constants
+    ]
     wanted = [(OUTPUTS[name], label) for name, label in outputs.items()]
     time, time_note = system.time_unit, ""
     if not time:
@@ -128,13 +138,11 @@ def output_factors(units: PlantUnits, outputs: Mapping[str, str]) -> dict[str, F
     factors = {}
     for name, label in outputs.items():
         with at(f"the unit of the objective {name}"):
-            kinds = unit(label).kinds
-            in_kind = kinds == {"time": 1} or {"energy", "mass"} & {*kinds}
-            if OUTPUTS[name].money and not units.money and in_kind:
-                continue  # it counts its costs in hours of work, say
+            if OUTPUTS[name].money and is_cost_in_kind(label, units):
+                continue
             found, size = units.measure(label, OUTPUTS[name])
             if units.is_foreign(label) or found not in (None, OUTPUTS[name]):
-                raise units.mismatch(f"found {label!r}", OUTPUTS[name])
+                raise units.mismatch(f"found {label!r}", OUTPUTS[name], label)
         if size != 1:
             factors[name] = 1 / size
     return factors

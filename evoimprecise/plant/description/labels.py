@@ -5,12 +5,18 @@ from collections.abc import Iterable
 from math import isclose
 
 from evoimprecise.reading.units import unit
+from evoimprecise.study.definition import StudyDefinition
 
-from .plant_units import is_clock, plain_currency
+from .plant_units import PlantUnits, is_clock, plain_currency
 
 _PRICE_YEAR = re.compile(r"(?<![\d.,/^])(?<!per )\b(?:19[5-9]\d|20(?!00)\d\d)\b")
 _SIGNS = {"$": {"CAD", "AUD"}, "\u00a5": {"CNY"}}  # which stand for these too
 _CALENDAR = 0.003  # a year may have 52 weeks or 366 days
+
+
+def input_labels(definition: StudyDefinition) -> dict[str, str]:
+    inputs = definition.variables | definition.parameters
+    return {name: each.unit for name, each in inputs.items() if each.unit}
 
 
 def as_units(labels: Iterable[str]) -> dict[str, str]:
@@ -32,6 +38,15 @@ def split_period(label: str) -> tuple[str, str]:
     if found and unit(found[2]).known and is_clock(found[2]):
         return found[1].strip(), found[2].strip()
     return label, ""
+
+
+def is_cost_in_kind(label: str, units: PlantUnits) -> bool:
+    """Whether it counts a cost in hours of work, MWh or tonnes, in a study that names no money."""
+    amount, period = split_period(label)
+    if units.money or (period and unit(period) != unit(units.time)):
+        return False
+    kinds = unit(amount).kinds
+    return kinds == {"time": 1} or "energy" in kinds or "mass" in kinds
 
 
 def lasts(period: str, time: float, time_unit: str) -> bool:

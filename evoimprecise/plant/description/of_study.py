@@ -1,12 +1,16 @@
 """The plant of a study, whose inputs and objectives have units."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from evoimprecise.errors import InputError
 from evoimprecise.study.definition import StudyDefinition
 
-from .labels import as_units, lasts, split_period
+from .arithmetic import parse
+from .formulas import Measured
+from .labels import as_units, input_labels, lasts, split_period
+from .loose_labels import with_months, without_percent
 from .outputs import OUTPUTS, TOTALS
 from .plant import DECLARED, Plant, read_plant
 from .plant_units import differ
@@ -35,20 +39,21 @@ def with_units(definition: StudyDefinition) -> StudyDefinition:
     That table is all that a model gets, and part of the key of its results. So a study whose
     units change nothing keeps its key, and no result is served that ignored them.
     """
-    plant = plant_of(definition)
+    system = {key: value for key, value in definition.system.items() if key != DECLARED}
+    declared = _declared(definition)
+    fractions = without_percent(definition, declared["inputs"])
+    declared["inputs"] |= fractions
+    plant = read_plant(system and {DECLARED: declared} | system, input_names(definition))
     _check_periods(definition, plant)
     names = [name for each in plant.inputs if not each.states for name in each.names]
     quantities = any(isinstance(definition.constants.get(name), str) for name in names)
-    if plant.is_plain and not quantities:
-        return definition
-    return definition.changed(system={DECLARED: _declared(definition)} | definition.system)
+    if fractions or quantities or not plant.is_plain:
+        system = {DECLARED: declared} | system
+    return definition if system == definition.system else definition.changed(system=system)
 
 
 def _declared(definition: StudyDefinition) -> dict[str, Any]:
-    inputs = {
-        k: v.unit for k, v in (definition.variables | definition.parameters).items() if v.unit
-    }
-    objectives = list(_labelled(definition))
+    inputs, objectives = input_labels(definition), list(_labelled(definition))
     units = as_units([*inputs.values(), *(label for _, _, label in objectives)])
     outputs: dict[str, str] = {}
     for name, output, label in objectives:
@@ -60,7 +65,19 @@ def _declared(definition: StudyDefinition) -> dict[str, Any]:
                 f"{output} in {first!r}; give both the same unit."
             )
         outputs[output] = first or own
-    return {"inputs": {name: units[label] for name, label in inputs.items()}, "outputs": outputs}
+    inputs = {name: units[label] for name, label in inputs.items()}
+    inputs, outputs = with_months(definition.system, inputs, outputs)
+    declared = {"inputs": inputs, "outputs": outputs}
+    constants = dict(_constant_units(definition))
+    return declared | {"constants": constants} if constants else declared
+
+
+def _constant_units(definition: StudyDefinition) -> Iterator[tuple[str, str]]:
+    """Each constant that is a quantity, such as "10 years", with its unit."""
+    for name, text in definition.constants.items():
+        with suppress(InputError):
+            if isinstance(text, str) and isinstance(formula := parse(text, ()), Measured):
+                yield name, formula.unit
 
 
 def _labelled(definition: StudyDefinition) -> Iterator[tuple[str, str, str]]:

@@ -66,12 +66,11 @@ class Plant:
             return text
 
         _mapped("system", system, collect)
-        self.units, self.notes = find_units(
-            system, written, self.labels, declared.get("outputs", {})
-        )
+        self.units, self.notes = find_units(system, written, declared)
         self.output_factors = output_factors(self.units, declared.get("outputs", {}))
-        self.horizon_is_quantity = isinstance(system.horizon, Input) and isinstance(
-            self._formulas[system.horizon.name], Measured
+        self.horizon_is_quantity = isinstance(system.horizon, Input) and (
+            isinstance(self._formulas[system.horizon.name], Measured)
+            or system.horizon.name in declared.get("constants", {})
         )
         self.wear_units: dict[str, str] = {}
         self.modes: dict[str, dict[str, FailureMode]] = {}
@@ -103,7 +102,14 @@ class Plant:
         try:
             formula = parse(text, (), self.units.time)
         except InputError:
-            raise InputError(f"{name} is not a number; name one that is.") from None
+            raise InputError(
+                f'{name} is not a number, but {text!r:.40}; give it one, as 5 or "10 years".'
+            ) from None
+        if wanted.formula != Named(name):
+            raise InputError(
+                f"{name} is the text {text!r:.40}, which arithmetic cannot use; write that in its "
+                "place, or make it a parameter with a nominal value and a unit."
+            )
         units = replace(self.units, time=self.units.time or HOURS)
         if isinstance(formula, Measured) and not units.money:
             units = replace(units, money=plain_currency(formula.unit))

@@ -12,6 +12,7 @@ from evoimprecise.reading.units import Unit, unit
 from .quantities import MONEY, MONEY_RATE, PURE, RATE, TIME, WEAR, Kind
 
 HOURS = "h"
+SHORT_FOR_MONTH = re.compile(r"(^|/ ?|\bper )m$")  # or for minutes, or metres
 _KINDS = {
     PURE: "a share or a pure number",
     TIME: "a time",
@@ -64,11 +65,12 @@ class PlantUnits:
         labels = {TIME: self.time, RATE: per, MONEY: self.money, WEAR: self.wear}
         return (labels | {MONEY_RATE: f"{self.money} {per}".strip()}).get(kind, "")
 
-    def mismatch(self, found: str, kind: Kind) -> InputError:
-        example = f", such as {self.label(kind)!r}" if self.label(kind) else ""
-        return InputError(
-            f"{found}, but this must be {_KINDS[kind]}; give a unit of that kind{example}."
-        )
+    def mismatch(self, found: str, kind: Kind, label: str = "") -> InputError:
+        usual = PlantUnits(self.time or HOURS, self.money or "EUR", self.wear or "mm")
+        remedy = f"give a unit of that kind, such as {usual.label(kind) or '%'!r}, or none"
+        if kind.time and SHORT_FOR_MONTH.search(label):
+            remedy = "'m' is metres, so write 'month' or 'min'"
+        return InputError(f"{found}, but this must be {_KINDS[kind]}; {remedy}.")
 
 
 def _power(own: Unit, base: Unit) -> int:

@@ -17,16 +17,21 @@ from .quantities import Input, Quantity
 _MOST_CORNERS = 256
 
 
+def input_ends(definition: StudyDefinition) -> dict[str, Any]:
+    """The least and the greatest value of each input that is a number."""
+    ends: dict[str, Any] = {k: (v, v) for k, v in definition.nominal().items()}
+    for group in definition.evidence.groups:
+        pairs = zip(group.low.min(axis=0), group.high.max(axis=0), strict=True)
+        ends |= dict(zip(group.names, pairs, strict=True))
+    ends |= {k: v.bounds for k, v in definition.variables.items() if not v.categorical}
+    constants = definition.constants.items()
+    return ends | {k: (v, v) for k, v in constants if is_number(v) or isinstance(v, bool)}
+
+
 class Ranges:
     def __init__(self, plant: Plant, definition: StudyDefinition) -> None:
         self.plant, self.definition = plant, definition
-        ends: dict[str, Any] = {k: (v, v) for k, v in definition.nominal().items()}
-        for group in definition.evidence.groups:
-            pairs = zip(group.low.min(axis=0), group.high.max(axis=0), strict=True)
-            ends |= dict(zip(group.names, pairs, strict=True))
-        ends |= {k: v.bounds for k, v in definition.variables.items() if not v.categorical}
-        constants = definition.constants.items()
-        self._ends = ends | {k: (v, v) for k, v in constants if is_number(v) or isinstance(v, bool)}
+        self._ends = input_ends(definition)
 
     def of(self, quantity: Quantity) -> tuple[float, float]:
         """Its least and greatest value at the ends of its inputs, or 0 and inf if not known."""
@@ -40,9 +45,9 @@ class Ranges:
             return 0.0, np.inf
         corners = np.array([*product(*(self._ends[name] for name in names))], float).T
         values = evaluate(quantity.formula, dict(zip(names, corners, strict=True)).__getitem__)
-        return (
-            (0.0, np.inf) if np.isnan(values).any() else (float(values.min()), float(values.max()))
-        )
+        if np.isnan(values).any():
+            return 0.0, np.inf
+        return float(values.min()), float(values.max())
 
     def least(self, quantity: Quantity) -> float:
         return self.of(quantity)[0]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from evoimprecise.reading.units import unit
 
+from .labels import is_cost_in_kind
 from .laws import Law
 from .modes import FailureMode
 from .plant import Plant
@@ -109,15 +110,19 @@ def _shortest(law: Law, ranges: Ranges) -> float:
 
 def _about_units(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
     for each in plant.inputs:
-        kind = each.rule.kind
-        for name in each.names if kind.time else ():
-            label = plant.labels.get(name, "")
-            if label and each.name == name and plant.units.measure(label, kind)[0] is None:
-                yield Remark(
-                    f"The unit {label!r} of {{}} is not known, so it is not converted. Correct "
-                    "it if it is not that of plain numbers.",
-                    name,
-                )
+        kind, label = each.rule.kind, plant.labels.get(each.name, "")
+        if kind.money and is_cost_in_kind(label, plant.units):
+            yield Remark(
+                f"{{}} is a cost in {label!r}, and the study names no currency. So it is added to "
+                "the other costs as it stands, which is right only if all are in that unit.",
+                each.name,
+            )
+        elif kind.time and label and plant.units.measure(label, kind)[0] is None:
+            yield Remark(
+                f"The unit {label!r} of {{}} is not known, so it is not converted. If the plant's "
+                "other times are in another unit, the answer is wrong: write one such as h or y.",
+                each.name,
+            )
     for name, objective in ranges.definition.objectives.items():
         if objective.is_probability and objective.unit:
             yield Remark(

@@ -11,7 +11,7 @@ from evoimprecise.study.limits import check_limit
 from evoimprecise.uncertainty.fitness import Array
 
 from . import limits
-from .formulas import Named, evaluate
+from .formulas import evaluate
 from .modes import FailureMode, test_key
 from .plant import Plant
 from .quantities import Input, Quantity
@@ -114,7 +114,7 @@ def check_copies(plant: Plant, counts: Mapping[str, Any]) -> None:
 def column(plant: Plant, named: Input, inputs: Mapping[str, Any]) -> Array:
     def value_of(name: str) -> Array:
         given = inputs[name]
-        if isinstance(given, str) and named.formula == Named(name) and not named.states:
+        if isinstance(given, str) and not named.states:
             given = plant.constant(name, given, named)
         values = np.array(None if isinstance(given, list | tuple) else given, ndmin=3)[..., 0]
         if named.states and values.dtype.kind == "U":
@@ -122,7 +122,7 @@ def column(plant: Plant, named: Input, inputs: Mapping[str, Any]) -> Array:
                 check_name("state", word, named.states)
             values = np.vectorize(named.states.index)(values) + 1
         if values.dtype.kind not in "biuf":
-            raise InputError(f"{name} is not a number; name one that is.")
+            raise InputError(f"{name} is not a single number; name an input that is.")
         return values.astype(float)
 
     values, rule = evaluate(named.formula, value_of), named.rule

@@ -8,6 +8,7 @@ from math import inf
 from evoimprecise.study.definition import StudyDefinition
 
 from .components import PLAIN, Job, ProofTest
+from .loose_labels import loose_labels
 from .of_study import input_names
 from .plant import Plant
 from .quantities import Input
@@ -21,7 +22,7 @@ _MOST_NAMED = 3
 def warnings(definition: StudyDefinition, plant: Plant) -> list[str]:
     """Those of one kind are gathered into one sentence."""
     ranges = Ranges(plant, definition)
-    found = [*slips(plant, ranges), *_about_structure(plant)]
+    found = [*loose_labels(definition, plant), *slips(plant, ranges), *_about_structure(plant)]
     for name in plant.system.components:
         found += _about_component(name, plant, ranges)
     names: dict[str, dict[str, None]] = defaultdict(dict)

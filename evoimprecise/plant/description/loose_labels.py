@@ -1,0 +1,106 @@
+"""Labels that may not mean what they say: "%" on a fraction, and "m" for months.
+
+Release 0.2 converted nothing, so its studies may have them, and must keep their meaning. Each is
+read from its place and its values, and a warning says how.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from evoimprecise.reading.units import unit
+from evoimprecise.study.definition import StudyDefinition
+
+from .labels import input_labels
+from .plant import Plant
+from .plant_units import SHORT_FOR_MONTH, time_in
+from .quantities import RATE
+from .ranges import input_ends
+from .slips import Remark
+
+_PERCENT = re.compile(r"%|\b(?:per ?cent|pct)\b", re.IGNORECASE)
+_SMALL_SHARES = re.compile(r"\.(beta|discount_rate)$")
+_SHARES = re.compile(r"\.(beta|discount_rate|coverage|age_kept)$")
+_LEAST_PERCENTAGE = 0.5  # that is usual for a small share, and far too much as its fraction
+_TIMED = re.compile(
+    r"\.(horizon|interval|offset|duration|lead_time|mean|median|b10|(?<!wear\.)scale|location"
+    r"|age|opportunity_age|\w*rate|\w+_cost)$"
+)
+
+
+def with_months(
+    system: Mapping[str, Any], inputs: dict[str, str], outputs: dict[str, str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Both kinds of label with "m" as months, unless the study names another unit of time."""
+    labels = [*inputs.values(), *outputs.values(), str(system.get("time_unit", ""))]
+    clocks = [time_in(label, RATE) for label in labels if "time" in unit(label).kinds]
+    if not any(map(SHORT_FOR_MONTH.search, labels)) or any(unit(c) != unit("mo") for c in clocks):
+        return inputs, outputs
+    timed = {name for key, name in _texts(system) if _TIMED.search(key)}
+    return (
+        inputs | {k: _spelt_out(label) for k, label in inputs.items() if k in timed},
+        {name: _spelt_out(label) for name, label in outputs.items()},
+    )
+
+
+def without_percent(definition: StudyDefinition, inputs: Mapping[str, str]) -> dict[str, str]:
+    """The labels of the inputs that are labelled % but hold fractions, with the % left out."""
+    return {
+        name: re.sub("^/", "1/", _PERCENT.sub("", inputs[name]).strip())
+        for name, is_fraction in _doubtful(definition).items()
+        if is_fraction
+    }
+
+
+def loose_labels(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
+    for name in _doubtful(definition):
+        if _PERCENT.search(plant.labels[name]):
+            yield Remark(
+                "{} is labelled % and is never above 1, so 0.5 is read as 0.5%. If 50% is meant, "
+                "which may change the answer, remove the % from its unit.",
+                name,
+            )
+    for name, label in input_labels(definition).items():
+        if _PERCENT.search(label) and not _PERCENT.search(plant.labels[name]):
+            yield Remark(
+                "{} is labelled % but seems to hold fractions, so 0.1 is read as 10%. To confirm "
+                f'that, give it unit = "{plant.labels[name]}". If 0.1% is meant, which may change '
+                "the answer, also divide its values by 100.",
+                name,
+            )
+        if SHORT_FOR_MONTH.search(label) and not SHORT_FOR_MONTH.search(plant.labels[name]):
+            yield Remark(
+                'In the unit of {}, "m" is read as months. To confirm that, write "month" there.',
+                name,
+            )
+
+
+def _doubtful(definition: StudyDefinition) -> dict[str, bool]:
+    """The shares that are labelled % and never pass 1, and whether each is taken as a fraction."""
+    marked = {name for name, label in input_labels(definition).items() if _PERCENT.search(label)}
+    if not marked:
+        return {}
+    ends, nominal, found = input_ends(definition), definition.nominal(), {}
+    for key, name in _texts(definition.system):
+        if name in marked and name in ends and _SHARES.search(key):
+            values = [v for v in (*ends[name], nominal.get(name, math.inf)) if math.isfinite(v)]
+            if max(values, default=math.inf) <= 1:
+                found[name] = not _SMALL_SHARES.search(key) or min(values) < _LEAST_PERCENTAGE
+    return found
+
+
+def _spelt_out(label: str) -> str:
+    return SHORT_FOR_MONTH.sub(r"\1month", label)
+
+
+def _texts(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each text in a [system] table, with its key."""
+    if isinstance(value, str):
+        yield key, value
+    elif isinstance(value, Mapping):
+        for name, part in value.items():
+            yield from _texts(part, f"{key}.{name}")
+    elif isinstance(value, list | tuple):
+        for part in value:
+            yield from _texts(part, key)
