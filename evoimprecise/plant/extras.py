@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.errors import at
 from evoimprecise.models.code import FileCode
 from evoimprecise.models.extras import Extras
 from evoimprecise.models.inputs import Batch
 from evoimprecise.models.parts import ModelParts
 from evoimprecise.models.random import Random
+from evoimprecise.plant.description.components import full_name
 from evoimprecise.plant.description.diagram import diagram
 from evoimprecise.plant.description.formulas import times
 from evoimprecise.plant.description.modes import account_names
@@ -28,7 +28,7 @@ from evoimprecise.plant.description.words import describe
 from evoimprecise.plant.register.reader import with_register
 from evoimprecise.plant.solver.evaluator import PartlySolved, Solved
 from evoimprecise.plant.solver.independent import independent_parts, relaxed
-from evoimprecise.plant.solver.plan import plan_of, solves_whole
+from evoimprecise.plant.solver.plan import Plan, plan_of, solves_whole
 from evoimprecise.plant.solver.report import solved_breakdown
 from evoimprecise.plant.solver.simulation import Simulation
 from evoimprecise.plant.solver.words import method
@@ -71,10 +71,8 @@ class PlantExtras(Extras):
         if not any(each.rule for each in definition.constraints):  # else designs are checked singly
             ranges = Ranges(plant, definition)
             counts = {name: ranges.of(each.count) for name, each in plant.system.components.items()}
-            with at("system.components"):
-                check_copies(
-                    plant, {k: high if high < inf else low for k, (low, high) in counts.items()}
-                )
+            most = {name: high if high < inf else low for name, (low, high) in counts.items()}
+            check_copies(plant, most)
         return warnings(definition, plant)
 
     def priced(self, definition: StudyDefinition, searched: Sequence[str]) -> list[str]:
@@ -91,17 +89,13 @@ class PlantExtras(Extras):
         return [] if plan.whole else [PartlySolved if plan.simulated else Solved]
 
     def method(self, definition: StudyDefinition) -> str:
-        return method(plan_of(definition, _statistics(definition)))
+        return method(_plan(definition))
 
     def independent_parts(self, definition: StudyDefinition, code: FileCode) -> ModelParts | None:
-        settings, plant, statistics = (
-            definition.settings,
-            plant_as_run(definition),
-            _statistics(definition),
-        )
-        outputs = frozenset(each.output for each in statistics)
+        settings, plant = definition.settings, plant_as_run(definition)
+        outputs = frozenset(each.output for each in _statistics(definition))
         simulation = Simulation(Histories(settings.histories, settings.seed), code)
-        if not plan_of(definition, statistics).whole:
+        if not _plan(definition).whole:
             return independent_parts(plant, definition, outputs, simulation)
         if settings.solver == "simulate" or not outputs <= OUTPUTS.keys():
             return None
@@ -111,10 +105,10 @@ class PlantExtras(Extras):
 
     def lighter_settings(self, definition: StudyDefinition) -> dict[str, int]:
         """Each inner point means solving every module anew, and a corner only a look-up."""
-        return {} if plan_of(definition, _statistics(definition)).whole else {"samples": 0}
+        return {} if _plan(definition).whole else {"samples": 0}
 
     def count_events(self, definition: StudyDefinition, code: FileCode, design: Design) -> float:
-        if not plan_of(definition, _statistics(definition)).whole:
+        if not _plan(definition).whole:
             return 0.0
         return _run(code, _nominal_inputs(definition, design), Histories(_TRIAL_HISTORIES, 0), 0)[2]
 
@@ -123,27 +117,31 @@ class PlantExtras(Extras):
         histories = min(settings.histories * _MORE_HISTORIES, _MOST_HISTORIES)
         inputs = _nominal_inputs(definition, design)
         values = Values(plant, inputs)
+        horizon, blocks = values.single(plant.system.horizon), diagram(plant, values)
+        words = self.describe(definition)
         plan = plan_of(definition, [Statistic("unavailability")])
         if not plan.whole:
             simulation = Simulation(Histories(histories, settings.seed), code)
             parts = solved_breakdown(definition, inputs, simulation, _PERIODS)
-            horizon, blocks = values.single(plant.system.horizon), diagram(plant, values)
-            histories *= bool(plan.simulated)
-            return Breakdown(design, histories, horizon, blocks, self.describe(definition), **parts)
+            simulated = histories if plan.simulated else 0
+            return Breakdown(design, simulated, horizon, blocks, words, **parts)
         accounts = _run(code, inputs, Histories(histories, settings.seed), _PERIODS)[1]
-        horizon = values.single(plant.system.horizon)
         downtime, cost, lost = np.moveaxis(accounts, 2, 0)
         return Breakdown(
             design,
             histories,
             horizon,
-            diagram(plant, values),
-            self.describe(definition),
+            blocks,
+            words,
             _account(downtime / horizon, plant),
             _account(times(cost, plant.output_factors.get("cost", Fraction(1))), plant),
             _account(lost / horizon, plant) if plant.levels else None,
             time_unit=plant.units.time,
         )
+
+
+def _plan(definition: StudyDefinition) -> Plan:
+    return plan_of(definition, _statistics(definition))
 
 
 def _statistics(definition: StudyDefinition) -> list[Statistic]:
@@ -167,7 +165,7 @@ def _account(amounts: Array, plant: Plant) -> Account:
     """From (periods, owners, causes), leaving out what is 0."""
     totals, series = amounts.sum(axis=0).tolist(), amounts.sum(axis=1).T.tolist()
     by_component = {
-        ".".join(filter(None, owner)): {k: x for k, x in zip(CAUSES, own, strict=True) if x}
+        full_name(*owner): {k: x for k, x in zip(CAUSES, own, strict=True) if x}
         for owner, own in zip(account_names(plant.modes), totals, strict=True)
         if any(own)
     }

@@ -76,7 +76,7 @@ def test_defaults_give_way_to_a_rows_own_law_or_way_of_failing():
     ("text", "message"),
     [
         ("tag,life.mean\na,1\na,2", "row 3, column A ('tag'): the tag 'a' is also in row 2"),
-        ("tag,life.mean,price\n,1,1", "row 2, column A ('tag'): give a tag"),
+        ("tag,life.mean,price\n,1,1", "row 2, column A ('tag'): the tag is empty"),
         (
             "tag,life.mean\na,1\nb,soon",
             "row 3, column B ('life.mean'): life.mean: unknown name 'soon'",
@@ -101,7 +101,7 @@ def test_defaults_give_way_to_a_rows_own_law_or_way_of_failing():
             "row 2, column C ('life.mean high'): found 'x'",
         ),
         ("tag,life.mean low (EUR),life.mean high (EUR)\na,1,2", "row 2, column B"),
-        ("tag,life.mean,life.mean today\na,1,2", "life.mean is no variable"),
+        ("tag,life.mean,life.mean today\na,1,2", "life.mean is fixed"),
         ("tag,life.mean,price\na,,1", "row 2: life: give this weibull law exactly one of"),
         ("name,life.mean,price\na,1,1", "there is no 'tag' column"),
     ],

@@ -297,7 +297,7 @@ def test_a_loose_label_that_the_study_contradicts_is_refused(key, label, objecti
 def test_a_constant_that_is_a_quantity_counts_as_one_written_in_its_place():
     system = {"horizon": "span", "components": {"a": {"life": LIFE, "price": "price"}}}
     definition = study(system, constants={"span": "2 y", "price": "5 EUR"}).resolved.definition
-    assert "Plain times and rates are read in hours" in PlantExtras().check(definition)[0]
+    assert "have no unit are read in hours" in PlantExtras().check(definition)[0]
     system["components"]["b"] = {"life": LIFE, "price": "3 USD"}
     with pytest.raises(evo.InputError, match="two currencies"):
         study(system, constants={"span": "2 y", "price": "5 EUR"})

@@ -143,7 +143,7 @@ def test_one_of_several_top_gates_is_asked_for(cli):
     )
     Path("tree.xml").write_text(text)
     cli("new study --from tree.xml").refused(
-        "2 top gates (top, other); choose one, as in --top top"
+        "2 top gates (top and other); choose one, as in --top top"
     )
     assert nominal(converted(text, "--top", "other")) == approx(0.4)
 

@@ -88,9 +88,8 @@ class _Parser:
             return Named(name)
         if name.lower() in _WORDS:
             return _WORDS[name.lower()]
-        raise unknown(
-            "name", name if re.search(r"[+*/^(]| - ", self.text) else self.text, self.names
-        )
+        is_arithmetic = re.search(r"[+*/^(]| - ", self.text)
+        raise unknown("name", name if is_arithmetic else self.text, self.names)
 
     def _call(self, name: str, depth: int) -> Formula:
         operands = [self.sum(depth + 1)]
@@ -116,9 +115,8 @@ class _Parser:
         divisors = re.findall(r"(?:^| )/ ?(\w+)", label)
         if re.search(r"^[-^]|[*(]|/$", label) or any(word in self.names for word in divisors):
             return False
-        return is_unit(label.replace(self.time_unit, "h") if self.time_unit else label) or is_unit(
-            label
-        )
+        in_hours = label.replace(self.time_unit, "h") if self.time_unit else label
+        return is_unit(label) or is_unit(in_hours)
 
     def _close(self) -> None:
         if not self._takes(")"):

@@ -20,7 +20,7 @@ def unless(quantity: Quantity, default: float, words: str, kind: Kind = PURE) ->
     return [] if quantity == default else [before, Number(quantity, kind), after]
 
 
-def listed(parts: list[Phrase], last: str) -> Phrase:
+def list_phrase(parts: list[Phrase], last: str) -> Phrase:
     text = list(parts[0])
     for number, part in enumerate(parts[1:], 2):
         text += [f" {last} " if number == len(parts) else ", ", *part]
@@ -47,13 +47,8 @@ def component_phrase(plant: Plant, name: str) -> Phrase:
     for own, test in tests.items():
         text += [f" Its test {own} is" if own != PLAIN else " It is tested", *_test(test)]
     if occasions := _occasions(component, list(modes.values())):
-        text += [
-            " It is replaced ",
-            *listed(occasions, "or"),
-            "; that ",
-            *_job(component.preventive),
-            ".",
-        ]
+        text += [" It is replaced ", *list_phrase(occasions, "or")]
+        text += ["; that ", *_job(component.preventive), "."]
     return [
         replace(part, component=name) if isinstance(part, Number) and part.kind == WEAR else part
         for part in text
@@ -80,12 +75,8 @@ def _ageing(mode: FailureMode) -> Phrase:
     if wear := mode.wear:
         return [
             *("wear is a gamma process with shape rate ", Number(wear.shape_rate, RATE)),
-            *(
-                " and scale ",
-                Number(wear.scale, WEAR),
-                ", and it fails at ",
-                Number(wear.fails_at, WEAR),
-            ),
+            *(" and scale ", Number(wear.scale, WEAR)),
+            *(", and it fails at ", Number(wear.fails_at, WEAR)),
         ]
     states = [
         [
@@ -98,7 +89,7 @@ def _ageing(mode: FailureMode) -> Phrase:
         for number, state in enumerate(mode.states, 1)
     ]
     end = "" if mode.states[-1].stay == FOREVER else ", and then it fails"
-    return ["states are ", *listed(states, "and"), end]
+    return ["states are ", *list_phrase(states, "and"), end]
 
 
 def _failure(mode: FailureMode, tests: list[str], several: bool) -> Phrase:
@@ -141,11 +132,8 @@ def _test(test: ProofTest) -> Phrase:
         text += [", out of service for ", *duration_phrase(test.duration)]
     text += unless(test.cost, 0, ", at a cost of {}", MONEY)
     text += unless(test.coverage, 1, "; it sees a share {} of faults, and never the others")
-    return [
-        *text,
-        *unless(test.detection, 1, "; each time, it finds what it can see with the chance {}"),
-        ".",
-    ]
+    text += unless(test.detection, 1, "; each time, it finds what it can see with the chance {}")
+    return [*text, "."]
 
 
 def _job(job: Job) -> Phrase:
@@ -153,7 +141,7 @@ def _job(job: Job) -> Phrase:
     parts.append(unless(job.cost, 0, "costs {}", MONEY) or ["costs nothing"])
     if job.spare is not None:
         parts.append([f"needs a spare {job.spare}"])
-    return listed(parts, "and")
+    return list_phrase(parts, "and")
 
 
 def _occasions(component: Component, modes: list[FailureMode]) -> list[Phrase]:

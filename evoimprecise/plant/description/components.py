@@ -1,11 +1,13 @@
 """The keys of a component."""
 
+from collections import Counter
 from math import inf
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from evoimprecise.errors import InputError, at, check_name
+from evoimprecise.lists import listed
 from evoimprecise.study.spec import Name, Spec
 
 from .laws import FOREVER, INSTANT, Duration, Life
@@ -27,11 +29,22 @@ WAYS = ("life", "wear", "states", "probability")
 PLAIN = ""  # the name of the mode or test that a component has without `modes` or `tests`
 
 
-def _listed(given: Any) -> Any:
+def full_name(component: str, mode: str) -> str:
+    """As "valve.sticks", or as "valve" for a plain mode."""
+    return component if mode == PLAIN else f"{component}.{mode}"
+
+
+def _check_one_way(given: list[str], ways: tuple[str, ...]) -> None:
+    if len(given) != 1:
+        found = f"it has {listed(given)}" if given else "nothing says how it fails"
+        raise InputError(f"give exactly one of {listed(ways)}; {found}.")
+
+
+def _as_list(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
-Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
 
 
 class Wear(Spec):
@@ -98,18 +111,18 @@ class Failing(Spec):
             if state.stay is FOREVER:
                 raise InputError(f"states.{number}.stay is missing; all but the last need one.")
         if self.starts_failed != 0 and not self.life:
-            raise InputError("starts_failed goes with a life; add one, or give a probability.")
+            raise InputError("starts_failed needs a life; add one, or give probability instead.")
         names = [state.name for state in self.states if state.name]
-        if len(set(names)) < len(names):
-            raise InputError("two states have the same name; rename one.")
+        for name, times in Counter(names).items():
+            if times > 1:
+                raise InputError(f"two states are named {name!r}; rename one.")
         return self
 
 
 class Mode(Failing):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if len(self.ways) != 1:
-            raise InputError("give exactly one of life, wear, states and probability.")
+        _check_one_way(self.ways, WAYS)
         return self
 
 
@@ -127,10 +140,9 @@ class Component(Failing):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if len(self.ways) + bool(self.modes) != 1:
-            raise InputError("give exactly one of life, wear, states, probability and modes.")
+        _check_one_way([*self.ways, "modes"] if self.modes else self.ways, (*WAYS, "modes"))
         if self.test and self.tests:
-            raise InputError("there are both test and tests; give that test a name under tests.")
+            raise InputError("it has both test and tests; rename test to tests.NAME.")
         for key in ("idle_ageing", "fails_to_start"):
             if getattr(self, key) != 0 and not self.standby_for:
                 raise InputError(f"{key} is for a standby; add standby_for, or remove it.")

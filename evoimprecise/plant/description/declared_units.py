@@ -83,18 +83,17 @@ def _time_unit(declared: list[str], typed: list[str], wanted: list[str]) -> tupl
     if stated and (hours or "time" not in unit(time).kinds):
         return time, ""
     return time, (
-        f"Plain times and rates are read in {'hours' if hours else time}, {why}. To confirm or "
-        f'change that, add time_unit = "{time}" under [system].'
+        f"Times and rates that have no unit are read in {'hours' if hours else time}, {why}. If "
+        f'that is right, add time_unit = "{time}" under [system]; if not, give their unit there, '
+        "as the answer depends on it."
     )
 
 
 def _money_unit(labels: Iterable[str]) -> tuple[str, str]:
     found = distinct(map(currency, dict.fromkeys(labels)))
     if len(found) > 1:
-        money, why = (
-            plain_currency(found[0]),
-            f"since the study's units differ ({', '.join(found)})",
-        )
+        money = plain_currency(found[0])
+        why = f"since the study's units differ ({', '.join(found)})"
         if other := next((each for each in found if plain_currency(each) != money), None):
             raise InputError(f"system: {found[0]} and {other} are two currencies; give all in one.")
     elif found and unit(found[0]).size != 1:
@@ -102,8 +101,9 @@ def _money_unit(labels: Iterable[str]) -> tuple[str, str]:
     else:
         return "".join(found), ""
     return money, (
-        f"Plain amounts are read in {money}, {why}. To confirm or change that, add "
-        f'money_unit = "{money}" under [system].'
+        f"Costs that have no unit are read in {money}, {why}. If that is right, add "
+        f'money_unit = "{money}" under [system]; if not, give their unit there, as the answer '
+        "depends on it."
     )
 
 

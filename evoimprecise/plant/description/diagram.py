@@ -40,17 +40,14 @@ class _Drawing:
         members: list[Block] = []
         for member in shown[:_MOST_MEMBERS] if hidden > 1 else shown:
             if isinstance(member, str):
-                count, standby = (
-                    int(single(components[member].count)),
-                    components[member].standby_for,
-                )
+                count = int(single(components[member].count))
+                standby = bool(components[member].standby_for)
                 counts = [1] * count if count <= _MOST_COPIES else [count]
-                members += [_block(member, n, bool(standby)) for n in counts]
+                members += [_block(member, n, standby) for n in counts]
                 continue
             own = room if self.sizes[gate] <= room else room / len(shown)
-            if member.name and (
-                (self.sizes[member] > own and own < _MOST_MEMBERS) or depth > _DEEPEST
-            ):
+            cramped = own < min(self.sizes[member], _MOST_MEMBERS)
+            if member.name and (cramped or depth > _DEEPEST):
                 members.append(_block(member.name))
             else:
                 members.append(self.group(member, own, depth + 1))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from evoimprecise.errors import InputError, at, check_name
+from evoimprecise.lists import listed
 
 from .quantities import DURATION, FREQUENCY, PERIOD, RATE, SHAPE, SIGMA, SIZE, Quantity, Rule
 
@@ -59,7 +60,8 @@ def _read_law(given: Any, size_rule: Rule, rate_rule: Rule) -> Law:
         check_name("key", key, filter(None, ("law", shape_key, *measures, "location")))
     present = [key for key in measures if key in given]
     if len(present) != 1:
-        raise InputError(f"give this {kind} law exactly one of {', '.join(measures)}.")
+        found = f"; it has {listed(present)}" if present else ""
+        raise InputError(f"give this {kind} law exactly one of {', '.join(measures)}{found}.")
     measure = present[0]
     with at(measure):
         size = (rate_rule if measure == "rate" else size_rule).read(given[measure])
@@ -68,7 +70,7 @@ def _read_law(given: Any, size_rule: Rule, rate_rule: Rule) -> Law:
     if not shape_key:
         return Law(kind, measure, size, location=location)
     if shape_key not in given:
-        raise InputError(f"{shape_key} is missing; add it.")
+        raise InputError(f"{shape_key} is missing; a {kind} law needs one.")
     with at(shape_key):
         shape = (SIGMA if shape_key == "sigma" else SHAPE).read(given[shape_key])
     return Law(kind, measure, size, shape, location)

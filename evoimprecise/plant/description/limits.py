@@ -9,9 +9,7 @@ ORDERS = 512  # of one spare, under way at once
 COMMON_CAUSES = 2500
 GATES = 10_000  # that have a name
 LEVELS = 100
-MENTIONS = (
-    50_000  # of components and gates, in each of the structure, standby_for and common_causes
-)
+MENTIONS = 50_000  # names in the structure; and as many in standby_for, and in common_causes
 NESTING = 20
 FORMULA, TERMS = 1000, 100  # the characters and terms of one number's text
 EVENTS = 10_000_000  # in one history

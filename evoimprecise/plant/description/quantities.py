@@ -41,7 +41,9 @@ class Rule:
             return Input(given, self)
         if not isinstance(given, int | float) or (isinstance(given, bool) and self is not SWITCH):
             found = str(given).lower() if isinstance(given, bool) else f"{given!r:.60}"
-            raise InputError(f"found {found}; give a number, or the name of one in quotes.")
+            raise InputError(
+                f'found {found}; give a number, or a name or quantity in quotes, as "10 years".'
+            )
         if abs(given) > 1e300:
             given = np.inf if given > 0 else -np.inf
         if not self.holds(given) or (self.whole and np.floor(float(given)) != given):
@@ -74,9 +76,9 @@ AMOUNT = Rule(lambda v: (v >= 0) & (v < np.inf), "0 or more, and finite")
 SIZE = Rule(lambda v: (v > 0) & (v < np.inf), "above 0, and finite")
 LEVEL = Rule(lambda v: v >= 0, "0 or more")
 PERIOD = Rule(lambda v: v > 0, "above 0 (inf means never)", kind=TIME)
-SHARE = Rule(lambda v: (v >= 0) & (v <= 1), "from 0 to 1")
+SHARE = Rule(lambda v: (v >= 0) & (v <= 1), 'from 0 to 1 (write 90% as 0.9 or "90 %")')
 SHAPE = Rule(lambda v: (v >= 0.01) & (v <= 1e4), "from 0.01 to 10,000")
-SIGMA = Rule(lambda v: (v >= 0) & (v <= 20), "from 0 to 20; it is the spread of the logarithm")
+SIGMA = Rule(lambda v: (v >= 0) & (v <= 20), "from 0 to 20 (it is no time; 0.3 to 1 is usual)")
 COUNT = Rule(lambda v: (v >= 0) & (v < np.inf), "a whole number, 0 or more", whole=True)
 CREWS = Rule(lambda v: v >= 0, "a whole number, 0 or more", whole=True)
 NEEDED = Rule(lambda v: (v >= 1) & (v < np.inf), "a whole number, 1 or more", whole=True)

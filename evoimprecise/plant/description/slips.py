@@ -38,17 +38,17 @@ def slips(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
         ageing = any(mode.probability is None for mode in modes)
         if cold and tests and ageing and not ranges.most(component.fails_to_start):
             yield Remark(
-                "As a cold standby, {} cannot fail while it waits, so its tests find next to "
-                "nothing and it looks far too good. If it can, add idle_ageing = 1 or a lesser "
-                "share, or fails_to_start.",
+                "As a cold standby, {} cannot fail while it waits, so it looks far too good and "
+                "the answer will favour rare tests. If it can, give it idle_ageing = 1 or a "
+                "lesser share, or fails_to_start.",
                 name,
             )
     for name, law in laws:
         if law.kind == "lognormal" and ranges.least(law.shape) >= _MOST_SIGMA:
             yield Remark(
-                f"A lognormal law of {{}} has a sigma of {_MOST_SIGMA} or more, which spreads it "
-                "over a factor of 20,000 at least. Sigma is the standard deviation of the "
-                "logarithm, not a time: usual values are 0.3 to 1.",
+                f"A lognormal law of {{}} has a sigma of {_MOST_SIGMA} or more, so one time in "
+                "twenty is over 100 times the median, which distorts the answer. Sigma is the "
+                "standard deviation of the logarithm, not a time: usual values are 0.3 to 1.",
                 name,
             )
 
@@ -61,21 +61,23 @@ def _about_horizon(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
         yield Remark(
             f"{{}} is {rate:g} per {units.time or 'unit of time'}, so a cost counts for under 1% "
             f"after {spelt_time(math.log(100) / rate, units)} of the horizon's "
-            f'{spelt_time(least, units)}. For a yearly rate, write it as "5 %/y".',
+            f"{spelt_time(least, units)}, and the answer all but ignores later ones. For a yearly "
+            'rate, write it as "5 %/y".',
             "system.discount_rate",
         )
     clock = unit(units.time)
     if clock.kinds == {"time": 1} and least * clock.size > _MOST_YEARS * unit("y").size:
         yield Remark(
-            f"{{}} is {spelt_time(least, units)}. If plain times are in another unit, add it "
-            'under [system], as time_unit = "h".',
+            f"{{}} is {spelt_time(least, units)}. If times without a unit are meant in another, "
+            'the answer is wrong: name it under [system], as time_unit = "h".',
             "system.horizon",
         )
     modes = [mode for own in plant.modes.values() for mode in own.values()]
     if not plant.horizon_is_quantity and all(_outlasts(m, most, plant, ranges) for m in modes):
         yield Remark(
             f"{{}} is {spelt_time(most, units)}, far shorter than every life, so next to nothing "
-            'fails. If it is in another unit, write that, as in "20 years".',
+            "fails and maintenance never pays. If it is in another unit, write that, as in "
+            '"20 years".',
             "system.horizon",
         )
 

@@ -24,11 +24,12 @@ def spelt(numbers: Sequence[Number], ranges: Ranges) -> str:
     quantities = list(dict.fromkeys(each.quantity for each in numbers))
     ends = [end for each in quantities for end in ranges.of(each)]
     low, high = min(ends), max(ends)
-    values = _with_unit(
-        _digits(low) if low == high else f"{_digits(low)} to {_digits(high)}", first.kind, units
-    )
-    if low == high and first.kind == TIME:
+    if low != high:
+        values = _with_unit(f"{_digits(low)} to {_digits(high)}", first.kind, units)
+    elif first.kind == TIME:
         values = spelt_time(low, units)
+    else:
+        values = _with_unit(_digits(low), first.kind, units)
     inputs = [each for each in quantities if isinstance(each, Input)]
     if not inputs:
         return values

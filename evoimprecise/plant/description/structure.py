@@ -1,6 +1,6 @@
 """When the plant runs, and at what level: its gates, with defaults and standbys filled in."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -10,7 +10,7 @@ from evoimprecise.study.limits import check_limit
 from . import limits
 from .quantities import Input, Quantity
 from .system import System
-from .works import Gate, gates_below, parse
+from .works import Gate, parse
 
 
 def parse_structure(system: System) -> dict[str, Gate]:
@@ -39,7 +39,8 @@ def parse_structure(system: System) -> dict[str, Gate]:
     except CycleError as error:
         ring = [key.removeprefix("system.gates.") for key in error.args[1][::-1]]
         raise InputError(
-            f"system.gates.{ring[0]} is part of a ring ({' uses '.join(ring):.200}); break it."
+            f"system.gates.{ring[0]} is part of a ring ({' uses '.join(ring):.200}); a gate may "
+            "not depend on itself."
         ) from None
 
 
@@ -88,14 +89,11 @@ def _mentioned(written: Mapping[str, Gate]) -> set[str]:
     waiting = [key for key in written if not key.startswith("system.gates.")]
     found: set[str] = set()
     while waiting:
-        names = _names(gates_below([written[waiting.pop()]])) - found
+        gates = written[waiting.pop()].gates()
+        names = {name for gate in gates for name in gate.components} - found
         waiting += [key for name in names if (key := f"system.gates.{name}") in written]
         found |= names
     return found
-
-
-def _names(gates: Iterable[Gate]) -> set[str]:
-    return {name for gate in gates for name in gate.components}
 
 
 def _refuse_loops(system: System) -> None:
@@ -120,7 +118,7 @@ def _stand_ins(system: System, mentioned: set[str]) -> dict[str, list[str]]:
         while duty not in mentioned and (duties := system.components[duty].standby_for):
             if len(duties) > 1:
                 raise InputError(
-                    f"system.works must say what {duty} can replace, since it is standby_for "
+                    f"system.works must say what {duty} can replace, since it is a standby for "
                     f'several components; name it there, as in "2 of (a, b, {duty})".'
                 )
             duty = duties[0]

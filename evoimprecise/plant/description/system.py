@@ -1,6 +1,7 @@
 """The keys of a plant's [system] table."""
 
 from collections import Counter
+from collections.abc import Iterable
 from math import inf
 from typing import Annotated, Any, Self
 
@@ -11,7 +12,7 @@ from evoimprecise.study.limits import check_limit
 from evoimprecise.study.spec import Name, Spec
 
 from . import limits
-from .components import PLAIN, Component, Names
+from .components import PLAIN, Component, Names, full_name
 from .laws import INSTANT, Duration
 from .plant_units import currency, is_clock
 from .quantities import Count, Crews, Horizon, MoneyRate, Rate, Share, Switch
@@ -81,12 +82,9 @@ class System(Spec):
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
         for name, component in self.components.items():
-            jobs = {f"modes.{k}.repair": mode.repair for k, mode in component.modes.items()}
-            for key, job in {
-                "repair": component.repair,
-                "preventive": component.preventive,
-                **jobs,
-            }.items():
+            jobs = {"repair": component.repair, "preventive": component.preventive}
+            jobs |= {f"modes.{k}.repair": mode.repair for k, mode in component.modes.items()}
+            for key, job in jobs.items():
                 if job.spare is not None:
                     with at(f"components.{name}.{key}.spare"):
                         check_name("spare", job.spare, self.spares)
@@ -104,19 +102,24 @@ class System(Spec):
 
     def _check_members(self, cause: CommonCause) -> None:
         members = self.members_of(cause)
-        _refuse_repeats([".".join(filter(None, each)) for each in members])
+        _refuse_repeats([full_name(*each) for each in members])
         modes = [self.components[name].modes.get(k, self.components[name]) for name, k in members]
         for (name, _), mode in zip(members, modes, strict=True):
             if mode.starts_failed != 0:
-                raise InputError(f"{name} has starts_failed, which no cause can share; remove one.")
+                raise InputError(
+                    f"{name} has starts_failed, which a common cause cannot share; remove that "
+                    f"key, or take {name} out of members."
+                )
             if mode.wear:
                 raise InputError(
                     f"{name} wears, so it has no failure rate for beta to share; give it "
                     "a life or states, or model the cause as a component in series."
                 )
-        if len({mode.probability is None for mode in modes}) > 1:
+        fixed = {m.probability is not None: k for (k, _), m in zip(members, modes, strict=True)}
+        if len(fixed) > 1:
             raise InputError(
-                "some have a probability and some a life; give each kind its own cause."
+                f"{fixed[True]} has a probability but {fixed[False]} a life; give each kind a "
+                "common cause of its own."
             )
 
     def members_of(self, cause: CommonCause) -> list[tuple[str, str]]:
@@ -129,7 +132,7 @@ class System(Spec):
             if len(modes) > 1:
                 raise InputError(
                     f'{member} has several modes; name one, as in "{member}.{modes[0]}", and give '
-                    "each that is exposed a common cause of its own."
+                    "any other that can strike all copies a common cause of its own."
                 )
             return member, modes[0]
         for dot in (place for place, letter in enumerate(member) if letter == "."):
@@ -140,7 +143,7 @@ class System(Spec):
         raise unknown("component", member, self.components)
 
 
-def _refuse_repeats(names: Any) -> None:
+def _refuse_repeats(names: Iterable[str]) -> None:
     for name, times in Counter(names).items():
         if times > 1:
             raise InputError(f"{name} is listed twice; list it once.")
@@ -153,7 +156,10 @@ class _Study(Spec):
 def read_system(table: dict[str, Any]) -> System:
     """The checked table. Errors name keys in full, from `system` on."""
     if not table:
-        raise InputError("[system] is missing; describe the plant there, as docs/plant.md shows.")
+        raise InputError(
+            "[system] is missing; describe the plant there. For an example, run `evoimprecise new "
+            "DIR --from pump_station`."
+        )
     if isinstance(components := table.get("components"), dict):  # before each is read
         check_limit("components", len(components), limits.COMPONENTS, "split the plant")
     return _Study(system=table).system  # type: ignore[arg-type]

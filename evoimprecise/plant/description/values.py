@@ -11,6 +11,7 @@ from evoimprecise.study.limits import check_limit
 from evoimprecise.uncertainty.fitness import Array
 
 from . import limits
+from .components import full_name
 from .formulas import evaluate
 from .modes import FailureMode, test_key
 from .plant import Plant
@@ -30,9 +31,13 @@ class Values:
             with at(key):
                 self.columns[named] = column(plant, named, inputs)
 
-        self._check_sizes()
+        counts = {name: self.of(each.count) for name, each in self.system.components.items()}
+        check_copies(plant, counts)
         if np.any(np.isinf(self.of(self.system.crews)) & (self.of(self.system.crew_cost) > 0)):
-            raise InputError("system.crew_cost is paid for each crew; give system.crews a number.")
+            raise InputError(
+                "system.crew_cost is paid for each crew, but crews are unlimited; give "
+                "system.crews a number."
+            )
         # A level may be out of a design's reach, but running at all may not.
         for gate in plant.structure.gates() if self.system.works is not None else ():
             if gate.kind == "of":
@@ -49,12 +54,6 @@ class Values:
     def single(self, quantity: Quantity) -> float:
         """Its value in a batch of one design and point."""
         return float(np.ravel(self.of(quantity))[0])
-
-    def _check_sizes(self) -> None:
-        with at("system.components"):
-            check_copies(
-                self.plant, {k: self.of(c.count) for k, c in self.system.components.items()}
-            )
 
     def _check_vote(self, gate: Gate) -> None:
         counts = [self.system.components[name].count for name in gate.components]
@@ -73,18 +72,18 @@ class Values:
         betas = defaultdict(list)
         for beta, members in self.plant.causes:
             for member in members:
-                betas[".".join(filter(None, member))].append(self.of(beta))
+                betas[full_name(*member)].append(self.of(beta))
         for name, own in betas.items():
             if len(own) > 1 and (total := np.max(sum(own))) > 1 + 1e-12:
                 raise InputError(
-                    f"system.common_causes: the betas of {name} add up to {total:g}; keep them "
-                    "within 1."
+                    f"system.common_causes: the betas of {name} add up to {total:g}; lower them to "
+                    "a sum of 1 at most."
                 )
 
     def _check_mode(self, key: str, mode: FailureMode) -> None:
         if mode.wear and np.any(self.of(mode.repair.age_kept) == 1):
             raise InputError(
-                f"{key}.repair.age_kept is 1, which leaves the wear at fails_at; give less than 1."
+                f"{key}.repair.age_kept is 1, so a repair leaves it worn out; give less than 1."
             )
         for test, threshold in mode.found_by.items() if mode.states else ():
             given = np.ravel(self.of(threshold))
@@ -99,16 +98,12 @@ class Values:
 def check_copies(plant: Plant, counts: Mapping[str, Any]) -> None:
     components = plant.system.components
     modes = {k: len(plant.modes[k]) + (each.fails_to_start != 0) for k, each in components.items()}
-    for what, total, limit in (
-        ("copies", sum(counts.values()), limits.UNITS),
-        ("modes of all copies", sum(n * modes[k] for k, n in counts.items()), limits.MODES),
-        (
-            "tests of all copies",
-            sum(n * len(plant.tests[k]) for k, n in counts.items()),
-            limits.MODES,
-        ),
-    ):
-        check_limit(what, np.max(total), limit, "lower a count")
+    all_modes = sum(count * modes[name] for name, count in counts.items())
+    all_tests = sum(count * len(plant.tests[name]) for name, count in counts.items())
+    with at("system.components"):
+        check_limit("copies", np.max(sum(counts.values())), limits.UNITS, "lower a count")
+        check_limit("modes of all copies", np.max(all_modes), limits.MODES, "lower a count")
+        check_limit("tests of all copies", np.max(all_tests), limits.MODES, "lower a count")
 
 
 def column(plant: Plant, named: Input, inputs: Mapping[str, Any]) -> Array:

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
+from evoimprecise.lists import first_few
 from evoimprecise.study.definition import StudyDefinition
 
-from .components import PLAIN, Job, ProofTest
+from .components import PLAIN, Job, ProofTest, full_name
 from .loose_labels import loose_labels
 from .of_study import input_names
 from .plant import Plant
@@ -15,8 +16,6 @@ from .quantities import Input
 from .ranges import Ranges
 from .slips import Remark, slips
 from .works import Gate
-
-_MOST_NAMED = 3
 
 
 def warnings(definition: StudyDefinition, plant: Plant) -> list[str]:
@@ -28,13 +27,12 @@ def warnings(definition: StudyDefinition, plant: Plant) -> list[str]:
     names: dict[str, dict[str, None]] = defaultdict(dict)
     for sentence, name in (*found, *_about_inputs(definition, plant)):
         names[sentence][name] = None
-    return [*plant.notes, *(text.replace("{}", _named([*own]), 1) for text, own in names.items())]
+    return [*plant.notes, *(_naming(text, [*own]) for text, own in names.items())]
 
 
-def _named(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
-    return names[0] if len(names) == 1 else f"each of {', '.join(names[:-1])} and {names[-1]}"
+def _naming(sentence: str, names: list[str]) -> str:
+    each = "Each" if sentence.startswith("{}") else "each"
+    return sentence.replace("{}", f"{each} of {first_few(names)}" if names[1:] else names[0], 1)
 
 
 def _about_structure(plant: Plant) -> Iterator[Remark]:
@@ -42,25 +40,35 @@ def _about_structure(plant: Plant) -> Iterator[Remark]:
     if not _can_start(plant):
         yield Remark(
             "The plant is down even when all is new, since {} needs a standby that is idle then. "
-            "Join a standby to its duty with 'or'.",
+            "So its downtime is wrong: join a standby to its duty with 'or'.",
             plant.structure.key,
         )
     mentioned = {name for gate in plant.gates for name in (*gate.components, *gate.stand_ins)}
     for name, component in system.components.items():
         if name not in mentioned and component.downtime_cost == 0:
-            yield Remark("The plant never stops for {}, which is not in system.works.", name)
+            yield Remark(
+                "{} is not in system.works, so its failures never stop the plant and only its "
+                "costs count. If the plant needs it, add it there.",
+                name,
+            )
     used = {gate.name for gate in plant.gates}
-    yield from (
-        Remark("Nothing that the plant needs uses the gate {}.", k)
-        for k in system.gates
-        if k not in used
-    )
+    for name in system.gates:
+        if name not in used:
+            yield Remark(
+                "Under system.gates, {} is never used, so it changes nothing. Name it in "
+                "system.works, or remove it.",
+                name,
+            )
     jobs: list[Job] = [mode.repair for modes in plant.modes.values() for mode in modes.values()]
     jobs += [job for each in system.components.values() for job in (each.repair, each.preventive)]
     needed = {job.spare for job in jobs}
-    yield from (
-        Remark("No job needs the spare {}.", name) for name in system.spares if name not in needed
-    )
+    for name in system.spares:
+        if name not in needed:
+            yield Remark(
+                "Under system.spares, {} is needed by no job, so its stock only costs money. Name "
+                "it as a repair's or a preventive job's spare, or remove it.",
+                name,
+            )
 
 
 def _can_start(plant: Plant) -> bool:
@@ -71,10 +79,8 @@ def _can_start(plant: Plant) -> bool:
         able = [each for each in gate.members if works[each]]
         counts = [components[each].count if isinstance(each, str) else 1 for each in able]
         most = sum(inf if isinstance(count, Input) else count for count in counts)
-        enough = gate.kind != "and" and most >= (
-            1 if isinstance(gate.needed, Input) else gate.needed
-        )
-        works[gate] = enough or len(able) == len(gate.members)
+        needed = 1 if isinstance(gate.needed, Input) else gate.needed
+        works[gate] = len(able) == len(gate.members) or (gate.kind != "and" and most >= needed)
     return works[plant.structure]
 
 
@@ -98,12 +104,14 @@ def _about_component(name: str, plant: Plant, ranges: Ranges) -> Iterator[Remark
             yield Remark(
                 f"A failure of {{}} is hidden and never tested for, so it lasts until {until}. "
                 "Give it a test with an interval shorter than the horizon.",
-                ".".join(filter(None, (name, own))),
+                full_name(name, own),
             )
     for own in (k for k in done if k not in useful):
         tested = name if own == PLAIN else f"{name} ({own})"
         yield Remark(
-            "Tests of {} can find nothing. Give it hidden = true, or a test.threshold.", tested
+            "Tests of {} can find nothing, so the answer will favour the fewest. Give it "
+            "hidden = true, or its test a threshold.",
+            tested,
         )
     found_worn = any(test.threshold != inf for test in tests.values())
     if "preventive" in component.model_fields_set and not (planned or found_worn):
@@ -119,7 +127,11 @@ def _about_inputs(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]
     used |= set(re.findall(r"\w+", " ".join(c.rule or "" for c in definition.constraints)))
     for name in input_names(definition):
         if name not in used:
-            yield Remark("[system] never uses {}, so it changes nothing.", name)
+            yield Remark(
+                "{} is never used under [system], so it changes nothing. Use it there, in quotes, "
+                "or remove it.",
+                name,
+            )
     for each, key in plant.inputs.items():
         for name in each.names if each.rule.whole else ():
             variable = definition.variables.get(name)

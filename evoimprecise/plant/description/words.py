@@ -3,7 +3,9 @@
 from collections import defaultdict
 from math import inf
 
-from .component_words import Phrase, component_phrase, duration_phrase, listed, unless
+from evoimprecise.lists import first_few
+
+from .component_words import Phrase, component_phrase, duration_phrase, list_phrase, unless
 from .plant import Plant
 from .quantities import MONEY_RATE, RATE, TIME, Input
 from .ranges import Ranges
@@ -25,24 +27,22 @@ def describe(plant: Plant, ranges: Ranges) -> list[str]:
     ]
     spares = [
         [
-            *(f"Spare {name}: the stock is ", Number(spare.stock)),
-            *(
-                "; each one needed is reordered and arrives after ",
-                *duration_phrase(spare.lead_time),
-                ".",
-            ),
+            f"Spare {name}: the stock is ",
+            Number(spare.stock),
+            "; each one needed is reordered and arrives after ",
+            *duration_phrase(spare.lead_time),
+            ".",
             *unless(spare.holding_cost, 0, " Each on the shelf costs {}.", MONEY_RATE),
         ]
         for name, spare in system.spares.items()
     ]
     causes: list[Phrase] = [
         [
-            *(
-                "Common cause: a share ",
-                Number(cause.beta),
-                " of the failures strikes all copies of ",
-            ),
-            *(*_few([[name] for name in cause.members], "and"), " at once."),
+            "Common cause: a share ",
+            Number(cause.beta),
+            " of the failures strikes all copies of ",
+            *_few([[name] for name in cause.members], "and"),
+            " at once.",
         ]
         for cause in system.common_causes
     ]
@@ -78,7 +78,7 @@ def _components(plant: Plant, ranges: Ranges) -> list[str]:
     groups = sorted(kinds.values(), key=len, reverse=True)
     lines = []
     for names in groups[:_MOST_KINDS]:
-        some = ", ".join([*names[:_MOST_NAMED], *(["..."] if names[_MOST_NAMED:] else [])])
+        some = first_few(names, _MOST_NAMED)
         title = f"Each of {len(names):,} components ({some})" if names[1:] else some
         lines.append(title + _text([phrases[name] for name in names], ranges))
     if rest := groups[_MOST_KINDS:]:
@@ -89,7 +89,7 @@ def _components(plant: Plant, ranges: Ranges) -> list[str]:
 def _few(parts: list[Phrase], last: str) -> Phrase:
     if len(parts) > _MOST_APART:
         parts = [*parts[:_MOST_NAMED], [f"{len(parts) - _MOST_NAMED:,} more"]]
-    return listed(parts, last)
+    return list_phrase(parts, last)
 
 
 def _gate(plant: Plant, gate: Gate) -> Phrase:
@@ -131,9 +131,8 @@ def _whole(plant: Plant) -> Phrase:
         text += ["age and fail even while the plant is down"]
     else:
         text += ["neither age nor fail while the plant is down"]
-    text += unless(system.crews, inf, ". The number of crews is {}") or [
-        ". No job waits for a crew"
-    ]
+    crews = unless(system.crews, inf, ". The number of crews is {}")
+    text += crews or [". No job waits for a crew"]
     text += [*unless(system.crew_cost, 0, ", and each costs {}", MONEY_RATE), "."]
     lost = " Lost production costs its share of {}." if plant.levels else " Downtime costs {}."
     text += unless(system.downtime_cost, 0, lost, MONEY_RATE)

@@ -36,8 +36,8 @@ def baseline(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant)
                 if name != asset.cell_value(column, cell):
                     with asset.at(column):
                         raise InputError(
-                            f"{key} is no variable, so it cannot differ today; give it a range "
-                            "with from and to, or empty this cell."
+                            f"{key} is fixed, so today's value cannot differ; give it a range in "
+                            f"the columns '{key} from' and '{key} to', or empty this cell."
                         )
                 continue
             variable = definition.variables[name]
@@ -47,9 +47,11 @@ def baseline(assets: Sequence[Asset], definition: StudyDefinition, plant: Plant)
             elif not (variable.categorical or variable.switch):
                 value = asset.number(column, cell, variable.unit or units.get(name, ""))
             with asset.at(column):
-                if found.setdefault(name, variable.accept(value)) != variable.accept(value):
+                value = variable.accept(value)
+                if found.setdefault(name, value) != value:
                     raise InputError(
-                        f"another row has {name} at {found[name]} today; give one value."
+                        f"{name} is {value} today, but {found[name]} in another row; give one "
+                        "value."
                     )
     if not found:
         return definition.baseline

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from evoimprecise.errors import InputError
+from evoimprecise.lists import first_few
 from evoimprecise.plant.description.components import WAYS
 
 Keys = dict[str, Any]
 
 _MEASURES = {"mean", "rate", "scale", "median", "b10"}
+_EVIDENCE = {"intervals", "triangular", "trapezoidal"}
 
 
 def is_variable(value: Any) -> bool:
@@ -16,9 +18,7 @@ def is_variable(value: Any) -> bool:
 
 
 def is_parameter(value: Any) -> bool:
-    return isinstance(value, dict) and bool(
-        {"intervals", "triangular", "trapezoidal"} & value.keys()
-    )
+    return isinstance(value, dict) and bool(_EVIDENCE & value.keys())
 
 
 def dotted(table: Mapping[str, Any], prefix: str = "") -> Keys:
@@ -50,7 +50,10 @@ def nested(keys: Keys) -> Keys:
         if isinstance(states := each.get("states"), dict):
             numbers = [str(number) for number in range(1, len(states) + 1)]
             if set(states) != set(numbers):
-                raise InputError("number the states from 1, as in states.1.stay.mean.")
+                raise InputError(
+                    f"the states are numbered {first_few(list(states), 6)}; number them from 1 "
+                    "without a gap, as in states.1.stay.mean."
+                )
             each["states"] = [states[number] for number in numbers]
     return table
 

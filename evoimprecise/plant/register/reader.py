@@ -89,7 +89,8 @@ def _assets(
         with at(f"{place}, {tags.place}"):
             tag = name_in(row.pop(tags))
             if not tag or len(tag) > 100:
-                raise InputError("give a tag of 1 to 100 characters.")
+                found = f"has {len(tag):,} characters" if tag else "is empty"
+                raise InputError(f"the tag {found}; give one of 1 to 100 characters.")
             if tag in assets or tag in keys.components:
                 other = assets[tag].place if tag in assets else "system.components"
                 raise InputError(f"the tag {tag!r} is also in {other}; give each asset its own.")

@@ -1,8 +1,8 @@
 """One row of a register as a component, with the parameters and variables that it makes."""
 
 import re
-from collections.abc import Collection, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Hashable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +22,7 @@ from .defaults import Keys, fitting, is_parameter, is_variable, nested
 _WORDS, _LISTS = {"law", "spare", "renews", "name"}, {"standby_for", "found_by"}
 _TRUTH = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 
-Cells = dict[str, tuple[Column, Hashable]]  # those of one key, by role
+ByRole = dict[str, tuple[Column, Hashable]]  # the cells of one key
 
 
 def holds_numbers(key: str) -> bool:
@@ -37,7 +37,7 @@ class Asset:
     place: str
     numbers: Numbers
     names: Collection[str]
-    cells: dict[str, Cells] = field(default_factory=dict)
+    cells: dict[str, ByRole] = field(default_factory=dict)
     keys: Keys = field(default_factory=dict)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)
@@ -81,18 +81,16 @@ class Asset:
 
     def unit_of(self, column: Column, cell: Hashable) -> str:
         with self.at(column):
-            pair = halves(cell)
-            own = self.numbers.quantity(pair.second if pair else cell)[1] or (
-                pair.unit if pair else ""
-            )
+            if pair := halves(cell):
+                own = self.numbers.quantity(pair.second)[1] or pair.unit
+            else:
+                own = self.numbers.quantity(cell)[1]
             return column.unit or (own if own != "%" else "")
 
-    @contextmanager
-    def at(self, column: Column) -> Iterator[None]:
-        with at(f"{self.place}, {column.place}"):
-            yield
+    def at(self, column: Column) -> AbstractContextManager[None]:
+        return at(f"{self.place}, {column.place}")
 
-    def _value(self, key: str, cells: Cells, default: Any) -> Any:
+    def _value(self, key: str, cells: ByRole, default: Any) -> Any:
         interval, span = cells.keys() & {"low", "high"}, cells.keys() & {"from", "to", "step"}
         if not (interval or span):
             return self.cell_value(*cells[""])
@@ -100,7 +98,9 @@ class Asset:
         column = cells[min(interval or span)][0]
         with self.at(column):
             if (interval and span) or (span and "" in cells):
-                raise InputError(f"{key} has a range to choose from, and also a value; keep one.")
+                raise InputError(
+                    f"{key} has both a value and a range to choose from (from, to); empty one."
+                )
             if missing := [end for end in ends if end not in cells]:
                 raise InputError(f"{key} {missing[0]} is missing; give both ends.")
         unit = self.unit_of(*cells[ends[0]]) or self.unit_of(*cells[ends[1]])
@@ -110,11 +110,8 @@ class Asset:
             if interval:
                 table = {"intervals": [[low, high]], "nominal": given.get("")}
             else:
-                table = {
-                    "low": low,
-                    "high": high,
-                    "step": given.get("step") or _step(default, unit),
-                }
+                step = given.get("step") or _step(default, unit)
+                table = {"low": low, "high": high, "step": step}
             return self._declared(key, table | {"unit": unit})
 
     def _declared(self, key: str, value: Any) -> Any:
@@ -128,7 +125,7 @@ class Asset:
         else:
             return value
         if name in self.names:
-            raise InputError(f"the study has an input {name} already; remove one of them.")
+            raise InputError(f"{name} is also declared in the study; remove it there, or here.")
         return name
 
     def cell_value(self, column: Column, cell: Hashable) -> Any:
@@ -168,5 +165,8 @@ def _step(default: Any, unit: str) -> float | None:
     if not is_variable(default) or "step" not in default:
         return None
     if bool(unit) != bool(default.get("unit")):
-        raise InputError("only one of this range and the default's step has a unit; give both one.")
+        raise InputError(
+            f"this range is in {unit or 'no unit'} but the default's step in "
+            f"{default.get('unit') or 'no unit'}; give both a unit."
+        )
     return Measure(unit).value(float(default["step"]), Numbers([], "."), default.get("unit", ""))

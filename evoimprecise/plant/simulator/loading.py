@@ -15,7 +15,7 @@ from .memory import LAWS, MEASURES, NONE, SCALE
 
 Row = dict[str, Any]
 
-_COUNTED = ("component", "state", "job", "test", "spare", "gate", "level")
+_COUNTED = ("component", "state", "job", "spare", "gate", "level")
 
 
 def load(plant: Plant) -> Image:

@@ -145,7 +145,7 @@ PLANT = _record(
     "instant "  # times closer than this are the same
     "idle_crews billed downtime lost cost planned_cost last_failure "
     "effort",  # the starts of units and the events, in all histories so far
-    "component_count state_count job_count test_count spare_count gate_count level_count "
+    "component_count state_count job_count spare_count gate_count level_count "
     "account_count unit_count life_count schedule_count leaves top "  # `top` says whether it runs
     "opportunistic shares_gates corrective keeps_accounts keeps_draws down resting stop_used "
     "stopped keeps_log failures stops events touched_count parked_count uncovered_count",

@@ -37,7 +37,8 @@ class Element:
 
     def arguments(self, *counts: int) -> list["Element"]:
         """Its children, of which there must be one of these numbers, or by default any but 0."""
-        if len(self.children) not in counts if counts else not self.children:
+        fits = len(self.children) in counts if counts else bool(self.children)
+        if not fits:
             wanted = " or ".join(map(str, counts)) or "at least 1"
             raise self.error(f"holds {len(self.children)} elements; give it {wanted}.")
         return self.children

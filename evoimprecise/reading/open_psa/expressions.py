@@ -112,7 +112,7 @@ class Expressions:
         return found
 
     def named(self, name: str, value: float, label: str) -> Number:
-        name = unique_name(name, self.labels)
+        name = _unique_name(name, self.labels)
         self.constants[name], self.labels[name] = value, label
         return Number(value, name, frozenset([name]))
 
@@ -132,10 +132,7 @@ class Expressions:
             )
         if tag not in (*ARGUMENTS, *_SIGNS, *_FUNCTIONS, "neg", "mean"):
             raise element.refusal("give its value, or arithmetic on parameters")
-        counts = ARGUMENTS.get(tag) or ((2,) if tag in ("pow", "mod") else ())
-        many = tag in (*_SIGNS, "mean", "min", "max")
-        arguments = element.arguments(*(counts or (() if many else (1,))))
-        given = [self.number(each, owner) for each in arguments]
+        given = [self.number(each, owner) for each in element.arguments(*_counts(tag))]
         if tag in ARGUMENTS:
             return self._deviate(element, given, owner)
         if tag in _FUNCTIONS and tag not in _ON_NAMES and any(each.names for each in given):
@@ -157,18 +154,27 @@ class Expressions:
         if any(each.names & self.deviates.keys() for each in given):
             raise element.refusal("it is drawn from another deviate, so give it plain numbers")
         deviate = read_deviate(element, [each.value for each in given])
-        name = unique_name(owner.name, self.labels)
+        name = _unique_name(owner.name, self.labels)
         self.deviates[name], self.labels[name] = deviate, owner.element.label
         return Number(deviate.mean, name, frozenset([name]))
 
 
-def unique_name(given: str, taken: Collection[str]) -> str:
+def _unique_name(given: str, taken: Collection[str]) -> str:
     """One that arithmetic can use."""
     name = re.sub(r"[^0-9A-Za-z_]", "_", given)[:150]
     name = name if name[0].isalpha() else f"p{name}"
     while name in taken or keyword.iskeyword(name) or name in _RESERVED:
         name += "_"
     return name
+
+
+def _counts(tag: str) -> tuple[int, ...]:
+    """How many arguments it may have; none is listed if it takes any number."""
+    if tag in ("pow", "mod"):
+        return (2,)
+    if tag in (*_SIGNS, "mean", "min", "max"):
+        return ()
+    return ARGUMENTS.get(tag, (1,))
 
 
 def _calculated(tag: str, given: list[Number]) -> Number:

@@ -43,9 +43,8 @@ def study_files(path: Path, top: str | None = None) -> dict[str, str]:
         lines += ["", f"[parameters]  # each deviate's mean; {EVIDENCE_FILE} has its quantiles"]
         for name, each in deviates.items():
             keys = {"nominal": each.mean, "range": list(each.range)}
-            lines.append(
-                _line(name, keys | ({"min": 0} if each.range[0] >= 0 else {}), labels[name])
-            )
+            floor = {"min": 0} if each.range[0] >= 0 else {}
+            lines.append(_line(name, keys | floor, labels[name]))
     lines += ["", "[system]", 'time_unit = "h"', "horizon = 8760", _line("works", tree.works)]
     lines += ["", "[system.gates]  # each says when its event does NOT occur"]
     lines += [_line(name, works, tree.labels[name]) for name, works in tree.gates.items()]

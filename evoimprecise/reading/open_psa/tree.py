@@ -4,6 +4,7 @@ places, and "at least k of n fail" becomes "n - k + 1 of n work"."""
 import re
 
 from evoimprecise.errors import InputError, check_name
+from evoimprecise.lists import first_few
 
 from .definitions import EVENTS, Definition, Definitions
 from .document import Element
@@ -47,9 +48,10 @@ class Tree:
         members = [
             self._formula(each, gate, own) for each, own in zip(arguments, negations, strict=True)
         ]
-        failing = (
-            _least(formula) if tag == "atleast" else len(members) if tag in ("and", "nor") else 1
-        )
+        if tag == "atleast":
+            failing = _least(formula)
+        else:
+            failing = len(members) if tag in ("and", "nor") else 1
         needed = failing if negation else len(members) - failing + 1
         if len(members) == 1:
             return members[0]
@@ -61,8 +63,8 @@ class Tree:
     def _event(self, event: Definition, negation: Element | None) -> str:
         if negation and event.kind == "basic-event":
             raise negation.refusal(
-                f"it negates the basic event {event.name:.80}, but a plant never fails because "
-                "something works, so remove that branch if it is safe to"
+                f"it negates the basic event {event.name:.80}, and a plant cannot fail because "
+                "something works. Remove that branch, if that errs on the safe side"
             )
         key = (event, bool(negation))
         if key not in self._names:
@@ -96,7 +98,10 @@ class Tree:
         """Of a probability Q, the member keeps (1 - beta) Q, and beta Q is one event for all."""
         group = event.element
         if group["model"] != "beta-factor":
-            raise group.error(f"has the model {group['model']:.40}; only beta-factor is supported.")
+            raise group.error(
+                f"has the model {group['model']:.40}; only beta-factor is supported, so write the "
+                "group as that, or its common events as basic events."
+            )
         parts = {each.tag: each for each in group.arguments(3)}
         if "factors" in parts:
             parts["factor"] = parts.pop("factors").arguments(1)[0]
@@ -150,7 +155,7 @@ def _top(definitions: Definitions, wanted: str | None) -> Definition:
         raise InputError(f"{what}; give it a top gate.")
     if len(tops) > 1:
         raise InputError(
-            f"it has {len(tops):,} top gates ({', '.join(tops):.200}); choose one, as in "
+            f"it has {len(tops):,} top gates ({first_few(list(tops), 6):.600}); choose one, as in "
             f"--top {next(iter(tops)):.80}."
         )
     return next(iter(tops.values()))

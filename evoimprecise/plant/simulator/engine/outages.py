@@ -18,10 +18,6 @@ def log_outage(plant: Record, until: float) -> None:
         code, total = (code * base + component.working) * base + out, total + out
     if total:
         outage = plant.outages[min(plant.outage_count, OUTAGES - 1)]
-        outage.start, outage.end, outage.code, outage.key = (
-            plant.now,
-            until,
-            code,
-            plant.history_key,
-        )
+        outage.start, outage.end = plant.now, until
+        outage.code, outage.key = code, plant.history_key
         plant.outage_count += 1
