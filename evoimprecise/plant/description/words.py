@@ -96,6 +96,8 @@ def _gate(plant: Plant, gate: Gate) -> Phrase:
     components = plant.system.components
 
     def copies(name: str) -> Phrase:
+        if isinstance(components[name].count, Input):
+            return [f"the copies of {name}"]
         return [*unless(components[name].count, 1, "{} x "), name]
 
     def clause(member: Gate | str) -> Phrase:
@@ -110,7 +112,8 @@ def _gate(plant: Plant, gate: Gate) -> Phrase:
     if gate.kind == "of":
         members = (*gate.members, *gate.stand_ins)
         votes = [copies(each) if isinstance(each, str) else clause(each) for each in members]
-        return ["at least ", Number(gate.needed), " of ", *_few(votes, "and"), " work"]
+        verb = " works" if gate.needed == 1 else " work"
+        return ["at least ", Number(gate.needed), " of ", *_few(votes, "and"), verb]
     text = _few([clause(member) for member in gate.members], gate.kind)
     if gate.stand_ins:
         text += [" (or ", *_few([[name] for name in gate.stand_ins], "or"), " in its place)"]
