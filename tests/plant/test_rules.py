@@ -1,4 +1,4 @@
-"""The rules of docs/plant.md, on plants whose histories can be worked out by hand."""
+"""The rules of docs/plant.md and of the engine, on plants that can be worked out by hand."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,10 @@
-"""Chooses the method for each row of a module, or says why it must be simulated."""
+"""Chooses the method for each row of a module, or says why it must be simulated.
+
+unrepaired: formulas, for a fixed probability or hidden lives that nothing restores.
+renewal: the renewal equation on a lattice, for revealed lives of any law.
+cohorts: that equation as a finite sum, for one hidden life of any law.
+markov: a chain that also jumps by the calendar, for units with constant rates.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Solves the rows of a module as chains, or says why it cannot."""
+"""Solves the rows of a module as chains, or says why it cannot.
+
+A repair that starts at a random time is taken as exponential with the same mean. That is allowed
+only if it lasts under MOST_SHARE of the horizon (of the test interval, for a hidden failure), and
+no cold or warm standby waits on it. Its downtime is then within 0.3%.
+"""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""The plant's rules as moves between states. docs/plant.md has them in words."""
+"""The plant's rules as moves between states. docs/plant.md and the engine have them in words."""
 
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
