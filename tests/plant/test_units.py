@@ -259,7 +259,8 @@ def cost_and_warnings(case):
     ],
 )
 def test_a_loose_label_keeps_its_meaning_of_release_0_2(key, label, values, warning):
-    cost, warnings = cost_and_warnings(valves(key, label, values))
+    objectives = {"cost": {"unit": "h" if label.endswith("m") else ""}}  # which is no clock
+    cost, warnings = cost_and_warnings(valves(key, label, values, objectives=objectives))
     assert cost == cost_and_warnings(valves(key, "", values))[0] and warning in warnings
 
 

@@ -13,6 +13,7 @@ from evoimprecise.reading.units import unit
 from evoimprecise.study.definition import StudyDefinition
 
 from .labels import input_labels
+from .outputs import OUTPUTS
 from .plant import Plant
 from .plant_units import SHORT_FOR_MONTH, time_in
 from .quantities import RATE
@@ -33,15 +34,15 @@ def with_months(
     system: Mapping[str, Any], inputs: dict[str, str], outputs: dict[str, str]
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Both kinds of label with "m" as months, unless the study names another unit of time."""
-    labels = [*inputs.values(), *outputs.values(), str(system.get("time_unit", ""))]
-    clocks = [time_in(label, RATE) for label in labels if "time" in unit(label).kinds]
-    if not any(map(SHORT_FOR_MONTH.search, labels)) or any(unit(c) != unit("mo") for c in clocks):
+    if not any(map(SHORT_FOR_MONTH.search, (*inputs.values(), *outputs.values()))):
         return inputs, outputs
     timed = {name for key, name in _texts(system) if _TIMED.search(key)}
-    return (
-        inputs | {k: _spelt_out(label) for k, label in inputs.items() if k in timed},
-        {name: _spelt_out(label) for name, label in outputs.items()},
-    )
+    times = {name: _spelt_out(label) for name, label in inputs.items() if name in timed}
+    rates = {name: _spelt_out(label) for name, label in outputs.items() if OUTPUTS[name].time}
+    for label in (*times.values(), *rates.values(), str(system.get("time_unit", ""))):
+        if "time" in unit(label).kinds and unit(time_in(label, RATE)) != unit("month"):
+            return inputs, outputs
+    return inputs | times, outputs | rates
 
 
 def without_percent(definition: StudyDefinition, inputs: Mapping[str, str]) -> dict[str, str]:

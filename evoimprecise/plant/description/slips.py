@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from evoimprecise.reading.units import unit
 
-from .labels import is_cost_in_kind
+from .labels import is_cost_in_kind, split_period
 from .laws import Law
 from .modes import FailureMode
 from .plant import Plant
@@ -111,21 +111,25 @@ def _shortest(law: Law, ranges: Ranges) -> float:
 
 
 def _about_units(plant: Plant, ranges: Ranges) -> Iterator[Remark]:
+    objectives = ranges.definition.objectives
+    stated = [unit(each.unit) for each in objectives.values()]
     for each in plant.inputs:
         kind, label = each.rule.kind, plant.labels.get(each.name, "")
         if kind.money and is_cost_in_kind(label, plant.units):
-            yield Remark(
-                f"{{}} is a cost in {label!r}, and the study names no currency. So it is added to "
-                "the other costs as it stands, which is right only if all are in that unit.",
-                each.name,
-            )
+            amount = split_period(label)[0]
+            if unit(amount) not in stated:
+                yield Remark(
+                    f"{{}} is a cost in {label!r}, so the answer is right only if all costs are in "
+                    f'{amount}. If they are, give the cost objective unit = "{amount}".',
+                    each.name,
+                )
         elif kind.time and label and plant.units.measure(label, kind)[0] is None:
             yield Remark(
                 f"The unit {label!r} of {{}} is not known, so it is not converted. If the plant's "
                 "other times are in another unit, the answer is wrong: write one such as h or y.",
                 each.name,
             )
-    for name, objective in ranges.definition.objectives.items():
+    for name, objective in objectives.items():
         if objective.is_probability and objective.unit:
             yield Remark(
                 "The objective {} is a probability from 0 to 1, so its unit converts nothing. "
