@@ -11,10 +11,17 @@ from evoimprecise.cli.resources import job
 
 @click.command()
 @click.option(
-    "--method", type=click.Choice(["dste", "nominal", "fuzzy", "double-loop"]), default="dste"
+    "--method",
+    type=click.Choice(["dste", "nominal", "fuzzy", "double-loop"]),
+    default="dste",
+    help="The evidence's range (dste, default), nominal values, or another published way.",
 )
 @click.option(
-    "--alpha", "alphas", type=float, multiple=True, help="A cut for Ferson's bounds (fuzzy)."
+    "--alpha",
+    "alphas",
+    type=float,
+    multiple=True,
+    help="For fuzzy: a level of possibility, from 0 to 1.",
 )
 @click.option("--over-time", is_flag=True, help="Also bound the outputs in each bin of time.")
 @options.together(
@@ -23,7 +30,7 @@ from evoimprecise.cli.resources import job
 def evaluate(
     method: Any, alphas: tuple[float, ...], over_time: bool, as_json: bool, **flags: Any
 ) -> None:
-    """Bound one design's objectives."""
+    """Say what to expect of one design."""
     from evoimprecise.cli import evaluations
 
     given = options.whole_design(flags)
@@ -39,7 +46,11 @@ def evaluate(
 
 @click.command()
 @click.option(
-    "--alpha", type=float, default=0.05, show_default=True, help="The cut for Ferson's bounds."
+    "--alpha",
+    type=float,
+    default=0.05,
+    show_default=True,
+    help="The level of possibility of Ferson's bounds.",
 )
 @click.option(
     "--quantile", type=float, default=0.95, show_default=True, help="Of the time to failure."

@@ -1,7 +1,6 @@
 """A run's answer on the terminal."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import astuple
 
 from evoimprecise.cli.printing import line, paragraph, table
 from evoimprecise.decision.choice import recommendation
@@ -9,11 +8,12 @@ from evoimprecise.decision.pairs import recommended_alternatives
 from evoimprecise.decision.reasons import front_size
 from evoimprecise.results.policy import Policy, verdict
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import are_many, introduced, meaning, setting
-from evoimprecise.text import changes, feasibility, findings, opening, savings, summary, surrogate
+from evoimprecise.results.wording import are_many, introduced, meaning
+from evoimprecise.text import changes, feasibility, findings, opening, rivals, surrogate, tables
 from evoimprecise.text.advice import advice
 from evoimprecise.text.convergence import still_improving
-from evoimprecise.text.summary import Group
+from evoimprecise.text.savings import against_today
+from evoimprecise.text.tables import Group
 from evoimprecise.text.trade_offs import exchange_rate
 
 # A further column: its heading, and its cell for a policy.
@@ -22,33 +22,63 @@ Column = tuple[str, Callable[[Policy], str]]
 _MOST_VARIABLES = 200
 
 
+def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) -> None:
+    """The decision, and then the designs that it was made among."""
+    _first_warnings(run)
+    if choice := recommendation(run):
+        decision(run, choice.policy, "Recommended policy")
+        paragraph(opening.regret_sentence(run, choice.policy))
+        paragraph(rivals.closest(run, choice.policy, recommended_alternatives(run)))
+        paragraph(advice(run))
+        if not run.criteria.definition.variables:
+            paragraph(f"{tables.noise_key(run, run.pareto)} {run.record.computed}".strip())
+            return
+        line()
+    line(f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} {_work(run)}.\n")
+    if near := findings.nearest(run):
+        if all(policy.violation for policy in near):
+            line("No feasible design was found. The nearest are:")
+        else:
+            line("No design is shown to meet the constraints. The nearest are:")
+        _designs(run, [[policy] for policy in near], ("misses by", _miss))
+    elif run.pareto:
+        _designs(run, shown, extra)
+        line()
+        starred = any(_is_recommended(run, group) for group in shown)
+        paragraph(f"{'* is the recommended policy. ' if starred else ''}{tables.pareto_key(run)}")
+        for text in tables.key(run, shown):
+            paragraph(text)
+        if are_many(run.criteria.definition.variables):
+            line("show --compare A B lists the variables of any two designs.")
+
+
 def decision(run: Run, chosen: Policy, title: str) -> None:
     """What to do, what to expect of it, what it saves, and how sure that is."""
-    definition, many = run.criteria.definition, are_many(run.criteria.definition.variables)
-    if many:
+    study = run.criteria.definition
+    if not study.variables:
+        line("The study has no variables, so there is nothing to choose.")
+    elif are_many(study.variables):
         paragraph(f"{title}: #{chosen.number}, which {changes.headline(run, chosen)}")
     else:
         line(f"{title}: #{chosen.number}")
-        for name, variable in definition.variables.items():
-            if (value := chosen.design[name]) is not None:
-                line(f"  {introduced(name, variable)} = {setting(value)} {variable.unit}".rstrip())
+        for name, (value, today) in opening.settings(run, chosen).items():
+            line(f"  {introduced(name, study.variables[name])} = {value}{today}")
     line("Expect:")
-    for name, objective in definition.objectives.items():
+    for name, objective in study.objectives.items():
         bounds = opening.expected(run, chosen, name)
         line(f"  {objective.label or meaning(name, objective)}: {bounds}")
-    start, texts = savings.against_today(run, chosen)
-    paragraphs([start])
-    paragraphs([" ".join(filter(None, astuple(text))) for text in texts], indent=2)
-    paragraphs([opening.bounds_caveat(run, chosen), *feasibility.margin_sentences(run, chosen)])
-    paragraphs([exchange_rate(run, chosen), summary.same_outcome(run, chosen, labelled=True)])
-    if many:
+    start, savings = against_today(run, chosen)
+    paragraph(start)
+    for saving in savings:
+        paragraph(" ".join(filter(None, [saving.amount, saving.certainty, saving.detail])), 2)
+    paragraph(opening.bounds_caveat(run, chosen))
+    for text in feasibility.margin_sentences(run, chosen):
+        paragraph(text)
+    paragraph(exchange_rate(run, chosen))
+    paragraph(rivals.same_outcome(run, chosen))
+    if are_many(study.variables):
         variable_table(changes.variable_rows(run, chosen))
-        paragraphs([changes.savings_basis(run, chosen)])
-
-
-def paragraphs(texts: Sequence[str], indent: int = 0) -> None:
-    for text in filter(None, texts):
-        paragraph(text, indent)
+        paragraph(changes.savings_basis(run, chosen))
 
 
 def variable_table(rows: list[list[str]]) -> None:
@@ -59,9 +89,8 @@ def variable_table(rows: list[list[str]]) -> None:
     line()
 
 
-def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) -> None:
-    """The decision, and then the designs that it was made among."""
-    choice, settings = recommendation(run), run.settings
+def _first_warnings(run: Run) -> None:
+    """Those that put the whole answer in doubt."""
     if warning := still_improving(run):
         text, _, command = warning.partition("\n")
         paragraph(text)
@@ -69,43 +98,29 @@ def pareto_set(run: Run, shown: Sequence[Group], extra: Column | None = None) ->
     if warning := surrogate.warning(run):
         paragraph(warning)
         line()
-    work = f"evaluated, {run.simulated:,} simulated"
+
+
+def _work(run: Run) -> str:
     if run.surrogate:
-        work = f"predicted from {run.surrogate.calls:,} calls, {run.surrogate.made:,} made"
-    if choice:
-        decision(run, choice.policy, "Recommended policy")
-        rivals = recommended_alternatives(run)
-        closest = summary.closest(run, choice.policy, rivals, labelled=True)
-        paragraphs([opening.regret_sentence(run, choice.policy), closest, advice(run)])
-        line()
-    line(
-        f"{run.criteria.definition.name}: {front_size(run)} of {run.evaluated:,} {work} "
-        f"({settings.algorithm}, {run.criteria.comparison.title}, "
-        f"threshold {settings.threshold:g})\n"
-    )
-    if near := findings.nearest(run):
-        if all(policy.violation for policy in near):
-            line("No feasible design was found. The nearest are:")
-        else:
-            line("No design is shown to meet the constraints. The nearest are:")
-        shown, extra = [[policy] for policy in near], ("misses by", _miss)
-    if not run.pareto and not near:
-        return
-    rows = summary.policy_rows(run, shown)
-    for row, group in zip(rows[1:], shown, strict=True):
-        if choice and any(policy.number == choice.policy.number for policy in group):
+        earlier = run.surrogate.calls - run.surrogate.made
+        kept = f", {earlier:,} of them made earlier" if earlier > 0 else ""
+        return f"predicted from {run.surrogate.calls:,} calls of the model{kept}"
+    return "evaluated" if run.simulated or not run.evaluated else "evaluated, all from the cache"
+
+
+def _designs(run: Run, groups: Sequence[Group], extra: Column | None) -> None:
+    header, *rows = tables.policy_rows(run, groups)
+    for row, group in zip(rows, groups, strict=True):
+        if _is_recommended(run, group):
             row[0] += "*"
         if extra:
             row.append(extra[1](group[0]))
-    if extra:
-        rows[0].append(extra[0])
-    table(rows)
-    if run.pareto:
-        line()
-        star = "* is the recommended policy, which has the least regret. " if choice else ""
-        paragraph(f"{star}{summary.bounds_basis(run)} {run.record.computed}".strip())
-        if left_out := summary.columns_left_out(run):
-            paragraph(f"{left_out} show --compare A B lists them for any two designs.")
+    table([[*header, extra[0]] if extra else header, *rows])
+
+
+def _is_recommended(run: Run, group: Group) -> bool:
+    choice = recommendation(run)
+    return choice is not None and any(policy.number == choice.policy.number for policy in group)
 
 
 def _miss(policy: Policy) -> str:

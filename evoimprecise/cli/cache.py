@@ -10,8 +10,8 @@ from evoimprecise.cli import options
 
 @click.command()
 @click.option("--cache", "folder", type=options.PATH, metavar="DIR", help="Default: your own.")
-@click.option("--compact", is_flag=True, help="Merge small shards.")
-@click.option("--prune", is_flag=True, help="Remove bad shards and what is idle for 30 days.")
+@click.option("--compact", is_flag=True, help="Merge small files.")
+@click.option("--prune", is_flag=True, help="Remove bad files and what is idle for 30 days.")
 @click.option("--older-than", type=click.FloatRange(0), metavar="DAYS", help="Prune by this age.")
 @click.option("--max-size", type=click.FloatRange(0), metavar="MB", help="Prune the idlest to fit.")
 @options.as_json
@@ -40,7 +40,7 @@ def cache(
         printing.document({"folder": str(root), **totals, "keys": keys})
         return
     printing.line(f"{root}: {totals['entries']:,} entries, {totals['bytes'] / 1e6:,.1f} MB")
-    rows = [["study", "entries", "shards", "MB", "days idle"]]
+    rows = [["study", "entries", "files", "MB", "days idle"]]
     for study in dict.fromkeys(key["study"] for key in keys):
         own = [key for key in keys if key["study"] == study]
         entries, shards, size = (sum(key[name] for key in own) for name in totals)

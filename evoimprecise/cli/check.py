@@ -23,7 +23,6 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Validate a study, show its evidence, try its model, and say how long it will take."""
     from evoimprecise.cli import printing
     from evoimprecise.jobs.check import check as try_out
-    from evoimprecise.study.limits import counted
 
     with redirect_stdout(sys.stderr):
         study = study_options.load(**flags)
@@ -39,30 +38,8 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
                 size[key] = None
         printing.document(size)
     else:
-        space = f"of {counted(size['space'])}" if size["space"] else "of a continuous space"
-        sampled = ""
-        if size["boxes_used"] != size["boxes"]:
-            sampled = f", {size['boxes_used']:,} of them sampled"
         printing.line(f"{size['name']} is valid.")
-        rows = [
-            ["  designs", f"up to {size['designs']:,} {space} ({study.settings.algorithm})"],
-            ["  boxes", f"{counted(size['boxes'])}{sampled}"],
-            ["  points", f"{size['points']:,} for each design"],
-            [
-                "  histories",
-                f"{size['histories']:,} at each point, {size['total_histories']:,} in all"
-                if size["total_histories"]
-                else "none",
-            ],
-            [
-                "  time",
-                f"about {_duration(size['seconds'])} on this machine, without cache or Dask",
-            ],
-        ]
-        if size["calls"]:
-            rows[0] = ["  calls", f"up to {size['calls']:,} (surrogate)"]
-            del rows[2]
-        printing.table(rows, left=2)
+        printing.table(_size_rows(size), left=2)
         for text in size["plant"]:
             printing.line()
             printing.paragraph(text)
@@ -74,6 +51,26 @@ def check(objectives: tuple[str, ...], as_json: bool, **flags: Any) -> None:
         if study.resolved.fuzzy_opinions:
             _print_evidence("For the fuzzy method:", study.resolved.for_fuzzy_method().definition)
     printing.notes(size["notes"])
+
+
+def _size_rows(size: dict[str, Any]) -> list[list[str]]:
+    from evoimprecise.study.limits import counted
+
+    space = counted(size["space"]) if size["space"] else "a continuous space"
+    boxes = f"{counted(size['boxes'])} (a box is one opinion for each parameter)"
+    if size["boxes_used"] != size["boxes"]:
+        boxes += f", {size['boxes_used']:,} of them sampled"
+    histories = f"{size['histories']:,} simulated at each point, {size['total_histories']:,} in all"
+    rows = {
+        "designs": f"up to {size['designs']:,} of {space}",
+        "calls": f"up to {size['calls'] or 0:,} of the model, to which a surrogate is fitted",
+        "boxes": boxes,
+        "points": f"{size['points']:,} sets of parameter values for each design",
+        "histories": histories if size["total_histories"] else "none, since nothing is simulated",
+        "time": f"about {_duration(size['seconds'])} on this machine, without cache or Dask",
+    }
+    unused = ("designs", "points") if size["calls"] else ("calls",)
+    return [[f"  {name}", text] for name, text in rows.items() if name not in unused]
 
 
 def _counts(fit: "Fit") -> dict[str, Any]:

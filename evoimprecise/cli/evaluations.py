@@ -8,41 +8,56 @@ from evoimprecise.jobs.evaluate import Evaluation
 from evoimprecise.jobs.prognose import Prognosis
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity, Timeline
-from evoimprecise.results.wording import counted, figure, span, spelled, titled
+from evoimprecise.results.designs import described
+from evoimprecise.results.wording import called, counted, figure, heading, rough, span, titled
 from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
 from evoimprecise.study.objectives import Objective
+from evoimprecise.study.variables import Design
+from evoimprecise.text.tables import objective_columns
 from evoimprecise.uncertainty.fitness import QUANTILES, Fitness, Interval
 
 _READING = {
     "dste": "The range of each objective that the evidence allows",
-    "nominal": "Each objective at the nominal parameters",
-    "fuzzy": "Bel/Pl bounds on the output of one history (joint aggregation)",
-    "double-loop": "Each objective over the outer draws",
+    "nominal": "Each objective with the parameters at their nominal values",
+    "fuzzy": "The output of one history, over all levels of possibility (joint aggregation)",
+    "double-loop": "Each objective over parameter values drawn at random",
 }
+_KEY = (
+    "The mean is the range to expect. A quantile is the value that so much of the evidence stays "
+    "below, and the extremes cover all of it."
+)
 
 
 def evaluation(study: Study, result: Evaluation, timeline: Timeline | None, as_json: bool) -> None:
     if as_json:
         printing.document(_evaluation_document(study, result, timeline))
     else:
-        sizes = counted(result.points, "point")
+        sizes = f"{counted(result.points, 'set')} of parameter values"
         if not result.computed or any(each.std_error for each in result.objectives.values()):
             sizes += f" x {study.settings.histories:,} histories"
-        printing.line(f"{study.name}: {spelled(result.design, study.variables)} ({sizes})")
+        printing.paragraph(f"{_title(study, result.design)} ({sizes})")
         _fitnesses(
             result.declared, _READING[result.method], result.objectives, result.method != "nominal"
         )
+        if result.method == "dste":
+            printing.paragraph(_KEY)
         for alpha, own in result.ferson.items():
             if own is not result.objectives:
-                _fitnesses(result.declared, f"Ferson's bounds at alpha {alpha:g}", own)
+                _fitnesses(
+                    result.declared, f"The same at the possibility {alpha:g} (Ferson's bounds)", own
+                )
         if result.merged:
-            _fitnesses(result.declared, "The output of one history, over both loops", result.merged)
+            _fitnesses(result.declared, "The output of one history, over all draws", result.merged)
         if timeline:
             _timeline(timeline)
         if result.computed:
             printing.line()
             printing.paragraph(result.computed)
     printing.notes(result.notes)
+
+
+def _title(study: Study, design: Design) -> str:
+    return f"{study.name}: {described(study.resolved.definition, design, exact=True)}"
 
 
 def _evaluation_document(study: Study, result: Evaluation, timeline: Timeline | None) -> Any:
@@ -79,24 +94,27 @@ def _statistic(objective: Objective, output: Fitness) -> Interval:
 def _fitnesses(
     declared: Mapping[str, Objective], title: str, own: Mapping[str, Fitness], spread: bool = True
 ) -> None:
-    rows = [["", *(titled(name, declared[name].unit) for name in own)]]
-    rows.append(["mean" if spread else "value", *(span(f.mean) for f in own.values())])
-    if spread:
-        for q in sorted({*QUANTILES, *(declared[name].quantile or 0.5 for name in own)}):
-            rows.append([f"{100 * q:g}% quantile", *(span(f.quantile(q)) for f in own.values())])
-        rows.append(["extremes", *(span(f.support) for f in own.values())])
-    rows.append(["standard error", *(figure(f.std_error, 2) for f in own.values())])
+    levels = sorted({*QUANTILES, *(declared[name].quantile or 0.5 for name in own)})
+    titles = ["mean", *(f"{100 * q:g}% quantile" for q in levels), "extremes"]
+    columns = [["", *(titles if spread else ["value"]), "noise"]]
+    for name, fitness in own.items():
+        bounds, error = [fitness.mean], fitness.std_error
+        if spread:
+            bounds += [*map(fitness.quantile, levels), fitness.support]
+        first, *hours = objective_columns(name, declared[name], bounds, [error] * len(bounds))
+        columns += [[*first, rough(error, 2)], *([*each, ""] for each in hours)]
+    rows = list(zip(*columns, strict=True))
     printing.line(f"\n{title}:")
-    printing.table(rows)
+    printing.table(rows if any(fitness.std_error for fitness in own.values()) else rows[:-1])
 
 
 def _timeline(timeline: Timeline) -> None:
-    rows = [[titled("bin", timeline.unit), *timeline.outputs]]
+    rows = [[titled("period", timeline.unit), *timeline.outputs]]
     for k, (start, end) in enumerate(zip(timeline.edges, timeline.edges[1:], strict=False)):
         rows.append(
             [f"{start:g} to {end:g}", *(span(own[k].mean) for own in timeline.outputs.values())]
         )
-    printing.line("\nMean bounds in each bin:")
+    printing.line("\nThe range to expect in each period:")
     printing.table(rows)
 
 
@@ -117,9 +135,15 @@ def prognosis(
         rows.append(
             ["double loop, merged", span(loops["reliability"].mean), figure(result.merged_ttf)]
         )
-        rows.append(["standard error", *(figure(own.std_error, 2) for own in loops.values())])
+        rows.append(["noise", *(rough(own.std_error, 2) for own in loops.values())])
         printing.line(f"{study.name}: {study.settings.histories:,} histories\n")
         printing.table([[cell.replace("inf", "censored") for cell in row] for row in rows])
+        printing.line()
+        printing.paragraph(
+            "The first row is the range over all that the experts think possible, and the second "
+            f"keeps only what is possible to the degree {alpha:g} or more. The double loop draws "
+            "the parameters at random instead."
+        )
     printing.notes(result.fuzzy.notes)
 
 
@@ -127,20 +151,21 @@ def sensitivity(study: Study, result: Sensitivity, as_json: bool) -> None:
     if as_json:
         printing.document(vars(result))
         return
-    titles = [titled(name, objective.unit) for name, objective in study.objectives.items()]
+    titles = [heading(name, objective) for name, objective in study.objectives.items()]
     rows = [["parameter", "ends", *titles]]
     for name, own in result.local.items():
         cells = (" -> ".join(map(figure, pair)) for pair in (result.ends[name], *own.values()))
         rows.append([titled(name, study.parameters[name].unit), *cells])
-    printing.line(f"{study.name}: {spelled(result.design, study.variables)}")
+    printing.paragraph(_title(study, result.design))
     printing.line("\nOne parameter at each end of its range, the others nominal:")
     printing.table(rows)
     ranked = sorted(result.pinching.items(), key=lambda item: -sum(item[1].values()))
     printing.line("\nShare of each range's width that knowing the parameter would remove:")
     shares = [[name, *(f"{share:.1%}" for share in own.values())] for name, own in ranked]
-    printing.table([["parameter", *study.objectives], *shares])
+    printing.table([["parameter", *(called(*each) for each in study.objectives.items())], *shares])
     if sum(ranked[0][1].values()) > 0:
-        printing.line(
-            f"\nFor these bounds, {ranked[0][0]} is the parameter most worth asking about again. "
+        printing.line()
+        printing.paragraph(
+            f"For these bounds, {ranked[0][0]} is the parameter most worth asking about again. "
             "optimize tells which would change the decision."
         )

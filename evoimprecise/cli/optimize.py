@@ -33,7 +33,7 @@ _LISTED = 20
 def optimize(
     objectives: tuple[str, ...], out: Path | None, no_report: bool, as_json: bool, **flags: Any
 ) -> None:
-    """Search for the Pareto set, and recommend a policy."""
+    """Search for the best designs, and recommend a policy."""
     from evoimprecise.assessment.context import RunContext
     from evoimprecise.cli import answer, printing
     from evoimprecise.decision.choice import spread
@@ -60,7 +60,7 @@ def optimize(
         printing.line(f"\nRun:    {out}" + (f"\nReport: {report}" if report else ""))
         if len(groups) > len(shown):
             printing.line(
-                f"The table has {len(shown)} rows along the front. All: evoimprecise show {out}"
+                f"The table has {len(shown)} of {len(groups):,} rows. All: evoimprecise show {out}"
             )
     printing.notes(findings.notes(run))
 

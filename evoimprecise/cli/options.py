@@ -45,21 +45,31 @@ design = together(pairs("--design", "design", "A decision variable's value."), m
 comparison = click.option(
     "--comparison",
     type=click.Choice(["paired", "independent"]),
-    help="At the same parameter values (default), or as published.",
+    help="Compare designs at the same parameter values (default), or as published.",
 )
 ranking = together(
     click.option(
         "--ties", type=click.Choice(["layers", "chain"]), help="The published ranking's tie rule."
     ),
     click.option(
-        "--threshold", type=float, metavar="T", help="T_l, from 0 to below 0.5 (default 0.3)."
+        "--threshold",
+        type=float,
+        metavar="T",
+        help="The share of the evidence that may stay in doubt when one design beats another "
+        "(T_l): from 0 to below 0.5, by default 0.3.",
     ),
 )
 search = together(
     click.option(
-        "--objective", "objectives", multiple=True, metavar="NAME", help="Use only this one."
+        "--objective",
+        "objectives",
+        multiple=True,
+        metavar="NAME",
+        help="Use only the objectives named.",
     ),
-    click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), help="The search."),
+    click.option(
+        "--algorithm", type=click.Choice(list(ALGORITHMS)), help="How to search (default: nsga2)."
+    ),
     click.option("--budget", type=int, metavar="DESIGNS", help="The most designs to evaluate."),
     click.option("--calls", type=int, metavar="N", help="The most calls of a costly model."),
 )

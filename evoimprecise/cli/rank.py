@@ -22,7 +22,7 @@ def rank(
     as_json: bool,
     **ranking: Any,
 ) -> None:
-    """Rank Bel/Pl results from another simulator.
+    """Rank results from another simulator, given as intervals.
 
     TABLE has the columns design, objective, low, high and mass.
     """

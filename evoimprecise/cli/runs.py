@@ -1,16 +1,12 @@
 """The commands that work on stored runs, and never run a model."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import evoimprecise
 from evoimprecise.cli import options
-
-if TYPE_CHECKING:
-    from evoimprecise import Run
 
 _RULES = ["minimax-regret", "worst-case", "hurwicz", "lexicographic"]
 
@@ -22,7 +18,7 @@ _RULES = ["minimax-regret", "worst-case", "hurwicz", "lexicographic"]
 @click.option("--descending", is_flag=True, help="Reverse the order.")
 @click.option("--top", type=click.IntRange(1), metavar="N", help="List only the first N.")
 @click.option("--compare", type=int, nargs=2, metavar="A B", help="Compare two policies by number.")
-@click.option("--stability", is_flag=True, help="Show the thresholds that keep each in the set.")
+@click.option("--stability", is_flag=True, help="Try the Pareto set at other thresholds.")
 @options.together(options.runs, options.as_json)
 def show(
     everything: bool,
@@ -36,7 +32,7 @@ def show(
     **flags: Any,
 ) -> None:
     """List, filter, compare, re-rank or merge runs."""
-    from evoimprecise.cli import answer, printing
+    from evoimprecise.cli import answer, comparison, printing
     from evoimprecise.decision.queries import select, standing
     from evoimprecise.report.documents import policy_documents, run_document
     from evoimprecise.results.outcomes import outcomes
@@ -44,7 +40,7 @@ def show(
 
     run = options.merged(**flags)
     if compare:
-        _compare(run, *compare, as_json)
+        comparison.compare(run, *compare, as_json)
         return
     kept = run.stability() if stability else {}
     others = [p for p in run.policies if not p.pareto and (everything or p.number in kept)]
@@ -73,49 +69,17 @@ def _thresholds(thresholds: list[float]) -> str:
     return " ".join(f"{threshold:g}" for threshold in thresholds)
 
 
-def _compare(run: "Run", a: int, b: int, as_json: bool) -> None:
-    from evoimprecise.cli import answer, printing
-    from evoimprecise.decision.pairs import duel
-    from evoimprecise.report.documents import policy_documents, run_document
-    from evoimprecise.results.wording import column_variables, figure, span
-    from evoimprecise.results.worst_cases import AT_POINTS_RUN
-    from evoimprecise.text.changes import differing_rows
-    from evoimprecise.text.summary import policy_rows
-
-    pair = [run.policy(a), run.policy(b)]
-    verdicts = duel(run, *pair)
-    if as_json:
-        extras: dict[str, Any] = {"policies": policy_documents(run, pair), "comparison": verdicts}
-        extras["basis"] = "predicted" if run.surrogate else AT_POINTS_RUN
-        printing.document(run_document(run, run.pareto) | extras)
-        return
-    if run.criteria.shared and not all(policy.confirmed for policy in pair):
-        pair = [
-            replace(p, confirmed={}, regret=None, replications=p.replications[:1]) for p in pair
-        ]
-    printing.table(policy_rows(run, [[policy] for policy in pair]))
-    if a != b and not column_variables(pair[0].design, [policy.design for policy in pair]):
-        answer.variable_table(differing_rows(run, pair))
-    else:
-        printing.line()
-    for name, verdict in verdicts.items():
-        low, high = verdict["probability"]
-        outcome = f"#{verdict['winner']} wins" if verdict["winner"] else "a tie"
-        text = f"{name}: #{a} is better with probability {low:.3g} to {high:.3g}; {outcome}."
-        if gap := verdict.get("difference"):
-            error = f", with a paired error of {figure(gap.std_error, 2)}" if gap.std_error else ""
-            text += f" #{a} less #{b} is {span(gap.mean)}{error}."
-        printing.line(text)
-    if run.surrogate:
-        printing.line("All of this is the surrogate's prediction.")
-    printing.line(f"This holds {AT_POINTS_RUN}; other values within the evidence may widen it.")
-
-
 @click.command()
-@click.option("--rule", type=click.Choice(_RULES), default=_RULES[0], show_default=True)
+@click.option("--rule", type=click.Choice(_RULES), default=_RULES[0], help="Default: least regret.")
 @options.pairs("--weight", "weights", "An objective's weight (default: the study's).")
-@options.pairs("--limit", "limits", "The worst that an objective's pessimistic bound may be.")
-@click.option("--optimism", type=float, default=0.5, show_default=True, help="For hurwicz, 0 to 1.")
+@options.pairs("--limit", "limits", "The worst value that an objective may be expected to have.")
+@click.option(
+    "--optimism",
+    type=float,
+    default=0.5,
+    show_default=True,
+    help="For hurwicz: the share of the best case, 0 to 1.",
+)
 @options.together(options.runs, options.as_json)
 def choose(
     rule: Any, weights: Any, limits: Any, optimism: float, as_json: bool, **flags: Any

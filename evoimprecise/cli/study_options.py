@@ -23,10 +23,15 @@ study = together(
     ),
     table,
     pairs("--set", "values", "Fix a parameter or a variable, or change a constant."),
-    click.option("--histories", type=int, help="Histories at each parameter point (N_T)."),
-    click.option("--samples", type=int, help="Sampled parameter points (N_S)."),
     click.option(
-        "--bounds", type=click.Choice(["corners", "sample", "search"]), help="How to bound a box."
+        "--histories", type=int, help="Simulated lives for each set of parameter values (N_T)."
+    ),
+    click.option("--samples", type=int, help="Sets of parameter values drawn at random (N_S)."),
+    click.option(
+        "--bounds",
+        type=click.Choice(["corners", "sample", "search"]),
+        help="Where in the experts' intervals to look: also at their ends (default), only at the "
+        "samples, or also by a search inside.",
     ),
     click.option("--seed", type=int, help="Seed of all random numbers (default 0)."),
     pairs("--setting", "more_settings", "Change any other key of the study's [settings]."),

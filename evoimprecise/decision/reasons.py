@@ -6,7 +6,8 @@ from evoimprecise.lists import listed
 from evoimprecise.ranking.scores import Rule
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run, pareto_outcomes
-from evoimprecise.results.wording import counted, figure
+from evoimprecise.results.wording import called, counted, rough
+from evoimprecise.results.worst_cases import AT_VALUES_TRIED
 from evoimprecise.uncertainty.fitness import Array
 
 
@@ -42,13 +43,15 @@ def reason(
         among += f", {len(scores):,} within the limits and constraints"
     if len(scores) == 1:
         return f"{among}, it is the only one."
+    declared = [run.criteria.definition.objectives[name] for name in run.objectives]
+    titles = [called(*pair) for pair in zip(run.objectives, declared, strict=True)]
     if rule == "lexicographic":
-        order = [run.objectives[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
+        order = [titles[q] for q in np.argsort(-weights, kind="stable") if weights[q]]
         return (
             f"{among}, {np.isfinite(scores).sum()} stayed unbeaten in {', then '.join(order)}; "
             f"of those, it has the best worst case in {order[0]}."
         )
-    best, second = (figure(score, 3) for score in np.sort(scores)[:2])
+    best, second = (rough(score) for score in np.sort(scores)[:2])
     rival = "others come as close" if second == best else f"the runner-up has {second}"
     scale = "on a scale from 0 (best) to 1 (worst) over the Pareto set"
     if rule == "worst-case":
@@ -61,18 +64,23 @@ def reason(
             "objective is"
         )
     elif np.count_nonzero(weights) == 1:
-        name = run.objectives[int(weights.argmax())]
+        q = int(weights.argmax())
         basis = "a predicted" if run.surrogate else regret_basis(run, policy)
-        amount = f"{best} {run.criteria.definition.objectives[name].unit}".strip()
+        amount = f"{best} {declared[q].unit}".strip()
+        if not scores.min():
+            return (
+                f"{among}, it has the least regret: none does better in {titles[q]} "
+                f"{AT_VALUES_TRIED} ({rival})."
+            )
         return (
-            f"{among}, it has the least regret: the best design for the true parameters would "
-            f"be expected to gain {basis} {amount} on it in {name} ({rival})."
+            f"{among}, it has the least regret: a design chosen with the parameters' true "
+            f"values known could gain {basis} {amount} on it in {titles[q]} ({rival})."
         )
     else:
         measure = (
-            "the least regret: what the best design for the true parameters would be expected to "
+            "the least regret: what a design chosen with the parameters' true values known could "
             f"gain on it in any one weighted objective is {regret_basis(run, policy)}"
         )
     text = f"{among}, it has {measure} {best} ({rival}), {scale}."
-    shares = listed(f"{k} {w:.2g}" for k, w in zip(run.objectives, weights, strict=True))
+    shares = listed(f"{k} {w:.2g}" for k, w in zip(titles, weights, strict=True))
     return f"{text} The weights are {shares}." if len(weights) > 1 else text

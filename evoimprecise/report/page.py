@@ -15,14 +15,25 @@ from evoimprecise.report.figures.sections import sections
 from evoimprecise.report.figures.shown import Shown
 from evoimprecise.report.web import svg, templates
 from evoimprecise.report.web.data import page_data
-from evoimprecise.results import wording
+from evoimprecise.results import designs, wording
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.storage.files import write_atomically
 from evoimprecise.storage.run_folder import REPORT
-from evoimprecise.text import changes, findings, opening, repeating, savings, summary, surrogate
+from evoimprecise.text import (
+    changes,
+    feasibility,
+    findings,
+    opening,
+    repeating,
+    rivals,
+    savings,
+    surrogate,
+    tables,
+)
 from evoimprecise.text.advice import advice
 from evoimprecise.text.convergence import still_improving
+from evoimprecise.text.rounding import roughly
 
 _MOST_BYTES = 4_900_000
 _MOST_ALTERNATIVES = 6
@@ -64,6 +75,7 @@ def write_report(run: Run, file: str | Path | None = None) -> Path:
 def _content(run: Run, shown: Shown) -> dict[str, Any]:
     definition, choice = run.criteria.definition, recommendation(run)
     row = shown.place(choice.policy) if choice else None
+    unsettled, distrust = still_improving(run), surrogate.warning(run)
     nominal = {
         name: f"{wording.setting(each.nominal)} {each.unit}".strip()
         for name, each in definition.parameters.items()
@@ -74,24 +86,26 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
         "study": definition,
         "record": run.record,
         "words": wording,
+        "roughly": roughly,
         "expected": partial(opening.expected, run),
         "weights": dict(zip(run.objectives, run.criteria.weights, strict=True)),
-        "distrust": surrogate.warning(run),
+        "distrust": distrust,
         "choice": choice,
         "answer": choice and _answer(run, choice.policy),
         "nearest": _rows(run, [[policy] for policy in findings.nearest(run)]),
         "advice": advice(run),
-        "unsettled": still_improving(run),
-        "notes": [note for note in findings.notes(run) if note != still_improving(run)],
+        "unsettled": unsettled,
+        "notes": [note for note in findings.notes(run) if note not in (unsettled, distrust)],
         "figures": sections(run, shown),
         "draw": svg.draw,
         "front": _rows(run, shown.front),
         "marked": None if row is None else str(shown.policies[row].number),
         "front_size": front_size(run),
         "left_out": shown.left_out,
-        "basis": f"{summary.bounds_basis(run)} {run.record.computed}".strip(),
+        "key": " ".join([tables.pareto_key(run), *tables.key(run, shown.front)]),
         "many": wording.are_many(definition.variables),
-        "columns_left_out": summary.columns_left_out(run),
+        "domains": designs.domains(definition.variables),
+        "requirements": feasibility.requirements(definition),
         "exact": nominal | definition.constants,
         "system": json.dumps(definition.system, indent=1, default=str, ensure_ascii=False),
         "settings": repeating.settings_used(run),
@@ -101,14 +115,16 @@ def _content(run: Run, shown: Shown) -> dict[str, Any]:
 
 
 def _answer(run: Run, policy: Policy) -> dict[str, Any]:
-    rivals = recommended_alternatives(run)
-    examples = rivals[:: len(rivals) // _MOST_ALTERNATIVES + 1]
+    close = recommended_alternatives(run)
+    examples = close[:: len(close) // _MOST_ALTERNATIVES + 1]
+    many = wording.are_many(policy.design)
     return {
+        "settings": {} if many else opening.settings(run, policy),
         "assurances": opening.assurances(run, policy),
-        "same": summary.same_outcome(run, policy, labelled=True),
-        "closest": summary.closest(run, policy, rivals, labelled=True),
+        "same": rivals.same_outcome(run, policy),
+        "closest": rivals.closest(run, policy, close),
         "headline": changes.headline(run, policy),
-        "variables": changes.variable_rows(run, policy, labelled=True),
+        "variables": changes.variable_rows(run, policy) if many else [],
         "savings_basis": changes.savings_basis(run, policy),
         "rivals": _rows(run, [[each] for each in examples]),
         "savings": savings.against_today(run, policy),
@@ -119,9 +135,5 @@ def _rows(run: Run, groups: list[list[Policy]]) -> list[tuple[str, ...]]:
     """A table without the columns that say nothing."""
     if not groups:
         return []
-    columns = [
-        (title, *cells)
-        for title, *cells in zip(*summary.policy_rows(run, groups, labelled=True), strict=True)
-        if set(cells) != {"0" if title == "s.e." else "-"}
-    ]
-    return list(zip(*columns, strict=True))
+    columns = zip(*tables.policy_rows(run, groups), strict=True)
+    return list(zip(*(column for column in columns if set(column[1:]) != {"-"}), strict=True))

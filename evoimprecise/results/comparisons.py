@@ -28,10 +28,6 @@ class Comparison(ABC):
     def threshold(self) -> float:
         return self.criteria.definition.settings.threshold
 
-    @property
-    @abstractmethod
-    def title(self) -> str: ...
-
     @abstractmethod
     def judged_bounds(self, policy: Policy) -> dict[str, Fitness]:
         """The fitnesses by which a policy's violation is measured."""
@@ -71,7 +67,7 @@ class Comparison(ABC):
 class Paired(Comparison):
     """At the same parameter points, with the same histories. The method is this project's."""
 
-    name = title = "paired"
+    name = "paired"
     by_ranks = False
 
     def judged_bounds(self, policy: Policy) -> dict[str, Fitness]:
@@ -131,10 +127,6 @@ class Independent(Comparison):
 
     name = "independent"
     by_ranks = True
-
-    @property
-    def title(self) -> str:
-        return f"{self.criteria.definition.settings.tie_rule} ties"
 
     def judged_bounds(self, policy: Policy) -> dict[str, Fitness]:
         return policy.objectives

@@ -174,7 +174,10 @@ def default_weights(
 
 
 def batch_error(batches: Array) -> Array:
-    """The standard error from (..., points, batches), as its mean over the points."""
+    """The standard error from (..., points, batches), as its mean over the points.
+
+    From 25 batches it is itself good to about 14%.
+    """
     with np.errstate(all="ignore"):
         errors = (batches - batches[..., :1]).std(axis=-1, ddof=1) / np.sqrt(batches.shape[-1])
     return np.where(np.isfinite(errors), errors, 0).mean(axis=-1)

@@ -147,11 +147,6 @@ class Limit:
             histories=int(histories[box]),
         )
 
-    def __str__(self) -> str:
-        belief = self.constraint.belief
-        text = f"{self.name} {'<=' if self.upper else '>='} {self.bound:g}"
-        return f"{text} with belief {belief:g}" if belief < 1 else text
-
 
 def _allowance(error: Array, events: Array) -> Array:
     """Three standard errors, and more where few events make both estimate and error too low.

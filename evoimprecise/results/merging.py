@@ -58,9 +58,8 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     """
     if not runs:
         raise InputError("there are no runs to merge; give one or more.")
-    first = runs[0]
     if len(runs) == 1:
-        return first
+        return runs[0]
     if any(run.surrogate for run in runs):
         raise InputError("a surrogate's predictions cannot be merged; show each run by itself.")
     runs = [run.without_added_points() for run in runs]
@@ -96,8 +95,9 @@ def merge_runs(runs: Sequence[Run]) -> Run:
     unpaired = replace(merged, criteria=replace(first.criteria, shared=None), worth={})
     if not first.criteria.comparison.by_ranks:
         log.warning(
-            "these runs share no histories, so they are compared as independent; runs that differ "
-            "only in --search-seed can be paired."
+            "these runs have different random numbers, so their designs are compared by the "
+            "published ranking, which ties more of them and may recommend another. To avoid "
+            "that, vary only --search-seed."
         )
     return unpaired.rerank(comparison="independent")
 

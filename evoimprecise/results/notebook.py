@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
+from evoimprecise.results.designs import cell, column_variables
 from evoimprecise.results.outcomes import representatives
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.wording import column_variables, figure, heading, setting
+from evoimprecise.results.wording import figure, heading
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Variable
@@ -29,7 +30,7 @@ def front_table(definition: StudyDefinition, pareto: Sequence[Policy], evaluated
     declared = [*((k, definition.variables[k]) for k in names), *definition.objectives.items()]
     rows = [["#", *(heading(name, each) for name, each in declared)]]
     for policy in front[:_MOST_ROWS]:
-        settings = [setting(policy.design[name]) for name in names]
+        settings = [cell(definition, name, policy.design[name]) for name in names]
         bounds = [_ends(policy.reported[name].mean) for name in definition.objectives]
         rows.append([str(policy.number), *settings, *bounds])
     return _table(caption, rows)
@@ -39,7 +40,7 @@ def fitness_table(
     caption: str, fitnesses: Mapping[str, Fitness], declared: Mapping[str, Objective]
 ) -> str:
     noisy = any(fitness.std_error for fitness in fitnesses.values())
-    rows = [["objective", "mean bounds", "extremes", "standard error"]]
+    rows = [["objective", "mean", "extremes", "noise (standard error)"]]
     for name, fitness in fitnesses.items():
         title = heading(name, declared.get(name, Objective()))
         error = figure(fitness.std_error, 2)
@@ -52,8 +53,8 @@ def _ends(interval: Interval) -> str:
 
 
 def _table(caption: str, rows: Sequence[Sequence[str]]) -> str:
-    head = "".join(f"<th>{escape(cell)}</th>" for cell in rows[0])
-    cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows[1:])
+    head = "".join(f"<th>{escape(text)}</th>" for text in rows[0])
+    cells = ("".join(f"<td>{escape(text)}</td>" for text in row) for row in rows[1:])
     body = "".join(f"<tr>{row}</tr>" for row in cells)
     # The classes keep a notebook from reading "$" as mathematics.
     return (

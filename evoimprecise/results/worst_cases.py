@@ -5,8 +5,9 @@ from typing import Literal
 
 from evoimprecise.uncertainty.fitness import Fitness
 
-# What a figure rests on, in the words of the text and of JSON.
+# What a figure rests on, as JSON has it, and the second as sentences do.
 SEARCHED, AT_POINTS_RUN = "searched", "at the points run"
+AT_VALUES_TRIED = "at the parameter values that were tried"
 # Where a model's histories differ from. With the last two they should, but only one was seen.
 Noise = Literal["random", "formula", "seeded", "one history"]
 

@@ -7,10 +7,11 @@ from evoimprecise.decision.selection import leader_of
 from evoimprecise.lists import listed
 from evoimprecise.ranking.paired import Dominance
 from evoimprecise.ranking.regret import finite
+from evoimprecise.results.designs import described
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run, final_regrets
-from evoimprecise.results.wording import figure, spelled
+from evoimprecise.results.wording import called, rough
 from evoimprecise.results.worst_cases import is_single
 
 # Asking is advised if it removes this share of a regret that is this share of an objective.
@@ -19,8 +20,8 @@ _WORTHWHILE, _MATTERS = 0.05, 0.005
 
 def advice(run: Run) -> str:
     """Empty if there is nothing to say: the parameters are exact, or the run is unfinished."""
-    if run.criteria.shared is None:
-        return _narrowest_bounds(run)
+    if run.criteria.shared is None or not run.criteria.definition.variables:
+        return _narrowing(run)
     if not run.worth or is_single(run.record.noise):
         return ""
     name, share = max(run.worth.items(), key=lambda item: item[1])
@@ -28,19 +29,20 @@ def advice(run: Run) -> str:
     if share >= _WORTHWHILE and (loss := _relative_regret(run)) < _MATTERS:
         return limit or (
             "No parameter is worth asking the experts about: knowing them all would gain about "
-            f"{figure(100 * loss, 1)}%."
+            f"{rough(100 * loss, 1)}%."
         )
     if share >= _WORTHWHILE:
         return (
             f"Ask the experts about {name}: knowing it could change the choice, and would remove "
-            f"{share:.0%} of the {'predicted ' if run.surrogate else ''}regret. {limit}"
+            f"{share:.0%} of the {'predicted ' if run.surrogate else ''}regret, which is what not "
+            f"knowing the parameters can cost. {limit}"
         ).strip()
     if limit:
         return limit
     if share:
         return (
             "No parameter is worth asking the experts about: knowing any one would remove less "
-            f"than {_WORTHWHILE:.0%} of the regret."
+            f"than {_WORTHWHILE:.0%} of what not knowing them can cost."
         )
     return "No parameter is worth asking the experts about: none alone would change the choice."
 
@@ -79,8 +81,9 @@ def _binding_limit(run: Run) -> str:
     pinching = run.sensitivity.pinching
     name = max(pinching, key=lambda parameter: pinching[parameter][objective])
     return (
-        f"The limit on {objective} rules out better designs that may well meet it. Ask the experts "
-        f"about {name}, which causes {pinching[name][objective]:.0%} of the imprecision in it."
+        f"The limit on {called(objective, limit.objective)} rules out better designs that may well "
+        f"meet it. Ask the experts about {name}, which causes {pinching[name][objective]:.0%} of "
+        "the doubt about it."
     )
 
 
@@ -95,17 +98,17 @@ def _could_pass(run: Run, policy: Policy) -> bool:
     return doubtful
 
 
-def _narrowest_bounds(run: Run) -> str:
-    """Without shared points, the parameter whose pinching removes most imprecision."""
+def _narrowing(run: Run) -> str:
+    """Where there is no regret to go by, the parameter that widens the bounds most."""
     if run.sensitivity is None or not run.sensitivity.pinching:
         return ""
     table = run.sensitivity.pinching
     name = max(table, key=lambda parameter: sum(table[parameter][k] for k in run.objectives))
     if sum(table[name][k] for k in run.objectives) <= 0:
         return ""
-    gains = listed(f"{table[name][k]:.0%} in {k}" for k in run.objectives)
-    design = spelled(run.sensitivity.design, run.criteria.definition.variables)
-    return (
-        f"Better knowledge of {name} would help most: for {design}, fixing it narrows the bounds "
-        f"by {gains}."
+    study = run.criteria.definition
+    gains = listed(
+        f"{table[name][k]:.0%} in {called(k, study.objectives[k])}" for k in run.objectives
     )
+    design = f"for {described(study, run.sensitivity.design)}, " if study.variables else ""
+    return f"Ask the experts about {name}: {design}knowing it would narrow the range by {gains}."

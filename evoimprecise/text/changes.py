@@ -1,12 +1,16 @@
 """A design of many variables as a table, with a row for each and today's value beside it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from evoimprecise.results.changes import Change, Changes, changed
+from evoimprecise.results.designs import cell
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, counted, figure, heading, setting, titled
+from evoimprecise.results.wording import called, counted, heading, rough, titled
+from evoimprecise.study.objectives import Objective
+from evoimprecise.study.variables import Design
+from evoimprecise.text.downtime import downtime
 
 _ALONE = "+"
 
@@ -41,21 +45,15 @@ def ordered(run: Run, policy: Policy) -> list[str]:
     return list(dict.fromkeys([*first, *changed(policy.design, today), *policy.design]))
 
 
-def variable_rows(run: Run, policy: Policy, *, labelled: bool = False) -> list[list[str]]:
+def variable_rows(run: Run, policy: Policy) -> list[list[str]]:
     """A header, then a row for each variable."""
-    definition, names = run.criteria.definition, ordered(run, policy)
-    columns = [["variable", *_titles(run, names, labelled)]]
-    if today := definition.baseline:
-        columns.append(["today", *(setting(today[name]) for name in names)])
-    columns.append(["new" if today else "value", *(setting(policy.design[k]) for k in names)])
+    study, names = run.criteria.definition, ordered(run, policy)
+    designs = {"today": study.baseline, "new": policy.design} if study.baseline else {}
+    columns = _value_columns(run, names, designs or {"value": policy.design})
     if (found := changes_of(run, policy)) and found.by_variable:
         own = [found.by_variable.get(name) for name in names]
-        for name, objective in definition.objectives.items():
-            verb = "gains" if objective.maximize else "saves"
-            title = f"{verb} in {called(name, objective) if labelled else name}"
-            columns.append([titled(title, objective.unit), *(_saving(each, name) for each in own)])
-            if any(each and each.std_error[name] for each in own):
-                columns.append(["s.e.", *(figure(e.std_error[name], 2) if e else "" for e in own)])
+        for name, objective in study.objectives.items():
+            columns += _saving_columns(name, objective, own)
         if any(each and each.alone for each in own):
             columns.append(["", *(_ALONE if each and each.alone else "" for each in own)])
     return [list(row) for row in zip(*columns, strict=True)]
@@ -69,12 +67,13 @@ def savings_basis(run: Run, policy: Policy) -> str:
     sentences = []
     if found.by_variable:
         noisy = any(any(each.std_error.values()) for each in found.by_variable.values())
-        noise = f", on {found.histories:,} histories; s.e. is its paired error" if noisy else ""
         sentences.append(
             "Each saving is what would be lost if that variable alone went back to today's value, "
-            f"with the parameters at their nominal values{noise}. It is no bound, and where "
-            "changes interact the savings do not add up to the whole."
+            "with each parameter at one nominal value. So it is an estimate, and where changes "
+            "interact the savings do not add up to the whole."
         )
+        if noisy:
+            sentences.append(f"Noise is its standard error over {found.histories:,} histories.")
         if any(min(each.saving.values()) < 0 for each in found.by_variable.values()):
             sentences.append("Below 0, today's value does better there.")
         if len(run.objectives) > 1:
@@ -100,18 +99,31 @@ def savings_basis(run: Run, policy: Policy) -> str:
 def differing_rows(run: Run, policies: Sequence[Policy]) -> list[list[str]]:
     """A header, then a row for each variable in which the policies differ."""
     names = [k for k in policies[0].design if len({p.design[k] for p in policies}) > 1]
-    columns = [["variable", *_titles(run, names, labelled=False)]]
+    designs = {f"#{policy.number}": policy.design for policy in policies}
     today = run.criteria.definition.baseline
-    if today and all(policy.design != today for policy in policies):
-        columns.append(["today", *(setting(today[name]) for name in names)])
-    columns += [[f"#{p.number}", *(setting(p.design[name]) for name in names)] for p in policies]
-    return [list(row) for row in zip(*columns, strict=True)]
+    if today and today not in designs.values():
+        designs = {"today": today, **designs}
+    return [list(row) for row in zip(*_value_columns(run, names, designs), strict=True)]
 
 
-def _titles(run: Run, names: Sequence[str], labelled: bool) -> list[str]:
-    variables = run.criteria.definition.variables
-    return [heading(k, variables[k]) if labelled else titled(k, variables[k].unit) for k in names]
+def _value_columns(run: Run, names: Sequence[str], designs: dict[str, Design]) -> list[list[str]]:
+    study = run.criteria.definition
+    return [
+        ["variable", *(heading(name, study.variables[name]) for name in names)],
+        *([title, *(cell(study, k, own[k]) for k in names)] for title, own in designs.items()),
+    ]
 
 
-def _saving(change: Change | None, objective: str) -> str:
-    return figure(change.saving[objective], 3) if change else ""
+def _saving_columns(
+    name: str, objective: Objective, changes: Sequence[Change | None]
+) -> list[list[str]]:
+    def cells(values: Iterable[float | None], digits: int = 3, scale: float = 1) -> list[str]:
+        return ["" if x is None else rough(scale * x, digits, padded=True) for x in values]
+
+    savings = [each.saving[name] if each else None for each in changes]
+    title = f"{'gains' if objective.maximize else 'saves'} in {called(name, objective)}"
+    columns = [[titled(title, objective.unit), *cells(savings)]]
+    if time := downtime(name, objective, max(abs(x or 0) for x in savings)):
+        columns.append([time.unit, *cells(savings, scale=time.scale)])
+    errors = [each.std_error[name] if each else None for each in changes]
+    return [*columns, ["noise", *cells(errors, 2)]] if any(errors) else columns

@@ -17,7 +17,7 @@ def still_improving(run: Run) -> str:
     tried, settings = run.record.tried, run.settings
     text = (
         f"The search had not settled when it ended, after {tried:,} designs, so better ones are "
-        "likely to exist."
+        "likely to exist, and the recommendation may change."
     )
     spent = max(tried, settings.budget or 0)
     if spent >= limits.DESIGNS:

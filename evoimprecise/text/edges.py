@@ -4,9 +4,9 @@ import math
 
 from evoimprecise.decision.pairs import twins
 from evoimprecise.lists import first_few
+from evoimprecise.results.designs import quantity
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import setting
 from evoimprecise.study.variables import Variable
 
 _OF_RANGE, _OF_END = 0.01, 0.05
@@ -23,7 +23,7 @@ def decades(variable: Variable) -> float:
 def log_hint(name: str) -> str:
     return (
         f"{name} spans several powers of ten, and a search on a linear scale hardly visits its "
-        "small values; give it log = true."
+        "small values, so it may miss the best design. Give it log = true."
     )
 
 
@@ -39,18 +39,17 @@ def edges_of(run: Run, policy: Policy) -> dict[str, str]:
     return edges
 
 
-def edge_notes(run: Run, policy: Policy) -> list[str]:
+def edge_notes(run: Run, policy: Policy, subject: str) -> list[str]:
     """One note on all the edges that a design lies on, and one on the scales."""
     variables, edges, notes = run.criteria.definition.variables, edges_of(run, policy), []
     parts = []
     for side in ("lower", "upper"):
-        named = [_named(k, variables[k], policy.design[k]) for k in edges if edges[k] == side]
-        if named:
+        if named := [with_value(run, policy, name) for name in edges if edges[name] == side]:
             parts.append(f"the {side} edge of the search range in {first_few(named, _MOST_NAMED)}")
     if parts:
         notes.append(
-            f"The chosen design lies on {', and on '.join(parts)}; a better one may lie beyond. "
-            "Widen the range, if that can be done."
+            f"{subject.capitalize()} lies on {', and on '.join(parts)}, so a better one may lie "
+            "beyond. If you could go further in practice, widen the range; if not, it stands."
         )
     wide = [
         name
@@ -64,18 +63,20 @@ def edge_notes(run: Run, policy: Policy) -> list[str]:
     return notes
 
 
-def _named(name: str, variable: Variable, value: float) -> str:
-    return (
-        f"{variable.label} ({name} = {setting(value)})"
-        if variable.label
-        else f"{name} ({setting(value)})"
-    )
+def with_value(run: Run, policy: Policy, name: str) -> str:
+    """As "inspection interval (II = 8 y)", since a range is changed by its variable's name."""
+    study = run.criteria.definition
+    value, label = quantity(study, name, policy.design[name]), study.variables[name].label
+    return f"{label} ({name} = {value})" if label else f"{name} ({value})"
 
 
 def _is_natural_end(variable: Variable, side: str) -> bool:
-    """Nothing lies below 0, or above the 1 of a share."""
+    """Nothing lies below 0 or below a count of 1, or above the 1 of a share."""
     low, high = variable.bounds
-    return low == 0 if side == "lower" else high == 1 and low >= 0 and not variable.unit
+    if side == "upper":
+        return high == 1 and low >= 0 and not variable.unit
+    whole = variable.integer or variable.values == tuple(range(1, (variable.count or 0) + 1))
+    return low == 0 or (low == 1 and whole and not variable.unit)
 
 
 def _side(run: Run, name: str, value: float) -> str | None:

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 
 from evoimprecise.decision.choice import recommendation
 from evoimprecise.decision.selection import most_histories, prospects
+from evoimprecise.lists import first_few, listed
 from evoimprecise.propagation.points import SamplingPlan
+from evoimprecise.results.designs import described
 from evoimprecise.results.margins import Limit, Margin
 from evoimprecise.results.policy import Policy, worst_cases
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import figure, rounded_up, span, spelled
-from evoimprecise.results.worst_cases import is_single
+from evoimprecise.results.wording import called, figure, rough, rounded_up
+from evoimprecise.results.worst_cases import AT_VALUES_TRIED, is_single
 from evoimprecise.study import limits
+from evoimprecise.study.constraints import Constraint
+from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.objectives import Objective
 from evoimprecise.text import surrogate
 
 _NAMED = 6
@@ -23,30 +28,34 @@ def margins(run: Run, policy: Policy) -> list[tuple[Limit, Margin]]:
     return list(zip(run.criteria.limits, own, strict=False))
 
 
+def requirement(constraint: Constraint, objective: Objective) -> str:
+    """A limit, as "PFD at or below 0.01"."""
+    upper = constraint.at_most is not None
+    bound = figure((constraint.at_most if upper else constraint.at_least) or 0, 7)
+    name = called(str(constraint.objective), objective)
+    text = f"{name} at or {'below' if upper else 'above'} {bound} {objective.unit}".strip()
+    share = f"{100 * constraint.belief:g}%"
+    return f"{text} in {share} of the evidence" if constraint.belief < 1 else text
+
+
+def requirements(study: StudyDefinition) -> list[str]:
+    """All the constraints, rules too."""
+    return [
+        requirement(own, study.objectives[own.objective]) if own.objective else str(own)
+        for own in study.constraints
+    ]
+
+
 def margin_sentences(run: Run, policy: Policy) -> list[str]:
     """How the policy meets each limit."""
     sentences = []
     for limit, margin in margins(run, policy):
         share = f" ({margin.room / abs(limit.bound):.1%} of the limit)" if limit.bound else ""
-        noise = ""
-        if margin.least < margin.room:
-            least = figure(margin.least, 2)
-            noise = f", and of {least} allowing for the noise of {margin.histories:,} histories"
-        keeps = "It keeps"
-        if is_single(run.record.noise):
-            keeps = "In a single history it keeps"
-        elif surrogate.is_predicted(run, policy):
-            keeps = "It is only predicted to keep"
-        elif run.surrogate:
-            keeps = "In real calls at and around the predicted worst point, it keeps"
-        elif not worst_cases(policy):
-            keeps = "At the points run, without a search for worse ones, it keeps"
-        if limit.sampled and limit.constraint.belief < 1 and margin.least < margin.room:
-            noise = f", and of {figure(margin.least, 2)} allowing for the sampling of "
-            noise += f"{limit.sampled:,} boxes{'' if limit.exact else ' and for noise'}"
+        worst = "at worst" if limit.constraint.belief == 1 else "at the worst of that"
         sentences.append(
-            f"{keeps} {limit}: {_box(run, margin.box)} it reaches {figure(limit.reached(margin))}, "
-            f"a margin of {figure(margin.room, 2)}{share}{noise}."
+            f"{_keeps(run, policy)} {_asked(limit)}: {worst} it reaches {_reached(limit, margin)}, "
+            f"a margin of {rough(margin.room, 2)}{share}{_allowing(limit, margin)}."
+            f"{_worst_opinions(run, margin.box)}"
         )
     return sentences
 
@@ -54,19 +63,22 @@ def margin_sentences(run: Run, policy: Policy) -> list[str]:
 def unsettled_notes(run: Run) -> list[str]:
     found, choice = prospects(run), recommendation(run)
     better = [each.policy for each in found if each.gain > 0]
+    nearest = min(better, key=lambda policy: _worst(run, policy)[1].needed, default=None)
     notes = []
-    if better:
-        nearest = min(better, key=lambda policy: _worst(run, policy)[1].needed)
-        design = spelled(nearest.design, run.criteria.definition.variables)
-        name = f"#{nearest.number} ({design})"
-        opening = f"{name} would be better, but is not shown to keep"
+    if nearest:
+        name = f"#{nearest.number} ({described(run.criteria.definition, nearest.design)})"
+        opening = f"{name} would be better than the recommended design, but is not shown to keep"
         if choice is None:
             opening = f"No design is shown to meet the constraints. {name} is not shown to keep"
         notes.append(f"{opening} {_doubt(run, nearest)}")
-    if others := [each.policy for each in found if not better or each.policy is not nearest]:
-        numbers = ", ".join(f"#{policy.number}" for policy in others[:_NAMED])
-        more = f" and {len(others) - _NAMED:,} more" if len(others) > _NAMED else ""
-        notes.append(f"Too near a limit to settle, and so passed over: {numbers}{more}.")
+    if others := [f"#{each.policy.number}" for each in found if each.policy is not nearest]:
+        verdict = "None looks better than the recommended design, so nothing needs doing."
+        if len(better) > 1:
+            verdict = "More --histories may settle that, and change the recommendation."
+        notes.append(
+            "Passed over, since noise leaves open whether they keep the limits: "
+            f"{first_few(others, _NAMED)}. {verdict}"
+        )
     return notes
 
 
@@ -74,15 +86,44 @@ def limit_notes(limits: Sequence[Limit], margins: Sequence[Margin]) -> list[str]
     """For one design: the limits that it is not shown to keep."""
     notes = []
     for limit, margin in zip(limits, margins, strict=True):
-        reached = f"{limit}, where it reaches {figure(limit.reached(margin))}"
+        reached = f"{_asked(limit)}: it reaches {_reached(limit, margin)}"
         if margin.room < 0:
-            notes.append(f"This design misses a constraint on its objectives: {reached}.")
+            notes.append(f"This design misses a constraint. It does not keep {reached}.")
         elif margin.verdict != "met":
-            remedy = "sampled_boxes" if limit.exact else "histories"
-            notes.append(
-                f"This design is not shown to keep {reached}; more {remedy} may settle it."
-            )
+            remedy = "A larger setting sampled_boxes" if limit.exact else "More --histories"
+            notes.append(f"This design is not shown to keep {reached}. {remedy} may settle it.")
     return notes
+
+
+def _asked(limit: Limit) -> str:
+    return requirement(limit.constraint, limit.objective)
+
+
+def _reached(limit: Limit, margin: Margin) -> str:
+    return figure(limit.reached(margin))
+
+
+def _keeps(run: Run, policy: Policy) -> str:
+    if is_single(run.record.noise):
+        return "In a single history it keeps"
+    if surrogate.is_predicted(run, policy):
+        return "It is only predicted to keep"
+    if run.surrogate:
+        return "In real calls around the predicted worst case, it keeps"
+    if not worst_cases(policy):
+        return f"{AT_VALUES_TRIED.capitalize()}, without a search for worse ones, it keeps"
+    return "It keeps"
+
+
+def _allowing(limit: Limit, margin: Margin) -> str:
+    """The margin that sampling and noise leave."""
+    if margin.least >= margin.room:
+        return ""
+    cause = f"the noise of {margin.histories:,} simulated histories"
+    if limit.sampled and limit.constraint.belief < 1:
+        cause = f"trying only {limit.sampled:,} combinations of opinions"
+        cause += "" if limit.exact else ", and for noise"
+    return f", or of {rough(margin.least, 2)} allowing for {cause}"
 
 
 def _worst(run: Run, policy: Policy) -> tuple[Limit, Margin]:
@@ -95,15 +136,16 @@ def _doubt(run: Run, policy: Policy) -> str:
     histories = margin.histories
     if limit.sampled and limit.constraint.belief < 1 and math.isinf(margin.needed):
         return (
-            f"{limit}: it does in the {limit.sampled:,} boxes that were sampled, but with too few "
-            f"to spare. --setting sampled_boxes={4 * limit.sampled} would halve that doubt."
+            f"{_asked(limit)}: it does among the {limit.sampled:,} combinations of opinions that "
+            "were tried, but with too few to spare. "
+            f"--setting sampled_boxes={4 * limit.sampled} would halve that doubt."
         )
     seen = (
-        f"after {histories:,} histories it reaches {figure(limit.reached(margin))}, with a "
-        f"standard error of {figure(margin.std_error, 2)}."
+        f"after {histories:,} histories it reaches {_reached(limit, margin)}, with noise of "
+        f"{rough(margin.std_error, 2)}."
     )
     if margin.room - margin.least > _HEAVY * margin.std_error:
-        seen += " A few histories carry that, and larger ones may not have been seen."
+        seen += " That comes from a few histories, and worse ones may not have been seen."
     if not margin.std_error:
         seen = f"no event in {histories:,} histories is no proof of so small a value."
     if math.isinf(margin.needed):
@@ -124,16 +166,20 @@ def _doubt(run: Run, policy: Policy) -> str:
             remedy += "; raise --histories or --confirmation."
     if not margin.std_error:
         remedy += " If the model is a formula, set histories = 1."
-    return f"{limit}: {seen} {remedy}"
+    return f"{_asked(limit)}: {seen} {remedy}"
 
 
-def _box(run: Run, box: int) -> str:
-    definition = run.criteria.definition
-    if not 0 < len(definition.evidence.names) <= _NAMED:
-        return "at worst"
-    boxes = SamplingPlan(definition.evidence, run.settings.changed(samples=1)).boxes
-    if box >= len(boxes):
-        return "at the worst point of all the evidence"
-    boxes = definition.evidence.parameters_in(boxes)
-    sides = zip(boxes.names, boxes.low[box], boxes.high[box], strict=True)
-    return f"in the binding box ({', '.join(f'{k} {span((low, high))}' for k, low, high in sides)})"
+def _worst_opinions(run: Run, box: int) -> str:
+    """A further sentence with the intervals of the box that binds, if they are few."""
+    study = run.criteria.definition
+    if not 0 < len(study.evidence.names) <= _NAMED:
+        return ""
+    boxes = SamplingPlan(study.evidence, run.settings.changed(samples=1)).boxes
+    if box >= len(boxes) or len(boxes) == 1:
+        return ""
+    boxes = study.evidence.parameters_in(boxes)
+    opinions = (
+        f"{name} {' to '.join(dict.fromkeys(map(figure, ends)))} {study.parameters[name].unit}"
+        for name, *ends in zip(boxes.names, boxes.low[box], boxes.high[box], strict=True)
+    )
+    return f" That is with {listed(map(str.strip, opinions))}."

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from evoimprecise.lists import listed
-from evoimprecise.results.wording import called, counted, figure, rounded_up
+from evoimprecise.results.wording import called, counted, rough, rounded_up
 from evoimprecise.results.worst_cases import Noise, WorstCases
 from evoimprecise.study.objectives import Objective
 from evoimprecise.uncertainty.fitness import Fitness
@@ -24,7 +24,7 @@ _SINGLE = {
 
 
 def single_history_notes(noise: Noise) -> list[str]:
-    ending = "Until then all figures are those of a single history, and show nothing."
+    ending = "Until then all figures are those of a single history, so rely on none of them."
     return [f"{_SINGLE[noise]} {ending}"] if noise in _SINGLE else []
 
 
@@ -38,12 +38,14 @@ def design_notes(
     limited: Collection[str],
     found: WorstCases | None,
     histories: int | None,
+    subject: str = "this design",
 ) -> list[str]:
     """What to know of one design's bounds. `histories` is None unless the model is random."""
-    notes = _search_notes(found, declared) if found else []
+    notes = _search_notes(found, declared, subject) if found else []
     if histories:
-        notes += _no_event_notes(fitnesses, declared, limited, histories)
-        notes += _few_event_notes(fitnesses, declared, found.unseen if found else {}, histories)
+        notes += _no_event_notes(fitnesses, declared, limited, histories, subject)
+        unseen = found.unseen if found else {}
+        notes += _few_event_notes(fitnesses, declared, unseen, histories, subject)
     return notes
 
 
@@ -52,6 +54,7 @@ def _no_event_notes(
     declared: Mapping[str, Objective],
     limited: Collection[str],
     histories: int,
+    subject: str,
 ) -> list[str]:
     """An objective that never varies, beside others that do, is most likely no random one."""
     still = [name for name, own in fitnesses.items() if not own.std_error]
@@ -62,18 +65,19 @@ def _no_event_notes(
         if name not in unseen
         and (len(still) == len(fitnesses) or name in limited or declared[name].is_probability)
     ]
-    chance, notes = figure(min(UNSEEN / histories, 1), 2), []
+    chance, notes = rough(min(UNSEEN / histories, 1), 2), []
     if unseen:
         notes.append(
-            f"No event was seen in {listed(called(k, declared[k]) for k in unseen)}: all "
-            f"{histories:,} histories gave 0. That shows only that a history has a chance below "
-            f"{chance} of one, and cannot tell designs apart. More --histories would measure it."
+            f"No event was seen in {listed(called(k, declared[k]) for k in unseen)} for "
+            f"{subject}: all {histories:,} simulated histories gave 0. That shows only that the "
+            f"chance of one is below {chance}, and cannot tell designs apart. More --histories "
+            "would measure it."
         )
     if same:
         notes.append(
-            f"All {histories:,} histories agree on {listed(called(k, declared[k]) for k in same)}, "
-            f"so the error shows as 0. An event with a chance of up to {chance} may have been "
-            "missed; more --histories would look further."
+            f"All {histories:,} histories of {subject} agree on "
+            f"{listed(called(k, declared[k]) for k in same)}, so it shows no noise. An event with "
+            f"a chance of up to {chance} may have been missed; more --histories would look further."
         )
     return notes
 
@@ -83,6 +87,7 @@ def _few_event_notes(
     declared: Mapping[str, Objective],
     unseen: Mapping[str, float],
     histories: int,
+    subject: str,
 ) -> list[str]:
     carrying = {
         name: (own.midpoint / own.std_error) ** 2
@@ -94,10 +99,11 @@ def _few_event_notes(
         return []
     note = (
         f"Only a few of the {histories:,} histories carry the mean of "
-        f"{listed(called(k, declared[k]) for k in names)}, so it and its error may be far too low."
+        f"{listed(called(k, declared[k]) for k in names)} for {subject}, so that figure and its "
+        "noise may be far too low."
     )
     if unseen:
-        amounts = (f"{figure(more, 2)} {declared[k].unit}".strip() for k, more in unseen.items())
+        amounts = (rough(more, 2, declared[k].unit) for k, more in unseen.items())
         return [
             f"{note} Larger ones that were not seen could add {listed(amounts)}. Run more "
             "--histories, or judge it by a quantile or by the probability of passing a value."
@@ -106,18 +112,19 @@ def _few_event_notes(
     return [f"{note} About {needed:,} histories would measure it."]
 
 
-def _search_notes(found: WorstCases, declared: Mapping[str, Objective]) -> list[str]:
+def _search_notes(found: WorstCases, declared: Mapping[str, Objective], subject: str) -> list[str]:
     notes = []
     if found.inner:
         notes.append(
             f"The model is not monotone in {listed(called(k, declared[k]) for k in found.inner)}: "
-            "an extreme lies inside the experts' intervals. It was followed, so this "
-            "design's bounds hold and nothing needs doing."
+            "its best or worst case lies inside the experts' intervals, not at their ends. The "
+            f"bounds of {subject} allow for that, so nothing needs doing."
         )
     if not found.settled:
         notes.append(
-            "The worst corner differs from box to box, and not every box was searched, so this "
-            "design's mean bounds may be a little narrow. Its extremes cover all the evidence."
+            f"The bounds of {subject} may be a little narrow: its worst case moves with the "
+            "combination of opinions, and not all were searched. Its extremes cover all the "
+            "evidence, so quote those to be safe."
         )
     return notes
 
@@ -128,7 +135,7 @@ def beaten_corner_notes(counts: Mapping[str, int], bounds: str) -> list[str]:
         return []
     designs = counted(max(counts.values()), "design")
     return [
-        f"The model is not monotone in {listed(counts)}: for {designs}, an extreme lies inside the "
-        "experts' intervals. The recommended design's bounds allow for that; --bounds search "
-        "widens the others' too."
+        f"The model is not monotone in {listed(counts)}: for {designs}, the best or worst case "
+        "lies inside the experts' intervals, not at their ends. The recommended design's bounds "
+        "allow for that. If you rely on another's, run with --bounds search."
     ]

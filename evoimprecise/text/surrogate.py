@@ -4,7 +4,7 @@ from evoimprecise.lists import listed
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.run import Run
 from evoimprecise.results.surrogate import Doubt
-from evoimprecise.results.wording import called, counted, figure
+from evoimprecise.results.wording import called, counted, rough
 
 PREDICTED, REAL = "predicted", "real calls"
 
@@ -40,15 +40,15 @@ def warning(run: Run) -> str:
     if jumps := [doubt.variable for doubt in run.surrogate.doubts if doubt.variable]:
         remedy = f"Find where it jumps in {jumps[0]}, and search each side with its own range."
     return (
-        f"The surrogate is not to be trusted: {reasons}. A better design may have been missed, and "
-        f"what is marked as predicted may be well off. {remedy}"
+        f"The surrogate is not to be trusted: {reasons}. A better design than the recommended one "
+        f"may have been missed, and what is marked as predicted may be well off. {remedy}"
     )
 
 
 def _reason(run: Run, doubt: Doubt) -> str:
     objective = run.criteria.definition.objectives[doubt.objective]
     name = called(doubt.objective, objective)
-    size = f"{figure(doubt.size, 2)} {objective.unit}".strip()
+    size = rough(doubt.size, 2, objective.unit)
     if doubt.kind == "jump":
         return f"near the best design, {name} jumps by about {size} along {doubt.variable}"
     if doubt.kind == "miss":
@@ -57,11 +57,11 @@ def _reason(run: Run, doubt: Doubt) -> str:
 
 
 def table_basis(run: Run) -> str:
-    assert run.surrogate
+    if run.surrogate is None:
+        return ""
     return (
-        "[low, high] is the range of each expected value that the evidence allows. Rows marked "
-        f"{PREDICTED}, and all regrets and savings, come from a surrogate that was fitted to "
-        f"{counted(run.surrogate.calls, 'call')} of the model."
+        f"Rows marked {PREDICTED}, and all regrets and savings, come from the surrogate: a quick "
+        f"imitation of the model, fitted to {counted(run.surrogate.calls, 'call')} of it."
     )
 
 
@@ -72,11 +72,11 @@ def bounds_basis(run: Run, policy: Policy) -> str:
     text = f"These bounds come from {counted(run.surrogate.at_recommendation, 'real call')}"
     if not run.criteria.definition.evidence.names:
         return f"{text}."
-    text += ", at the points where the surrogate puts the extremes; no others were searched."
+    text += ", where the surrogate puts the best and worst cases; no others were searched for."
     if run.surrogate.own_ends < 1:
         text += (
-            f" Only {run.surrogate.own_ends:.0%} of the boxes' ends were called. The rest take the "
-            "next call outwards, so the bounds are somewhat wide."
+            f" The calls covered {run.surrogate.own_ends:.0%} of the combinations of opinions. The "
+            "rest take a more extreme call's value, so the bounds are somewhat wide."
         )
     return text
 
@@ -88,7 +88,7 @@ def notes(run: Run) -> list[str]:
     declared, found = run.criteria.definition.objectives, [warning(run)]
     validation, misses = run.surrogate.validation, []
     for name, own in validation.items():
-        size = f"{figure(own.miss, 2)} {declared[name].unit}".strip()
+        size = rough(own.miss, 2, declared[name].unit)
         if run.record.noise == "random":
             size = f"{size} beyond the noise" if own.miss else "no more than the noise"
         misses.append(f"{called(name, declared[name])} by {size}")
@@ -96,7 +96,8 @@ def notes(run: Run) -> list[str]:
         count = next(iter(validation.values())).decisive
         found.append(
             f"In the last {count} calls, which it had not seen, the surrogate typically missed "
-            f"{listed(misses)}. What no call came near, it cannot know."
+            f"{listed(misses)}. That touches the choice and all that is marked as predicted; "
+            "more --calls would lessen it. What no call came near, the surrogate cannot know."
         )
     if not run.pareto and run.complete:
         found.append(

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from evoimprecise.lists import first_few, listed
+from evoimprecise.lists import first_few
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.run import Run, final_regrets
-from evoimprecise.results.wording import called, figure, setting
-from evoimprecise.text.edges import edges_of
+from evoimprecise.results.wording import called, rough
+from evoimprecise.study.objectives import Objective
+from evoimprecise.text.downtime import downtime
+from evoimprecise.text.edges import edges_of, with_value
 
 _MOST_NAMED = 3
 
@@ -25,22 +27,30 @@ def exchange_rate(run: Run, policy: Policy) -> str:
     cheapest = min(front, key=lambda each: level(each, paid))
     price, unit = level(policy, paid) - level(cheapest, paid), declared[paid].unit
     gains = {name: level(cheapest, name) - level(policy, name) for name in weighed if name != paid}
-    parts = []
-    for name, gain in gains.items():
-        if 0 < gain < np.inf:
-            step = 10 ** np.floor(np.log10(gain))
-            parts.append(
-                f"{_amount(gain, declared[name].unit)} in {called(name, declared[name])}, "
-                f"which is {_amount(price / gain * step, unit)} for each "
-                f"{_amount(step, declared[name].unit)}"
-            )
+    parts = [
+        _gain(name, declared[name], gain, price, unit)
+        for name, gain in gains.items()
+        if 0 < gain < np.inf
+    ]
     if not parts or not 0 < price < np.inf:
         return ""
+    title = called(paid, declared[paid])
     return (
-        f"Against #{cheapest.number}, the best in {called(paid, declared[paid])}, it pays about "
-        f"{_amount(price, unit)} more to gain {'; and '.join(parts)}. If that is too dear, give "
-        "the objectives a weight or a limit."
+        f"It is a trade-off. Against the design with the best {title} (#{cheapest.number}), it "
+        f"pays about {rough(price, 3, unit)} more to gain {'; and '.join(parts)}. If that is too "
+        "dear, give the objectives a weight or a limit."
     )
+
+
+def _gain(name: str, objective: Objective, gain: float, price: float, currency: str) -> str:
+    """With its price for a round amount of it."""
+    text, unit = f"{rough(gain, 3, objective.unit)} in {called(name, objective)}", objective.unit
+    if time := downtime(name, objective, gain):
+        gain, unit = gain * time.scale, time.unit
+        text += f" ({rough(gain, 3, unit)})"
+    step = 1 if time else 10 ** np.floor(np.log10(gain))
+    rate = f"{rough(price / gain * step, 3, currency)} for every {rough(step, 3, unit)}"
+    return f"{text}, which is {rate}"
 
 
 def scale_notes(run: Run) -> list[str]:
@@ -54,17 +64,13 @@ def scale_notes(run: Run) -> list[str]:
     for q, name in enumerate(criteria.objectives):
         worst = table.policies[int(regrets[:, q].argmax())]
         if name in criteria.weighed and regrets[:, q].any() and (edges := edges_of(run, worst)):
-            values = [f"{k} = {setting(worst.design[k])}" for k in edges]
+            values = first_few([with_value(run, worst, k) for k in edges], _MOST_NAMED)
             title = called(name, criteria.definition.objectives[name])
-            ends.append(f"{title} by #{worst.number} ({first_few(values, _MOST_NAMED)})")
+            ends.append(f"for {title} that is #{worst.number}, at the end of the range in {values}")
     if not ends:
         return []
     return [
-        f"A range's end sets the scale on which the objectives are weighed: that of "
-        f"{listed(ends)}. Another range could move the recommendation; a limit on one objective "
-        "would not depend on it."
+        "Other ranges for the variables could change the recommendation. Each objective is weighed "
+        f"against its worst among the best designs, and {'; '.join(ends)}. To be free of that, "
+        "put a limit on one objective."
     ]
-
-
-def _amount(value: float, unit: str) -> str:
-    return f"{figure(float(f'{value:.3g}'), 3)} {unit}".strip()

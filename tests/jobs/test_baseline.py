@@ -18,7 +18,8 @@ def test_on_off_or_beyond_the_grid(age, algorithm, part, cli):
     assert baseline["design"] == {"age": age} and set(baseline["saving"]) == {"cost", "risk"}
     assert cli("show run --json").json["baseline"] == baseline
     text = cli("show run").out
-    assert text.index("Recommended policy: #") < text.index("today's policy (age = ")
+    assert text.index("Recommended policy: #") < text.index("today's policy")
+    assert f"(today: {age} y)" in text or "Keep today's" in text
     run = evo.load_run("run")
     assert run.baseline.number == 1 and bool(run.baseline.violation) == (age == 20)
     if algorithm != "exhaustive":

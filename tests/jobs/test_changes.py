@@ -63,7 +63,8 @@ def test_the_changes_that_save_most_come_first(plan, cli):
     for text in (answer, cli("show run").out, cli("choose run").out):
         table = [[name, *map(float, cells)] for name, _, *cells in rows(text)]
         assert table == [
-            [k, 0.25, approx(stored["design"][k]), approx(saved[k], rel=5e-3)] for k in order
+            [k, 0.25, approx(stored["design"][k], rel=5e-4), approx(saved[k], rel=5e-3)]
+            for k in order
         ]
         assert "nominal" in text and "T11 =" not in text
         assert max(map(len, text.splitlines())) <= 110

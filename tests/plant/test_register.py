@@ -145,6 +145,7 @@ def test_export_gives_the_register_back_with_the_answer(code, cli):
     study = load(text, {"defaults": defaults}, variables={"shared": AGE})
     assert list(study.resolved.definition.baseline.values()) == [2000, 3000, 17_520]
     evo.optimize(study, out="run", cache=False)
+    assert "007.preventive.age = 3000 (today: never)" in cli("show run").out
     for name in ("plan.csv", "plan.xlsx", "designs.csv --designs"):
         assert cli(f"export run --out {name}").status == 0
     rows = list(csv.reader(Path("plan.csv").read_text().splitlines()))

@@ -124,7 +124,7 @@ def test_the_page_has_bounds_over_time_and_no_empty_columns(run):
     timeline = evo.Timeline({"design": "plain"}, [0, 1, 2], {"leaks": bins})
     page = evo.write_report(replace(run, timeline=timeline)).read_text()
     assert "Bounds over time for design = plain" in page and "leaks</span>" in page
-    assert ">says</th>" in page and ">note</th>" not in page and ">s.e.</th>" not in page
+    assert ">says</th>" in page and ">note</th>" not in page
 
 
 def test_unbounded_results_still_give_a_decision_and_a_report(part, cli):

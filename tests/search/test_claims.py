@@ -64,7 +64,9 @@ def test_a_limit_on_an_output_that_is_no_objective(cli):
     study = overhauls({"output": "failures", "at_most": 10}, objectives={"cost": {}})
     run = evo.optimize(study, out="run")
     assert (run.objectives, evo.choose(run).design) == (["cost"], {"T": 7500})
-    assert "It keeps failures <= 10" in cli("show run").out and cli("report run").status == 0
+    assert (
+        "It keeps failures at or below 10" in cli("show run").out and cli("report run").status == 0
+    )
     assert "misses" in " ".join(evo.evaluate(study, {"T": 9000}).notes)
     with pytest.raises(evo.InputError, match="an objective or an output"):
         evo.Constraint(output="failures", objective="cost", at_most=1)
@@ -73,7 +75,7 @@ def test_a_limit_on_an_output_that_is_no_objective(cli):
 def test_the_published_bounds_say_what_they_rest_on():
     run = evo.optimize(overhauls(), bounds="sample", cache=False)
     assert most_failures(evo.choose(run).design["T"]) > 10
-    assert "At the points run, without a search" in said(run)
+    assert "that were tried, without a search" in said(run)
     assert {each["basis"] for each in run_document(run, run.pareto)["pareto"]} == {
         "at the points run"
     }
@@ -124,7 +126,7 @@ def test_a_saving_and_a_regret_over_forty_parameters(cli):
     assert (baseline["belief"], baseline["basis"]) == ({"cost": 0}, "searched")
     (chosen,) = (own for own in document["pareto"] if own["policy"] == document["recommended"])
     assert (chosen["regret"], chosen["regret_basis"]) == (approx(6), "about")
-    assert "at the points run" in cli("show run --compare 1 2").out
+    assert "values that were tried" in cli("show run --compare 1 2").out
     assert cli("show run --compare 1 2 --json").json["basis"] == "at the points run"
 
 
@@ -243,16 +245,16 @@ def test_a_trade_off_names_its_price_and_the_end_that_scaled_it():
     assert evo.choose(run).design == {"T": 300}
     # From 3000 h, the cost rises by 26,280 - 2,360 and the downtime falls by 0.00269.
     assert (
-        "about 23,900 EUR more to gain 0.00269 in down, which is 8,880 EUR for each 0.001"
+        "about 23,900 EUR more to gain 0.00269 in down, which is 8,880 EUR for every 0.001"
         in said(run)
     )
-    assert "A range's end sets the scale" in said(run) and "(T = 24)" in said(run)
+    assert "Other ranges for the variables" in said(run) and "range in T (24)" in said(run)
 
 
 def test_an_objectives_weight_is_its_default_in_the_choice(cli):
     run = evo.optimize(hidden_failure(24, down={"weight": 0}), out="run")
     assert evo.choose(run).design == {"T": 3000} and len(run.pareto) == 4
-    assert "pays" not in said(run) and "range's end" not in said(run)
+    assert "pays" not in said(run) and "Other ranges" not in said(run)
     assert cli("choose run --weight down=1 --json").json["design"] == {"T": 300}
     assert (
         'class="weight" type="number" min="0" step="any" value="0"'
@@ -274,10 +276,11 @@ def test_the_experts_are_asked_only_where_the_regret_matters(fixed, asks):
     assert advice(evo.optimize(study, cache=False)).startswith("Ask the experts") == asks
 
 
-def test_edges_are_one_note_and_zero_is_no_edge():
+def test_edges_are_one_note_and_neither_zero_nor_a_crew_of_one_is_an_edge():
     study = evo.Study(
-        lambda x, random: {"cost": 1.0 * (x.a + x.b - x.c - x.d)},
-        variables={name: {"low": 0, "high": 2, "integer": True} for name in "abcd"},
+        lambda x, random: {"cost": 1.0 * (x.crew + x.b - x.c - x.d)},
+        variables={name: {"low": 0, "high": 2, "integer": True} for name in "bcd"}
+        | {"crew": {"low": 1, "high": 3, "integer": True}},
         objectives={"cost": {}},
         settings=FORMULA,
     )

@@ -29,7 +29,7 @@ def test_a_formula_has_a_front_of_test_intervals():
     cheapest = evo.optimize(study, objectives=["cost"], histories=1, algorithm="exhaustive")
     (sentence,) = margin_sentences(cheapest, evo.choose(cheapest).policy)
     worst = by_formula(evo.Inputs({"arch": "1oo2", "T": 5840, "lam": 3e-6, "beta": 0.1}), None)
-    assert f"lam [8e-07, 3e-06]) it reaches {worst['pfd']:.4g}," in sentence
+    assert f"it reaches {worst['pfd']:.4g}," in sentence and "lam 8e-07 to 3e-06" in sentence
     assert "The limit on pfd rules out better designs" in advice(cheapest)
 
 

@@ -84,5 +84,5 @@ def test_an_archive_of_format_3_still_opens(cli):
     chosen = evo.choose(run).policy
     assert (run.evaluated, chosen.design, run.criteria.shared.added) == (4, {"age": 6}, 1)
     assert chosen.regret == pytest.approx(0.1886, abs=1e-4) and chosen.latest.worst_cases.regret
-    assert "It keeps failures <= 0.5" in cli("show", FIXTURES / "v3" / "run.h5").out
+    assert "It keeps failures at or below 0.5" in cli("show", FIXTURES / "v3" / "run.h5").out
     assert list(evo.load_study(FIXTURES / "v3" / "study").objectives) == ["cost"]

@@ -97,7 +97,7 @@ def test_huge_counts_of_designs(count, values, power, edit, cli):
     grids = [f"variables.x{i} = {{ low = 1, high = {values}, step = 1 }}" for i in range(count)]
     edit("study.toml", "variables.age = ", "\n".join([*grids, "# "]))
     edit("study.toml", "constants.price", "constants.age = 5\nconstants.price")
-    assert f"of about 10^{power} " in cli("check part --budget 2").out
+    assert f"of about 10^{power}\n" in cli("check part --budget 2").out
     size = cli("check part --budget 2 --json").json
     assert size["space"] == (values**count if power < 4300 else None)
     assert size["space_log10"] == approx(count * math.log10(values))

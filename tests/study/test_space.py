@@ -68,7 +68,7 @@ def test_a_switch_and_never(algorithm, cli):
     assert chosen.policy.objectives["y"].mean == approx((10, 10.01)) and run.evaluated == 5
     loaded = evo.load_run("run")
     assert loaded.policies == run.policies and loaded.baseline == run.baseline
-    assert "spare = true, age = inf" in cli("show run").out
+    assert "spare = true\n  age = inf" in cli("show run").out
 
 
 def strategies():

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 import evoimprecise as evo
-from evoimprecise.text import findings
+from evoimprecise.text import ranks
 
 
 def flat(signal):
@@ -25,7 +25,7 @@ def test_confirmation_removes_the_winners_luck():
 
 
 def test_noise_is_reported_with_the_histories_that_settle_it():
-    needed = findings.noise(evo.optimize(flat(0)))["y"].histories
+    needed = ranks.noise(evo.optimize(flat(0)))["y"].histories
     assert needed == approx(2 * (4 / 0.1) ** 2, rel=0.4)
-    assert not findings.noise(evo.optimize(flat(0), histories=needed))
-    assert not findings.noise(evo.optimize(flat(5)))
+    assert not ranks.noise(evo.optimize(flat(0), histories=needed))
+    assert not ranks.noise(evo.optimize(flat(5)))

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import evoimprecise as evo
+from evoimprecise.results.designs import cell
 from evoimprecise.results.wording import spans
+from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.text import opening
 from evoimprecise.text.rounding import column, roughly
 from evoimprecise.text.savings import against_today
@@ -91,5 +93,52 @@ def test_a_small_unavailability_is_also_downtime(share, unit, text, exact_run):
 
 
 def test_a_table_has_only_the_digits_that_the_bounds_support():
-    rows = [evo.Fitness(256_118, 280_985), evo.Fitness(1234.56, 1234.56, std_error=20)]
-    assert column(rows) == ["[256,000, 281,000]", "1,230"]
+    rows = [(256_118, 280_985), (1234.56, 1234.56)]
+    assert column(rows, [0, 20]) == ["[256,000, 281,000]", "1,230"]
+
+
+def test_a_column_has_even_digits():
+    rows = [(0.0011504, 0.0011962), (0.001124, 0.001277), (0.001251, 0.001399), (0, inf)]
+    expected = ["[0.00115, 0.00120]", "[0.00112, 0.00128]", "[0.00125, 0.00140]", "[0, inf]"]
+    assert column(rows, [0] * 4) == expected
+
+
+def test_hours_stand_beside_savings_prices_and_columns(exact_run, cli):
+    table = {
+        "old": {"unavailability": (0.004, 0.004), "cost": (100, 100)},
+        "new": {"unavailability": (0.001, 0.002), "cost": (319, 319)},
+    }
+    objectives = {"unavailability": {"label": "outage", "weight": 9}, "cost": {"unit": "EUR"}}
+    exact_run(table, "run", "paired", objectives=objectives, baseline={"design": "old"})
+    text = " ".join(cli("show run").out.split())
+    assert "design = new (today: old)" in text
+    assert "0.003 in outage (between 17 and 27 h a year)" in text
+    assert "(21.9 h a year), which is 10 EUR for every 1 h a year" in text
+    assert "outage h a year" in text and "[8.7, 17.6]" in text and "unavailability" not in text
+
+
+@pytest.mark.parametrize(
+    ("variable", "constraints", "value", "text"),
+    [
+        ({"low": 0.05, "high": 0.5, "bits": 4}, [], 0.134375, "0.1344"),
+        ({"low": 0.05, "high": 0.5}, [{"rule": "x < 0.13438"}], 0.134375, "0.134375"),
+        ({"low": 1000, "high": 1000.2}, [], 1000.123456, "1000.123"),
+        ({"low": 1, "high": 1e6}, [], 123_456.7, "123457"),
+        ({"values": [0.134375, 1]}, [], 0.134375, "0.134375"),
+    ],
+)
+def test_a_computed_value_is_rounded_where_that_is_safe(variable, constraints, value, text):
+    keys = {"variables": {"x": variable}, "objectives": {"y": {}}, "constraints": constraints}
+    assert cell(StudyDefinition(**keys), "x", value) == text
+
+
+def test_a_study_without_variables_has_nothing_to_choose(cli):
+    study = evo.Study(
+        lambda x, random: {"y": x.u},
+        parameters={"u": {"intervals": [(1, 2)]}},
+        objectives={"y": {}},
+    )
+    page = evo.write_report(evo.optimize(study, histories=1, out="run")).read_text()
+    for text in (cli("show run").out, page.partition("<script")[0]):
+        assert "nothing to choose" in text and "between 1 and 2" in text and "#1 " not in text
+        assert "Ask the experts about u" in text and "Pareto" not in text

@@ -13,8 +13,9 @@ from evoimprecise.report.colours import BLACK, PALETTE, VERMILION
 from evoimprecise.report.figures.objectives import MOST_OBJECTIVES, objective_title
 from evoimprecise.report.marks import Band, Line, Mark
 from evoimprecise.results.analyses import Timeline
+from evoimprecise.results.designs import described
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, described, titled
+from evoimprecise.results.wording import called, titled
 from evoimprecise.uncertainty.fitness import Fitness, bounded
 
 _MOST_STEPS = 400
@@ -25,7 +26,10 @@ def bel_pl_plots(run: Run) -> Iterator[Plot]:
     choice = recommendation(run)
     if choice is None:
         return
-    reading = "The chance that it is at most a value lies between the two curves."
+    reading = (
+        "The curves give the share of the evidence in which it must be (dashed) and may be (solid) "
+        "no more than each value."
+    )
     saved, gains = savings(run, choice.policy), 0
     for i, name in enumerate(run.objectives[:MOST_OBJECTIVES], 1):
         objective = run.criteria.definition.objectives[name]
@@ -46,7 +50,7 @@ def bel_pl_plots(run: Run) -> Iterator[Plot]:
 
 def time_plots(run: Run) -> Iterator[Plot]:
     if run.timeline:
-        design = described(run.timeline.design, run.criteria.definition.variables)
+        design = described(run.criteria.definition, run.timeline.design)
         chart = over_time(run.timeline, list(run.timeline.outputs)[: len(PALETTE)])
         yield Plot("over-time", f"Bounds over time for {design}.", chart)
 
@@ -65,7 +69,7 @@ def bel_pl(fitnesses: Mapping[str, Fitness], title: str, colours: Sequence[str] 
             Line(z, bel, colour, dashes="dashed", stairs=True),
         ]
     across = Axis.over(title, [fitness.support for fitness in finite])
-    return Chart(across, Axis("Pl (solid) and Bel (dashed)", -0.02, 1.02), marks)
+    return Chart(across, Axis("belief (dashed), plausibility", -0.02, 1.02), marks)
 
 
 def over_time(timeline: Timeline, outputs: Sequence[str]) -> Chart:
@@ -78,5 +82,5 @@ def over_time(timeline: Timeline, outputs: Sequence[str]) -> Chart:
             Line(timeline.edges, ends.mean(axis=0), colour, name, dashes=dashes, stairs=True),
         ]
     time = Axis(titled("time", timeline.unit), timeline.edges[0], timeline.edges[-1])
-    title = f"{outputs[0] if len(outputs) == 1 else 'mean'} in each bin"
+    title = f"{outputs[0] if len(outputs) == 1 else 'mean'} in each period"
     return Chart(time, Axis.over(title, np.vstack([mark.y for mark in marks])), marks)

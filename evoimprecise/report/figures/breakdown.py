@@ -10,8 +10,9 @@ from evoimprecise.report.chart import Axis, Chart, Plot, shortened
 from evoimprecise.report.figures.block_diagram import block_diagram
 from evoimprecise.report.marks import Boxes, Mark, Text
 from evoimprecise.results.breakdown import CAUSES, Account
+from evoimprecise.results.designs import described
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import described, figure, titled
+from evoimprecise.results.wording import rough, titled
 from evoimprecise.uncertainty.fitness import Array
 
 _FILES = "plant"  # how the files' names begin, which users' scripts rely on
@@ -26,7 +27,7 @@ _COLOURS = dict(zip(CAUSES, cycle(_SHADES)))  # a cause has one colour in all fi
 def diagram_plots(run: Run) -> Iterator[Plot]:
     if found := run.breakdown:
         caption = (
-            f"The system with {described(found.design, run.criteria.definition.variables)}. It "
+            f"The system with {described(run.criteria.definition, found.design)}. It "
             "runs while working blocks join the two ends; k/n needs k of its n branches, and a "
             "dashed block is a standby."
         )
@@ -38,7 +39,7 @@ def account_plots(run: Run) -> Iterator[Plot]:
     if found is None:
         return
     cost = titled("cost", objectives["cost"].unit if "cost" in objectives else "")
-    basis = "at the nominal parameters"
+    basis = "with the parameters at their nominal values"
     basis += f", over {found.histories:,} histories" if found.histories else ""
     accounts = {"unavailability": found.unavailability, "cost": found.cost}
     if found.lost_production:
@@ -46,10 +47,10 @@ def account_plots(run: Run) -> Iterator[Plot]:
     for name, account in accounts.items():
         if account.by_component and account.over_time:
             total = sum(sum(own.values()) for own in account.by_component.values())
-            caption = f"What makes the {name} of {figure(total, 3)}, {basis}."
+            caption = f"What makes the {name} of {rough(total)}, {basis}."
             if name != "cost":
                 what = "stop" if name == "unavailability" else "loss"
-                caption += f" A {what} is shared equally among the components that keep it going."
+                caption += f" A {what} is shared equally among the components that cause it."
             chart = _by_component(account, cost if name == "cost" else name)
             yield Plot(f"{_FILES}-{name}".replace(" ", "-"), caption, chart)
     for name, account in accounts.items():

@@ -90,7 +90,7 @@ def _rows(
     if dempster or not labels:
         low, high = np.clip([marginal.low[:, 0], marginal.high[:, 0]], *hull)
         marks.append(_plausibility(len(labels), low, high, marginal.mass, BLACK))
-        labels.append("Dempster's rule" if dempster else "plausibility")
+        labels.append("Dempster's rule" if dempster else "all the evidence")
     return labels, marks
 
 
@@ -116,7 +116,9 @@ def _caption(definition: StudyDefinition, name: str) -> str:
     if any(row.mode is not None for row in definition.opinions if row.parameter == name):
         caption += " A mark on a line is a most likely value."
     if any(name in fit.bounds for fit in definition.fits):
-        caption += " Records give nested intervals, up to 95%."
+        caption += (
+            " The records' shape is thickest where they fit best, and ends at 95% confidence."
+        )
     if definition.parameters[name].nominal is not None:
         caption += " The dotted line is its nominal value."
     return caption

@@ -14,13 +14,14 @@ from evoimprecise.report.marks import Designs
 from evoimprecise.results.run import Run
 from evoimprecise.results.wording import are_many, called, heading, setting
 from evoimprecise.text.changes import ordered
-from evoimprecise.text.summary import regret_title
+from evoimprecise.text.tables import regret_title
 from evoimprecise.uncertainty.fitness import Array
 
 _MOST_VARIABLES = 6
 _LOG_RATIO = 20  # a front that spans more is drawn on a log scale
 # From the back to the front.
-_COLOURS = {"infeasible": "#E3B5CF", "dominated": GREY, "unsettled": ORANGE, "Pareto set": BLUE}
+_COLOURS = {"infeasible": "#E3B5CF", "beaten": GREY, "unsettled": ORANGE, "Pareto set": BLUE}
+_LABELS = {"infeasible": "ruled out", "unsettled": "too near a limit to tell"}
 
 # An axis, and the shown designs' ends on it as (2, designs).
 Places = tuple[Axis, Array]
@@ -33,7 +34,8 @@ def front_plots(run: Run, shown: Shown) -> Iterator[Plot]:
         free = [name for name in _leading(run) if variables[name].count != 1][:2]
     first, *others = (objective_places(run, shown, k) for k in run.objectives[:MOST_OBJECTIVES])
     shape = "box" if others else "bar"
-    caption = f"Each Pareto design is the {shape} of its mean bounds. Far-off ones are out of view."
+    caption = f"Each {shape} is the range to expect of a design that no other beats."
+    caption += " Far-off designs are out of view."
     for i, other in enumerate(others, 1):
         yield Plot(f"front-{i}" if i > 1 else "front", caption, scatter(run, shown, first, other))
     if not others and len(free) <= 1:
@@ -42,7 +44,7 @@ def front_plots(run: Run, shown: Shown) -> Iterator[Plot]:
     for i, name in enumerate(free, 1):
         places = variable_places(run, shown, name)
         if others:
-            caption = f"How {called(name, variables[name])} changes along the front."
+            caption = f"The best designs, by {called(name, variables[name])}."
         x, y = (first, places) if others else (places, first)
         yield Plot(f"variable-{i}", caption, scatter(run, shown, x, y))
 
@@ -57,7 +59,7 @@ def regret_plots(run: Run, shown: Shown) -> Iterator[Plot]:
     if len(run.objectives) == 1 and known.sum() > 1 and (focus & known).any():
         top = min(regrets[known].max(), 2 * regrets[focus & known].max() or np.inf)
         regret = Axis.over(regret_title(run), [0, top]), np.array([regrets] * 2)
-        caption = "Regret: the most that the best design for the true parameters could gain."
+        caption = "Regret: how far a design can fall behind one chosen with the true values known."
         yield Plot("regret", caption, scatter(run, shown, variable_places(run, shown), regret))
 
 
@@ -90,7 +92,9 @@ def variable_places(run: Run, shown: Shown, name: str | None = None) -> Places:
     )
     check_name("decision variable", name, known)
     variable, values = known[name], [policy.design[name] for policy in shown.policies]
-    title = heading(name, variable)
+    title, assets = heading(name, variable), run.criteria.definition.assets
+    if assets and name in assets.never:
+        title += f"; {setting(assets.never[name])} is never"
     if variable.categorical or variable.switch or not np.isfinite(variable.bounds).all():
         levels = list(variable.values or ())
         if not variable.categorical:  # today's policy may lie between the levels
@@ -116,8 +120,8 @@ def scatter(run: Run, shown: Shown, x: Places, y: Places) -> Chart:
             marks.append(Designs(*ends, colour, label, numbers=numbers[rows], kind=kind))
 
     for kind, colour in _COLOURS.items():
-        thinned = kind == "dominated" and run.settings.archive_size
-        label = "dominated or thinned out" if thinned else kind
+        thinned = kind == "beaten" and run.settings.archive_size
+        label = "beaten or thinned out" if thinned else _LABELS.get(kind, kind)
         add(np.flatnonzero(shown.kinds == kind), kind, colour, label)
     choice = recommendation(run)
     for policy, kind, colour in (

@@ -9,7 +9,7 @@ from evoimprecise.report.colours import BLUE, GREY, VERMILION
 from evoimprecise.report.marks import Boxes, Line, Mark, Text
 from evoimprecise.results.breakdown import Breakdown, Course
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import figure, titled
+from evoimprecise.results.wording import figure, rough, titled
 
 _MOST_COMPONENTS = 12
 _SILS = (1, 2, 3, 4)  # in low demand, SIL n has a mean PFD from 10^-(n+1) to below 10^-n
@@ -63,11 +63,11 @@ def _pfd(found: Breakdown, nominal: Course) -> Plot:
         marks.append(Line([0, found.horizon], [course.mean] * 2, colour, dashes="dashed"))
     caption = (
         "The probability of failure on demand over time. A SIL band applies to its mean, which is "
-        f"dashed: {figure(nominal.mean, 3)} at the nominal parameters"
+        f"dashed: {rough(nominal.mean)} at the nominal parameters"
     )
     if found.worst_pfd:
         caption += (
-            f", and {figure(found.worst_pfd.mean, 3)} with each parameter at the end of its "
+            f", and {rough(found.worst_pfd.mean)} with each parameter at the end of its "
             "evidence that raises it"
         )
     time = Axis(titled("time", found.time_unit), 0, end)

@@ -10,8 +10,9 @@ from evoimprecise.report.colours import BLUE, GREY, PALETTE, VERMILION
 from evoimprecise.report.figures.objectives import MOST_OBJECTIVES, objective_title
 from evoimprecise.report.marks import Boxes, Dots, Line, Mark
 from evoimprecise.results.analyses import Sensitivity
+from evoimprecise.results.designs import described
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, described
+from evoimprecise.results.wording import called
 
 _MOST_PARAMETERS = 12
 
@@ -21,15 +22,18 @@ def parameter_plots(run: Run) -> Iterator[Plot]:
     if any(run.worth.values()):
         worth = {name: [share] for name, share in run.worth.items()}
         regret = "predicted regret" if run.surrogate else "regret"
-        caption = "How far the least regret would fall if one parameter were known."
+        caption = (
+            "Which parameter is worth asking about. The regret is what not knowing the parameters "
+            "can cost."
+        )
         yield Plot(
             "worth", caption, _shares(worth, [""], f"share of the {regret} removed by knowing it")
         )
     if not (found and found.local):
         return
     labels = {k: called(k, definition.objectives[k]) for k in run.objectives[:MOST_OBJECTIVES]}
-    design = described(found.design, definition.variables)
-    caption = f"What exact knowledge of one parameter would remove, for {design}."
+    design = described(definition, found.design)
+    caption = f"How much narrower the ranges would be if one parameter were known, for {design}."
     yield Plot("pinching", caption, pinching(found, labels))
     caption = "One parameter at each end of its range, with the others nominal."
     for file, name in zip(("local", "local-2"), run.objectives, strict=False):
@@ -39,7 +43,7 @@ def parameter_plots(run: Run) -> Iterator[Plot]:
 def pinching(found: Sensitivity, labels: Mapping[str, str]) -> Chart:
     """`labels` has the objectives to show, by name."""
     shares = {parameter: [own[k] for k in labels] for parameter, own in found.pinching.items()}
-    return _shares(shares, list(labels.values()), "share of the imprecision removed")
+    return _shares(shares, list(labels.values()), "share of the range's width removed")
 
 
 def local(found: Sensitivity, objective: str, title: str) -> Chart:

@@ -20,7 +20,7 @@ def sections(run: Run, shown: Shown) -> dict[str, list[Plot]]:
     if not run.policies:
         return {}
     plots = {
-        "The front": [*front.front_plots(run, shown), *front.regret_plots(run, shown)],
+        "The best designs": [*front.front_plots(run, shown), *front.regret_plots(run, shown)],
         "The recommended policy in detail": [*bounds.bel_pl_plots(run), *bounds.time_plots(run)],
         "How well the surrogate predicts": [*surrogate.validation_plots(run)],
         "The system": [

@@ -64,4 +64,4 @@ class Shown:
 
 
 def kind(policy: Policy) -> str:
-    return "Pareto set" if policy.pareto else standing(policy) or "dominated"
+    return "Pareto set" if policy.pareto else standing(policy) or "beaten"

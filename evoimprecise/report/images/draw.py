@@ -16,7 +16,7 @@ _MANY = 300  # more marks than this become a bitmap inside a vector file
 _LEGEND_LETTERS = 68  # that fit in a row
 _MARKERS = {
     "infeasible": ("x", 3),
-    "dominated": (".", 3),
+    "beaten": (".", 3),
     "unsettled": ("^", 3),
     "Pareto set": ("o", 3),
     "today": ("s", 5),
@@ -99,7 +99,7 @@ def _mark(ax: Axes, chart: Chart, mark: Mark) -> None:
 
 def _designs(ax: Axes, chart: Chart, mark: Designs, look: dict[str, Any]) -> None:
     left, right, bottom, top = np.unique(np.vstack([mark.x, mark.y]), axis=1)
-    faint = mark.kind in ("infeasible", "dominated")
+    faint = mark.kind in ("infeasible", "beaten")
     opacity, many = crowd_opacity(len(left)) * (0.5 if faint else 1), len(left) > _MANY
     fill, edge = to_rgba(mark.colour, opacity / 6), to_rgba(mark.colour, opacity)
     shapes: PolyCollection | LineCollection

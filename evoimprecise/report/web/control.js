@@ -48,8 +48,8 @@ function decide() {
   chosen.append("Recommended with these: ", element("strong", `#${number}, ${policy}`), `, with ${bounds.join(" and ")}.`);
   if (data.today && data.boxes && data.today !== number) {
     const gaps = differences(number, data.today) ?? [];
-    const changes = gaps.map(({low, high}, q) => `${objectives[q].title} ${range([figure(low, 3), figure(high, 3)])}`);
-    if (changes.length) gains.append(`Change from today, at the points run: ${changes.join("; ")}.`);
+    const changes = gaps.map(({low, high}, q) => `${objectives[q].title} ${range([figure(low), figure(high)])}`);
+    if (changes.length) gains.append(`Change from today, at the parameter values that were tried: ${changes.join("; ")}.`);
   }
   reveal(data.designs[number][0]);
 }

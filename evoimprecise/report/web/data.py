@@ -17,18 +17,20 @@ import numpy as np
 from evoimprecise.decision.choice import recommendation, spread, within_limits
 from evoimprecise.ranking.scores import scaled_bounds
 from evoimprecise.report.figures.shown import Shown, kind
+from evoimprecise.results.designs import cell, described
 from evoimprecise.results.outcomes import outcomes
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import RegretTable, factors
 from evoimprecise.results.run import Run, final_regrets
-from evoimprecise.results.wording import are_many, described, heading, setting, span
+from evoimprecise.results.wording import are_many, heading
 from evoimprecise.study.variables import design_order
-from evoimprecise.text import changes, repeating, summary
+from evoimprecise.text import changes, repeating, tables
+from evoimprecise.text.rounding import column
 
 _MOST_CANDIDATES, _MOST_SETTINGS = 5000, 60_000
 _FOR_PAIRS = 1_500_000  # bytes of values that only a comparison would need
 
-# A policy, and which of its trials.
+# A policy, and which of its trials: the search's replications, or the confirming ones.
 Wanted = tuple[Policy, int]
 
 
@@ -84,17 +86,19 @@ def _design(run: Run, group: list[Policy], mark: int) -> list[Any]:
     """The number of its mark, its last trial, its standing, and a few variables and its bounds."""
     policy = group[0]
     standing = kind(policy) + (f", {len(group):,} designs" if len(group) > 1 else "")
-    bounds = [span(policy.reported[name].mean) for name in run.criteria.definition.objectives]
-    settings = {} if are_many(policy.design) else summary.settings_of(run, group)
+    fitnesses = (policy.reported[name] for name in run.criteria.definition.objectives)
+    bounds = [column([own.mean], [own.std_error])[0] for own in fitnesses]
+    settings = {} if are_many(policy.design) else tables.settings_of(run, group)
     return [mark, _stage(policy), standing, *settings.values(), *bounds]
 
 
 def _settings(run: Run, shown: Shown) -> dict[int, list[str]]:
     """By number, the values of many variables, for as many designs as fit."""
-    choice, room = recommendation(run), _MOST_SETTINGS // len(run.criteria.definition.variables)
+    study, choice = run.criteria.definition, recommendation(run)
+    room = _MOST_SETTINGS // len(study.variables)
     first = [choice and choice.policy, run.baseline, *spread(run, room), *shown.policies]
     policies = list({policy.number: policy for policy in first if policy}.values())[:room]
-    return {p.number: [setting(value) for value in p.design.values()] for p in policies}
+    return {p.number: [cell(study, k, p.design[k]) for k in study.variables] for p in policies}
 
 
 def _candidates(run: Run) -> list[Policy]:
@@ -140,7 +144,7 @@ def _choice(run: Run, candidates: list[Policy], table: RegretTable | None) -> di
 def _in_words(run: Run, policy: Policy) -> str:
     if are_many(policy.design):
         return f"which {changes.headline(run, policy)}"
-    return described(policy.design, run.criteria.definition.variables)
+    return described(run.criteria.definition, policy.design)
 
 
 def _behind(candidates: list[Policy]) -> dict[int, list[int]]:

@@ -40,15 +40,16 @@ function highlight(look, designs) {
   }
 }
 
-function figure(value, digits = 4) {
+function figure(value, digits = 3) {
   const tiny = value !== 0 && Math.abs(value) < 1e-6;
   return (value + 0).toLocaleString("en", {maximumSignificantDigits: digits, notation: tiny ? "scientific" : "standard"});
 }
 
+const percent = (share, rounding) => `${rounding(Number((100 * share).toFixed(8)))}%`;
 const range = ends => [...new Set(ends)].join(" to ");
 
 function comparison(first, second) {
-  if (!data.boxes) return [element("p", "This run has no values at shared points, so no paired difference.")];
+  if (!data.boxes) return [element("p", "This run did not try its designs at the same parameter values, so it has no differences.")];
   const gaps = differences(first, second);
   if (!gaps) {
     const command = `evoimprecise show ${data.run ?? "RUN"} --compare ${first} ${second}`;
@@ -57,8 +58,8 @@ function comparison(first, second) {
   return gaps.map(({low, high, error, chance}, q) => element("p",
     `${data.objectives[q].title}: #${first} less #${second} is `,
     element("strong", range([figure(low), figure(high)])),
-    error ? `, with a paired error of ${figure(error, 2)}. ` : ". ",
-    `At the points run, which are the same for both, the chance that it is better is ${range(chance.map(share => `${Math.round(100 * share)}%`))}.`,
+    error ? `, with noise of ${figure(error, 2)}. ` : ". ",
+    `At the parameter values that were tried, #${first} is surely better in ${percent(chance[0], Math.floor)} of the evidence, and may be in ${percent(chance[1], Math.ceil)}.`,
   ));
 }
 

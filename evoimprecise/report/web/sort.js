@@ -1,8 +1,8 @@
 // Sorting the table by a column. Bounds go by their low end.
-const lowEnd = text => Number(text.replace("[", "").split(", ")[0].replaceAll(",", "").replace("inf", "Infinity"));
+const lowEnd = text => Number(text.replace("[", "").split(", ")[0].replaceAll(",", "").replace(/inf|never/, "Infinity"));
 
 for (const heading of document.querySelectorAll(".sortable th")) {
-  heading.replaceChildren(element("button", heading.textContent));
+  heading.replaceChildren(element("button", ...heading.childNodes));
   heading.addEventListener("click", () => {
     const way = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
