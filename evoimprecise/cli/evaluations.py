@@ -33,7 +33,8 @@ def evaluation(study: Study, result: Evaluation, timeline: Timeline | None, as_j
         printing.document(_evaluation_document(study, result, timeline))
     else:
         sizes = f"{counted(result.points, 'set')} of parameter values"
-        if not result.computed or any(each.std_error for each in result.objectives.values()):
+        noisy = any(each.std_error for each in result.objectives.values())
+        if study.settings.histories > 1 and (noisy or not result.computed):
             sizes += f" x {study.settings.histories:,} histories"
         printing.paragraph(f"{_title(study, result.design)} ({sizes})")
         _fitnesses(
@@ -140,9 +141,9 @@ def prognosis(
         printing.table([[cell.replace("inf", "censored") for cell in row] for row in rows])
         printing.line()
         printing.paragraph(
-            "The first row is the range over all that the experts think possible, and the second "
-            f"keeps only what is possible to the degree {alpha:g} or more. The double loop draws "
-            "the parameters at random instead."
+            "The first row averages the range over all degrees of possibility. The second covers "
+            f"all that the experts think possible to the degree {alpha:g} or more. The double loop "
+            "draws the parameters at random instead."
         )
     printing.notes(result.fuzzy.notes)
 

@@ -128,8 +128,8 @@ def _confirmation_notes(run: Run) -> list[str]:
     unconfirmed = sum(not policy.confirmed for policy in run.pareto)
     if unconfirmed and run.complete:
         found.append(
-            f"{unconfirmed:,} of the {len(run.pareto):,} Pareto designs were not simulated again "
-            "on fresh random numbers, so their figures may be lucky, and so may the "
+            f"Some Pareto designs ({unconfirmed:,} of {len(run.pareto):,}) were not simulated "
+            "again on fresh random numbers, so their figures may be lucky, and so may the "
             "recommendation. optimize with the same settings confirms them."
         )
     violation = run.criteria.definition.belief_violation
