@@ -14,8 +14,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite.binding import address_of_symbol
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from evoimprecise.errors import log
@@ -23,6 +25,7 @@ from evoimprecise.models import folders
 from evoimprecise.models.frozen import Frozen
 
 _CHECKSUM_BYTES = 32
+_LAYOUT = 2  # of a file's content
 # numba's switches that change the code which it makes.
 _SWITCHES = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
 
@@ -50,20 +53,20 @@ class CodeStore(NullCache):
         checksum, packed = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if hashlib.sha256(packed).digest() != checksum:
             return None
-        target_context.refresh()
         try:
-            signature, parts = pickle.loads(packed)
+            signature, symbols, parts = pickle.loads(packed)
         except (ImportError, AttributeError):  # it names a class that this process lacks
             return None
         if signature != sig:  # two types can have one name
             return None
+        _provide(symbols, target_context)
         return CompileResult._rebuild(target_context, *parts)  # noqa: SLF001
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         holds_addresses = cres.library.has_dynamic_globals or cres.lifted
         if holds_addresses or not self._is_current():
             return
-        packed = dumps((sig, cres._reduce()))  # noqa: SLF001
+        packed = dumps((sig, _outside_symbols(cres.library), cres._reduce()))  # noqa: SLF001
         content = hashlib.sha256(packed).digest() + packed
         try:
             folders.write_whole(self._path(sig, cres.codegen), content)
@@ -79,11 +82,26 @@ class CodeStore(NullCache):
         return self._folder / f"{name.hexdigest()[:32]}.nbc"
 
 
+def _outside_symbols(library: Any) -> list[str]:
+    """The functions and variables that the code uses, but does not hold."""
+    module = library._final_module  # noqa: SLF001
+    used = [*module.functions, *module.global_variables]
+    return [each.name for each in used if each.is_declaration and not each.name.startswith("llvm.")]
+
+
+def _provide(symbols: list[str], target_context: Any) -> None:
+    """numba's own cache loads the whole compiler, which takes half a second. Few need it."""
+    rtsys.initialize(target_context)
+    if not all(map(address_of_symbol, symbols)):
+        target_context.refresh()
+
+
 @cache
 def _setting() -> str:
     """The versions and switches that the code is made with, and this library's share of it."""
     switches = [getattr(numba.config, name, None) for name in _SWITCHES]
-    total = hashlib.sha256(f"{sys.version}{numba.__version__}{np.__version__}{switches}".encode())
+    versions = f"{_LAYOUT}{sys.version}{numba.__version__}{np.__version__}"
+    total = hashlib.sha256(f"{versions}{switches}".encode())
     for name in ("random.py", "stream.py", "compiled.py"):
         total.update(Path(__file__).with_name(name).read_bytes())
     return total.hexdigest()
