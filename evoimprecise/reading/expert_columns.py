@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
 
 from evoimprecise.errors import InputError
 from evoimprecise.reading.cells import folded, says_nothing, words
@@ -13,22 +12,14 @@ from evoimprecise.reading.expert_headings import (
     Heading,
     Part,
     is_value,
-    level_in,
     read_heading,
 )
-from evoimprecise.reading.headings import ENDS, is_wordy, pieces, unit_in
+from evoimprecise.reading.expert_labels import Headings, Labels, Meaning
+from evoimprecise.reading.headings import ENDS, is_wordy, pieces
 from evoimprecise.reading.intervals import splits
 from evoimprecise.reading.tables import Table
-from evoimprecise.reading.units import is_unit, unit
 
-Headings = dict[int, Heading]
 _OFTEN_WORDS = {"mode", "best", "value"}  # as of a failure mode
-
-
-class Meaning(NamedTuple):
-    part: Part
-    owner: str = ""  # an expert or a parameter
-    unit: str = ""
 
 
 def meanings(table: Table, parameters: Mapping[str, str]) -> dict[int, Meaning]:
@@ -41,26 +32,37 @@ def meanings(table: Table, parameters: Mapping[str, str]) -> dict[int, Meaning]:
             headings[i] = heading
         if i in headings and headings[i].part in _OFTEN_WORDS and is_wordy(table, i):
             del headings[i]
-    _add_named_like_parts(table, headings)
+    _add_paired_ends(table, headings)
     if any(each.part in (0.5, "best") for each in headings.values()):  # else EF is a person
         factors = (i for i, cell in enumerate(table.header) if folded(cell) == "ef")
         headings |= dict.fromkeys(factors, Heading(ERROR_FACTOR))
     _add_line_above(table, headings)
     _add_unheaded(table, headings, parameters)
-    labels = _Labels(headings, parameters.values())
+    named = (i for i, each in headings.items() if each.part == "parameter")
+    names = {folded(cell) for i in named for cell in table.column(i)}
+    labels = Labels(headings, parameters.values(), {parameters[k] for k in names & {*parameters}})
     return {i: labels.meaning(headings[i], words(table.header[i])) for i in sorted(headings)}
 
 
-def _add_named_like_parts(table: Table, headings: Headings) -> None:
-    """In "Max (min)" beside "Max (max)", Max is an expert."""
-    ends: dict[str, dict[str, int]] = defaultdict(dict)
-    for i, cell in enumerate(table.header):
-        text, labels = pieces(cell)
-        if folded(text) in ENDS and len(labels) == 1 and folded(labels[0]) in ENDS:
-            ends[text][ENDS[folded(labels[0])]] = i
-    for name, own in ends.items():
+def _add_paired_ends(table: Table, headings: Headings) -> None:
+    """Two headings that differ only as low from high are ends, whatever their other word means."""
+    pairs: dict[tuple[Part, str], dict[str, int]] = defaultdict(dict)
+    experts = {each.labels[:1] for each in headings.values() if each.part in ("low", "high")}
+    for i, heading in headings.items():
+        *owner, end = heading.labels[0].split() if heading.labels else [""]
+        if folded(end) not in ENDS:
+            continue
+        text, bracketed = pieces(table.header[i])
+        named = is_value(heading.part) or heading.part == "expert"
+        if named and bracketed[:1] == [end] and heading.part not in _OFTEN_WORDS:
+            pairs[heading.part, text][ENDS[folded(end)]] = i  # "Max (min)" or "P1 (low)"
+        elif heading.part in {*_OFTEN_WORDS, "interval"} and heading.labels[:1] not in experts:
+            pairs[heading.part, " ".join(owner)][ENDS[folded(end)]] = i  # "A low estimate"
+    for (_, name), own in pairs.items():
         if own.keys() == {"low", "high"}:
-            headings |= {i: Heading(end, (name,), owned=True) for end, i in own.items()}
+            for end, i in own.items():
+                labels = (*filter(None, [name]), *headings[i].labels[1:])
+                headings[i] = Heading(end, labels, owned=bool(name))
 
 
 def _add_line_above(table: Table, headings: Headings) -> None:
@@ -126,67 +128,3 @@ def _add_unheaded(table: Table, headings: Headings, parameters: Collection[str])
                 f"the column {text!r} holds numbers, but is neither 'low' nor 'high' and has no "
                 f"interval. Correct it, or head an expert's exact values '{text} interval'."
             )
-
-
-class _Labels:
-    """Tells a unit from an owner: in "low (d)" d is a day, but not beside "low (b)"."""
-
-    def __init__(self, headings: Headings, units: Collection[str]) -> None:
-        self.kinds = [unit(label).kinds for label in units]
-        self.long = {"parameter", "expert"} <= {each.part for each in headings.values()}
-        self.by_part: dict[Part, set[tuple[str, ...]]] = {}
-        for each in headings.values():
-            self.by_part.setdefault(each.part, set()).add(each.labels)
-        values = [each for each in headings.values() if is_value(each.part)]
-        firsts = {each.labels[0] for each in values if each.labels}
-        self.one_label = len({label for label in firsts if level_in(label) is None}) < 2
-        lows, highs = (
-            {label for labels in self.by_part.get(end, ()) for label in labels}
-            for end in ("low", "high")
-        )
-        self.on_both_ends = lows & highs
-
-    def meaning(self, heading: Heading, typed: str) -> Meaning:
-        part, bracketed = heading.part, pieces(typed)[1]
-        if part in NAMES and not (part == "unit" and heading.labels and not bracketed):
-            if part != "note" and any(is_unit(label) and len(label) > 1 for label in bracketed):
-                raise InputError(f"{typed!r} has a unit; put it in the headings of the numbers.")
-            return Meaning(part)
-        owners = list(heading.labels[: heading.owned])
-        units = []
-        for label in heading.labels[heading.owned :]:
-            level = level_in(label) if is_value(part) and part != "interval" else None
-            if level is not None and label not in self.on_both_ends:
-                part = level
-            elif is_value(part) and re.search(r"\d ?%", label):
-                raise InputError(
-                    f"{typed!r} is no sure bound. Head the columns with their quantiles, such as "
-                    "5% and 95%, or add a confidence column."
-                )
-            elif self._is_unit(heading, label, typed, bool(owners)):
-                units.append(unit_in(label))
-            else:
-                owners.append(label)
-        if isinstance(part, float) and re.search(r"(?i)\bq[1-3]\b(?![.,%])", typed):
-            raise InputError(f"{typed!r} may be a quartile or a percentile; write it with %.")
-        return Meaning(part, " ".join(owners), " ".join(units))
-
-    def _is_unit(self, heading: Heading, label: str, typed: str, has_owner: bool) -> bool:
-        known, bracketed = is_unit(unit_in(label)), label in pieces(typed)[1]
-        if has_owner or self.long:
-            return known or bracketed
-        if typed.startswith(label) and not bracketed:
-            return known and label.endswith("s") and len(label) > 3  # "Years low", not "Day low"
-        if len(label) == 1 and label.isalnum() and not label.islower():
-            return known and typed.isupper() and self.one_label
-        if len(rivals := self.by_part[heading.part]) > 1:
-            firsts = [labels[0] for labels in rivals if labels]
-            return all(is_unit(unit_in(each)) and not _may_be_a_name(each) for each in firsts)
-        if known and _may_be_a_name(label) and len(label) == 2 and label != "YR":
-            symbol = not is_unit(label.lower()) or unit(label.lower()) != unit(label)  # as MW
-            return typed.isupper() or (symbol and unit(label).kinds in self.kinds)
-        return known or (bracketed and self.one_label)
-
-
-def _may_be_a_name(label: str) -> bool:
-    return label == "Mo" or (label.isalpha() and label.isupper() and len(label) < 4)

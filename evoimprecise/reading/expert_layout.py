@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from evoimprecise.errors import InputError, at
 from evoimprecise.reading.cells import Cells, folded, words
-from evoimprecise.reading.expert_columns import Meaning, meanings
+from evoimprecise.reading.expert_columns import meanings
 from evoimprecise.reading.expert_headings import (
     ERROR_FACTOR,
     NAMES,
@@ -17,6 +17,7 @@ from evoimprecise.reading.expert_headings import (
     is_value,
     read_heading,
 )
+from evoimprecise.reading.expert_labels import Meaning
 from evoimprecise.reading.headings import Column, set_aside
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.units import unit
@@ -86,7 +87,10 @@ def _grouped(table: Table, columns: dict[int, Meaning]) -> Layout:
             block = blocks[owner] if owner or is_value(part) else layout.shared
             if part in block:
                 first, second = (words(table.header[i]) for i in (block[part].position, position))
-                raise InputError(f"the columns {first!r} and {second!r} mean the same; remove one.")
+                raise InputError(
+                    f"the columns {first!r} and {second!r} mean the same; remove one, or head "
+                    "each with its expert, as 'expert A low'."
+                )
             block[part] = Column(position, label)
     for owner, block in blocks.items():
         values = {part for part in block if is_value(part)}

@@ -8,12 +8,7 @@ from typing import Any
 
 from evoimprecise.errors import at
 from evoimprecise.reading.cells import folded, words
-from evoimprecise.reading.expert_layout import (
-    Layout,
-    find_layout,
-    has_values,
-    header_score,
-)
+from evoimprecise.reading.expert_layout import Layout, find_layout, has_values, header_score
 from evoimprecise.reading.finding import read_book
 from evoimprecise.reading.opinion_reader import OpinionReader
 from evoimprecise.reading.opinion_values import Entry

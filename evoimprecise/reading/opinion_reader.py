@@ -13,10 +13,8 @@ from evoimprecise.errors import InputError, at, log, unknown
 from evoimprecise.reading.cell_values import stated_unit
 from evoimprecise.reading.cells import folded, name_in, says_nothing, words
 from evoimprecise.reading.expert_headings import SHARES, is_value
-from evoimprecise.reading.expert_layout import (
-    Block,
-    Layout,
-)
+from evoimprecise.reading.expert_labels import may_be_initials
+from evoimprecise.reading.expert_layout import Block, Layout
 from evoimprecise.reading.numbers import Numbers
 from evoimprecise.reading.opinion_values import Entry, OpinionValues, statement
 from evoimprecise.reading.summaries import find_summaries
@@ -47,6 +45,7 @@ class OpinionReader:
             (i for part, i in columns if part != "interval" and (is_value(part) or part in SHARES)),
             (i for part, i in columns if part == "interval"),
         )
+        like_units = _named_like_units(layout)
         for place, row, block in entries:
             said = {part: row[part] for part in block if is_value(part)}
             self.answered |= any(cell != "" for cell in said.values())
@@ -60,8 +59,11 @@ class OpinionReader:
                 continue
             _check_count(len(self.opinions) + 1)
             self.opinions.append(opinion := self._opinion(table, place, row, block, numbers))
-            if [who := opinion.expert] == list(layout.blocks) and len(who) == 2 and is_unit(who):
-                doubt = f"{who!r} is read as an expert; for the unit, spell it out"
+            if opinion.expert in like_units:
+                doubt = (
+                    f"{opinion.expert!r} is read as an expert, so the numbers are not converted; "
+                    "if it is their unit, give it in a column called 'unit'"
+                )
                 self.values.doubts.setdefault((opinion.parameter, doubt), place)
 
     def finish(self) -> None:
@@ -157,6 +159,14 @@ class OpinionReader:
         return Opinion(
             name, expert, **statement(place, name, values, row), **shares, **about, given_in=given
         )
+
+
+def _named_like_units(layout: Layout) -> set[str]:
+    """The experts in the headings, if all might be units. Among others, capitals are initials."""
+    names = set(layout.blocks) if layout.owners_are == "expert" else set()
+    if not all(may_be_initials(name) and is_unit(name) for name in names):
+        return set()
+    return {k for k in names if k.islower() or (len(names) == 1 and len(k) > 1)}
 
 
 def _check_count(opinions: int) -> None:

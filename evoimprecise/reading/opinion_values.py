@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
@@ -18,6 +19,7 @@ from evoimprecise.reading.intervals import open_end
 from evoimprecise.reading.numbers import Numbers, not_a_number, scaled
 from evoimprecise.reading.tables import Table
 from evoimprecise.reading.unit_checks import UnitChecks, check_not_inverse
+from evoimprecise.reading.units import UnitKindError
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.uncertainty.fitness import Interval
 
@@ -47,7 +49,8 @@ class OpinionValues:
                         continue
                     stated, heading = stated_unit(column.unit, unit), table.header[column.position]
                     check_not_inverse(words(heading), stated, name, self.parameters[name])
-                    values[part], cell = self._value(name, part, cell, numbers, stated)
+                    with _or_an_expert("" if "expert" in block else column.unit):
+                        values[part], cell = self._value(name, part, cell, numbers, stated)
                     self.units.add(table.sheet, place, name, cell, numbers, stated, measure)
         with at(f"{place}, {name}"):
             self.units.check_row()
@@ -107,6 +110,17 @@ def statement(place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]
         if end not in values:
             raise InputError(f"{place}, {end} of {name}: {not_a_number(row.get(end, ''))}")
     return values
+
+
+@contextmanager
+def _or_an_expert(label: str) -> Iterator[None]:
+    """A heading's unit that does not convert may have been meant as a name."""
+    try:
+        yield
+    except UnitKindError as error:
+        if label.isalpha():
+            error.args = (f"{error} If {label} is an expert, write 'expert {label} low'.",)
+        raise
 
 
 def _closed(parameter: Parameter, end: str, value: float) -> Interval:

@@ -77,6 +77,10 @@ _TERM = re.compile(
 )
 
 
+class UnitKindError(InputError):
+    """Two known units do not convert to each other."""
+
+
 @dataclass(frozen=True)
 class Unit:
     size: Fraction
@@ -120,6 +124,12 @@ def is_unit(label: str) -> bool:
     return unit(label).known and bool(re.search(r"[^\d\s/.()\[\]]|000", label))
 
 
+def are_related(first: str, second: str) -> bool:
+    """Whether one might be given for the other, as years for a rate or dollars for euros."""
+    a, b = ({"money" if k in _MONEY else k for k in unit(own).kinds} for own in (first, second))
+    return a == b or not a.isdisjoint(b)
+
+
 def factor(given: str, wanted: str) -> Fraction | None:
     """What turns values in one unit into the other; None where the labels cannot tell."""
     source, target = unit(given), unit(wanted)
@@ -130,7 +140,7 @@ def factor(given: str, wanted: str) -> Fraction | None:
     if folded(given) == folded(wanted):
         return Fraction(1)
     if wanted and source.known and target.known:
-        raise InputError(
+        raise UnitKindError(
             f"{given!r} and {wanted!r} are units of different kinds; give the value in {wanted}, "
             "or in a unit of that kind."
         )
