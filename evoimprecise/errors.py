@@ -5,6 +5,8 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 
+from evoimprecise.lists import first_few
+
 log = logging.getLogger("evoimprecise")
 
 
@@ -52,7 +54,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     text = str(name)[:80]
     close = difflib.get_close_matches(text.casefold(), names, n=1)
     guess = f" Did you mean {names[close[0]]!r}?" if close else ""
-    listing = ", ".join(list(names.values())[:40]) or "none"
+    listing = first_few(list(names.values()), 40) if names else "none"
     return InputError(f"unknown {kind} {text!r}.{guess} Known: {listing}.")
 
 

@@ -109,4 +109,8 @@ def _setting() -> str:
 
 @cache
 def _warn_unwritable(folder: Path, reason: str) -> None:
-    log.warning("cannot keep compiled code in %s (%s); it will be compiled again.", folder, reason)
+    log.warning(
+        "cannot keep compiled code in %s (%s). The answer is not affected, but it will be compiled "
+        "again; free some space, or set EVOIMPRECISE_HOME to another folder.",
+        *(folder, reason),
+    )

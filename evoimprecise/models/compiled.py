@@ -94,7 +94,10 @@ class Compiled:
         line = next((each.positions.lineno for each in uses if each.positions), None)
         place = f" ({Path(code.co_filename).name}, line {line})" if line else ""
         if name in x:
-            return f"{name}{place} is a table or a ragged list, which a compiled model cannot take."
+            return (
+                f"{name}{place} is a table or a ragged list, which a compiled model cannot take; "
+                'split it into numbers and plain lists, or use form = "history".'
+            )
         return f"numba cannot compile the model{place}: {unknown('input', name, vars(x))}"
 
 

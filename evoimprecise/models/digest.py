@@ -77,17 +77,24 @@ def _named_by(function: FunctionType) -> list[object]:
     """Its code, and what that names in its closure, its globals and the modules among them."""
     names = sorted(names_in(function.__code__))
     found = [function.__globals__[name] for name in names if name in function.__globals__]
-    for cell in function.__closure__ or ():
-        try:
-            found.append(cell.cell_contents)
-        except ValueError:  # not assigned yet
-            continue
+    found += cell_values(function).values()
     for module in [each for each in found if isinstance(each, ModuleType)]:
         own, attributes = is_users(vars(module).get("__file__")), vars(module)
         found += [
             attributes[k] for k in names if k in attributes and (own or is_jitted(attributes[k]))
         ]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, *found]
+
+
+def cell_values(function: FunctionType) -> dict[str, Any]:
+    """Its closure by name, without what is not assigned yet."""
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        try:
+            values[name] = cell.cell_contents
+        except ValueError:
+            continue
+    return values
 
 
 def names_in(code: CodeType) -> set[str]:

@@ -90,7 +90,8 @@ class BoundModel:
             where += f"\n  parameters: {label(parameters) or 'none'}"
             if np.isinf(point).any():
                 where += (
-                    "\n  The evidence is unbounded; a finite range for the parameter avoids inf."
+                    "\n  The evidence leaves a parameter unbounded; give it a finite range, as "
+                    "range = [low, high], to avoid inf."
                 )
         error = ModelError(f"{self.title}: {what}{where}\n  model: {self.code.file}")
         if max(len(design or ()), len(parameters)) > MOST_LABELLED:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from evoimprecise.models.digest import is_jitted, is_users, names_in
+from evoimprecise.models.digest import cell_values, is_jitted, is_users, names_in
 
 # Their code changes only with their versions, which are part of a file's name on disk.
 _LIBRARIES = {"numpy", "numba", *sys.stdlib_module_names}
@@ -115,17 +115,6 @@ def attributes(module: ModuleType, names: list[str]) -> dict[str, Any]:
         found = {name: vars(module)[name] for name in names if name in vars(module)}
         return {k: own for k, own in found.items() if isinstance(own, (*_PLAIN, ModuleType))}
     return {name: getattr(module, name) for name in names if hasattr(module, name)}
-
-
-def cell_values(function: FunctionType) -> dict[str, Any]:
-    """Its closure by name, without what is not assigned yet."""
-    values = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
-            values[name] = cell.cell_contents
-        except ValueError:
-            continue
-    return values
 
 
 def _named_by(function: FunctionType) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import numba
 
 from evoimprecise.models import frozen
-from evoimprecise.models.digest import is_jitted, is_users, names_in
+from evoimprecise.models.digest import cell_values, is_jitted, is_users, names_in
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": True}
 
@@ -71,7 +71,7 @@ class JitCopies:
 
     def _copy(self, function: FunctionType) -> FunctionType:
         """With globals and a closure of its own."""
-        code, values = function.__code__, frozen.cell_values(function)
+        code, values = function.__code__, cell_values(function)
         cells = tuple(CellType(values[k]) if k in values else CellType() for k in code.co_freevars)
         copy = FunctionType(code, dict(function.__globals__), None, function.__defaults__, cells)
         copy.__kwdefaults__ = function.__kwdefaults__
@@ -79,7 +79,7 @@ class JitCopies:
         return copy
 
     def _replace_helpers(self, copy: FunctionType) -> None:
-        names, values = sorted(names_in(copy.__code__)), frozen.cell_values(copy)
+        names, values = sorted(names_in(copy.__code__)), cell_values(copy)
         for name in names:
             if name in copy.__globals__:
                 copy.__globals__[name] = self._helper(copy.__globals__[name], names)

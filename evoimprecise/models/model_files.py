@@ -36,7 +36,9 @@ class ModelFiles:
         waiting = [folder / main.name]
         for pattern in patterns:
             if not (found := list(_matches(folder, pattern))):
-                raise InputError(f"model.files: nothing in {folder} matches {pattern!r}.")
+                raise InputError(
+                    f"model.files: nothing in {folder} matches {pattern!r}; correct or remove it."
+                )
             waiting += found
         files: dict[str, bytes] = {}
         named: set[str] = set()
@@ -96,9 +98,10 @@ def _referenced(folder: Path, path: Path, source: bytes) -> Iterator[Path]:
     except (SyntaxError, ValueError) as error:
         line = getattr(error, "lineno", 1)
         raise ModelError(f"{path}, line {line}: {error.args[0]}; correct the syntax.") from None
-    strings = {_as_pattern(node) for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    nodes = list(ast.walk(tree))
+    strings = {_as_pattern(node) for node in nodes if isinstance(node, ast.Constant)}
     subfolders = strings & {each.name for each in folder.iterdir() if each.is_dir()}
-    for node in ast.walk(tree):
+    for node in nodes:
         if isinstance(node, ast.Import | ast.ImportFrom):
             module = getattr(node, "module", None)
             for name in [module] if module else [alias.name for alias in node.names]:

@@ -94,7 +94,7 @@ def _sorted_ends(fitnesses: Sequence[Fitness]) -> list[Array]:
     """Rising low ends with their masses, and high ends with theirs, padded with zero mass."""
     width = max(len(fitness.mass) for fitness in fitnesses)
     limits.check_limit(
-        "focal intervals to rank", len(fitnesses) * width, limits.FOCAL_INTERVALS, "rank fewer"
+        "intervals to rank", len(fitnesses) * width, limits.FOCAL_INTERVALS, "rank fewer"
     )
     low, high = np.full((2, len(fitnesses), width), np.inf)
     mass = np.zeros_like(low)

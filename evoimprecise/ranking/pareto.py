@@ -66,7 +66,8 @@ def chain_warning(
     beaten = sum(map(bool, beaters(fitnesses, threshold)[0])) if fitnesses else 0
     warning = (
         f"The chain rule gives rank 1 in {name} to {len(fitnesses):,} designs, though another "
-        f"directly beats {beaten:,} of them; --ties layers separates them."
+        f"directly beats {beaten:,} of them. So the Pareto set may hold poor designs; "
+        "--ties layers separates them."
     )
     return [warning] if beaten else []
 
@@ -81,5 +82,5 @@ def tie_warning(name: str, fitnesses: Sequence[Fitness], ranks: Sequence[int]) -
         return []
     return [
         f"The published comparison ties {len(tied):,} of {len(ranks):,} designs in {name}, because "
-        "their bounds overlap."
+        "their bounds overlap. So the Pareto set may hold poor designs."
     ]

@@ -81,7 +81,7 @@ class Measure:
         if not label:
             return value
         if self.loose and not own and _differ_by_a_divisor(label, self.wanted):
-            self.doubts.append(f"{label!r} is not converted to the study's {self.wanted!r}")
+            self.doubts.append(self._unconverted(label))
             return value
         ratio = factor(label, self.wanted)
         if own and folded(own) not in {folded(stated), folded(self.wanted)}:
@@ -98,7 +98,10 @@ class Measure:
         if ratio != 1:
             self.converted.append(label)
             if not self.wanted and not own:
-                self.doubts.append(f"the study gives no unit, so 1 {label} is {float(ratio):g}")
+                self.doubts.append(
+                    f"the study gives no unit, so 1 {label} is {float(ratio):g}; if the model "
+                    f"takes {label}, give that unit there"
+                )
         return scaled(value, ratio)
 
     @staticmethod
@@ -120,8 +123,15 @@ class Measure:
                     f"it is given in both {self._as_written!r} and {label!r}, and the study has "
                     "no unit to convert them to; add one there."
                 )
+        self.doubts.append(self._unconverted(label))
+
+    def _unconverted(self, label: str) -> str:
         target = f"to the study's {self.wanted!r}" if self.wanted else "as the study gives no unit"
-        self.doubts.append(f"{label!r} is not converted {target}")
+        remedy = "convert them" if self.wanted else "give the study its unit"
+        return (
+            f"{label!r} is not converted {target}, so the numbers count as they stand; if "
+            f"another scale is meant, {remedy}"
+        )
 
 
 def _differ_by_a_divisor(first: str, second: str) -> bool:

@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import at, check_name, log, unknown
+from evoimprecise.lists import first_few
 from evoimprecise.models.extras import extras_of
 from evoimprecise.reading import typed_values as typed
 from evoimprecise.reading.expert_table import read_opinions
-from evoimprecise.reading.records import read_records
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.record_keys import Records
 from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Variable, is_number
+
+_MOST_NAMED = 12
 
 
 def with_table(
@@ -35,14 +37,17 @@ def with_table(
     estimated = {row.parameter for row in opinions if row.best is not None}
     if idle := sorted(k for k in estimated if changed.parameters[k].nominal is not None):
         log.warning(
-            "%s: not used: the best estimate of %s, as the study gives a nominal value.",
-            *(table, ", ".join(idle)),
+            "%s: not used: the best estimate of %s, as the study gives a nominal value; remove "
+            "that to use it. The bounds depend on neither.",
+            *(table, first_few(idle, _MOST_NAMED)),
         )
     return changed
 
 
 def with_records(definition: StudyDefinition, records: Sequence[Records]) -> StudyDefinition:
     """With these sets of records. A constant scale becomes a parameter; a shape stays known."""
+    from evoimprecise.reading.records import read_records  # most studies have none
+
     numbers = [name for name, value in definition.constants.items() if is_number(value)]
     scales = [next(iter(each.names.values())) for each in records]
     moved = {name: Parameter() for name in numbers if name in scales}
@@ -67,13 +72,15 @@ def warn_of_fits(definition: StudyDefinition) -> None:
         free = [k for k in fit.unbounded if k in definition.evidence.unbounded]
         if len(fit.bounds) > 1 and free:
             log.warning(
-                "%s alone cannot bound %s; give a range, or a known shape.",
+                "%s alone cannot bound %s, so results may be infinite; give a range under "
+                "[parameters], or a known shape under [constants].",
                 *(fit.source, " and ".join(free)),
             )
         if idle := [k for k in fit.estimates if parameters[k].nominal is not None]:
             log.warning(
                 "%s: the study's own nominal value of %s is used, and not the fit; remove it to "
-                "use the fit. A shape that is known goes under constants.",
+                "use the fit. The bounds follow the records either way. A shape that is known "
+                "goes under [constants].",
                 *(fit.source, " and ".join(idle)),
             )
 
@@ -90,7 +97,11 @@ def with_evidence(
     definition = extras_of(resolved.model).with_units(definition)
     dropped = [k for k in resolved.definition.evidence.names if k not in definition.evidence.names]
     if dropped:
-        log.warning("%s has no rows for %s: held at nominal.", table, ", ".join(dropped))
+        log.warning(
+            "%s has no rows for %s: held at nominal values, which the answer takes as certain. "
+            "Add rows if they are not.",
+            *(table, first_few(dropped, _MOST_NAMED)),
+        )
     origin = resolved.origin | {"evidence": str(table), "encoding": encoding, "sheet": sheet}
     return replace(resolved, definition=definition, fuzzy_opinions=(), origin=origin)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evoimprecise.errors import InputError, at, log, unknown
+from evoimprecise.lists import first_few
 from evoimprecise.reading.cell_values import stated_unit
 from evoimprecise.reading.cells import folded, name_in, says_nothing, words
 from evoimprecise.reading.expert_headings import SHARES, is_value
@@ -45,7 +46,7 @@ class OpinionReader:
             (i for part, i in columns if part != "interval" and (is_value(part) or part in SHARES)),
             (i for part, i in columns if part == "interval"),
         )
-        like_units = _named_like_units(layout)
+        like_units = _named_like_units(table, layout)
         for place, row, block in entries:
             said = {part: row[part] for part in block if is_value(part)}
             self.answered |= any(cell != "" for cell in said.values())
@@ -84,7 +85,11 @@ class OpinionReader:
         self._attach(doubts, on_all)
         heard = {folded(row.parameter) for row in self.opinions}
         if silent := [name for name in self.silent if name and folded(name) not in heard]:
-            log.warning("%s: nobody gave an opinion on %s.", self.book.path, ", ".join(silent))
+            log.warning(
+                "%s: nobody gave an opinion on %s. Without other evidence, the answer takes the "
+                "nominal value as certain; ask for an interval.",
+                *(self.book.path, first_few(silent, 12)),
+            )
 
     def _attach(self, doubts: list[tuple[str, str]], on_all: list[str]) -> None:
         """A parameter's first row carries the doubts, so that they go where its evidence goes."""
@@ -101,7 +106,7 @@ class OpinionReader:
         left_out = set(map(id, sure))
         self.opinions = [row for row in self.opinions if id(row) not in left_out]
         fates = (
-            (sure, "sums up the other experts, and is left out"),
+            (sure, "sums up the other experts, and is left out so that none counts twice"),
             (doubtful, "counts as an expert; if it only sums up the others, delete it"),
         )
         return [
@@ -161,12 +166,15 @@ class OpinionReader:
         )
 
 
-def _named_like_units(layout: Layout) -> set[str]:
+def _named_like_units(table: Table, layout: Layout) -> set[str]:
     """The experts in the headings, if all might be units. Among others, capitals are initials."""
     names = set(layout.blocks) if layout.owners_are == "expert" else set()
     if not all(may_be_initials(name) and is_unit(name) for name in names):
         return set()
-    return {k for k in names if k.islower() or (len(names) == 1 and len(k) > 1)}
+    if len(names) == 1 and len(min(names)) > 1:
+        return names
+    leading = {re.split(r"[\W_]", words(cell))[0] for cell in table.header}  # as in "d low"
+    return set(filter(str.islower, names)) - leading
 
 
 def _check_count(opinions: int) -> None:

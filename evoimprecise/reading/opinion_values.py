@@ -90,7 +90,8 @@ class OpinionValues:
             values |= _lognormal_quantiles(values, numbers.read(factor), is_mean)
             self.parameters[name].check(values[0.05], values[0.95])
         else:
-            self.measures[name].doubts.append("the error factor is not used beside other bounds")
+            doubt = "the error factor is not used beside other bounds; to use it, remove those"
+            self.measures[name].doubts.append(doubt)
 
 
 def statement(place: str, name: str, values: dict[Any, Any], row: dict[Any, Any]) -> dict[str, Any]:

@@ -71,7 +71,10 @@ def _rows(path: Path, table: Table) -> Iterator[tuple[str, tuple[str, str], list
         raise InputError(f"there are both {min(other)} and {ends[0]} columns; keep one form.")
     for name in ends:
         if "%" in (label := columns[name].unit) and label[0].isdigit():
-            raise InputError(f"{name} ({label}) is a quantile; give focal intervals with masses.")
+            raise InputError(
+                f"{name} ({label}) is a quantile; give intervals that surely hold the value, each "
+                "with its share of the evidence under 'mass'."
+            )
     numbers = table.numbers(
         (columns[name].position for name in ("low", "high", "mass") if name in columns),
         (columns[name].position for name in ends if name == "interval"),

@@ -29,9 +29,14 @@ class _Parts(Spec):
     evidence: Path | None = None
     sheet: str | None = None
     fuzzy_evidence: Path | None = None
-    records: tuple[Records, ...] = ()
     over_time: TimeBins | None = None
     prognosis: Lifetime | None = None
+
+
+class _RecordParts(Spec):
+    """Apart from the others, as their checks take a while to build and most studies have none."""
+
+    records: tuple[Records, ...]
 
 
 class Study:
@@ -102,7 +107,6 @@ class Study:
             "evidence": evidence,
             "sheet": sheet,
             "fuzzy_evidence": fuzzy_evidence,
-            "records": records or (),
             "over_time": over_time,
             "prognosis": prognosis,
         }
@@ -121,7 +125,9 @@ class Study:
         definition = StudyDefinition(
             **{key: value for key, value in keys.items() if value is not None}
         )
-        self.resolved = _assembled(definition, _Parts(**parts))  # for the package, not for users
+        checked = _Parts(**parts)
+        sets = _RecordParts(records=records).records if records else ()  # type: ignore[arg-type]
+        self.resolved = _assembled(definition, checked, sets)  # for the package, not for users
 
     @property
     def name(self) -> str:
@@ -221,10 +227,12 @@ class Study:
         return study
 
 
-def _assembled(definition: StudyDefinition, parts: _Parts) -> ResolvedStudy:
+def _assembled(
+    definition: StudyDefinition, parts: _Parts, records: Sequence[Records]
+) -> ResolvedStudy:
     definition = extras_of(parts.model).complete(definition)
-    if parts.records:
-        definition = changes.with_records(definition, parts.records)
+    if records:
+        definition = changes.with_records(definition, records)
     if parts.evidence:
         definition = changes.with_table(definition, parts.evidence, sheet=parts.sheet)
     elif parts.sheet:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evoimprecise.errors import InputError, log
+from evoimprecise.lists import first_few
 from evoimprecise.reading.cells import Cells, Line, letters, words
 from evoimprecise.reading.intervals import splits
 from evoimprecise.reading.numbers import Numbers
@@ -107,7 +108,7 @@ class Book:
         return self.tables[0]
 
     def which(self, remedy: str) -> InputError:
-        names = ", ".join(repr(table.sheet) for table in self.tables[:_MOST_NAMED])
+        names = first_few([repr(table.sheet) for table in self.tables], _MOST_NAMED)
         return InputError(f"the sheets {names} each hold such a table; say which, with {remedy}.")
 
     def where(self, table: Table) -> str:
@@ -120,20 +121,23 @@ class Book:
         for table in self.tables:
             read = table.hidden_rows if table.transposed else [n for n, _ in table.lines]
             if hidden := sorted(table.hidden_rows.intersection(read)):
-                listed = ", ".join(map(str, hidden[:_MOST_NAMED])) + ", ..." * bool(
-                    hidden[_MOST_NAMED:]
-                )
+                rows = first_few(list(map(str, hidden)), _MOST_NAMED)
                 doubts.append(
                     f"{self.path.name}: {self.where(table)}hidden rows count like the others "
-                    f"({listed}). To leave them out, delete them."
+                    f"({rows}). To leave them out, delete them."
                 )
                 log.warning("%s", doubts[-1])
             before = [table.named(line) for line in table.before]
             unused += [self.where(table) + each for each in (*before, *table.unused)]
             if table.merged:
                 place = self.where(table) + table.merged
-                log.warning("%s, %s is read as the one above it.", self.path, place)
+                log.warning(
+                    "%s, %s is read as the one above it. If that is wrong, fill it in.",
+                    *(self.path, place),
+                )
         if unused:
-            more = f"; and {len(unused) - _MOST_NAMED:,} more" if unused[_MOST_NAMED:] else ""
-            log.warning("%s: not used: %s%s.", self.path, "; ".join(unused[:_MOST_NAMED]), more)
+            log.warning(
+                "%s: not used: %s. The answer ignores that; if it should count, check its heading.",
+                *(self.path, first_few(unused, _MOST_NAMED)),
+            )
         return doubts

@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Bytes that Windows-1252 leaves undefined stay distinct, so different names never merge.
+_WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 _REMEDY = "save the file as UTF-8, or name a table's code page with --encoding"
 
 
@@ -54,7 +56,3 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     if "\0" in text:
         raise InputError("it is not a text file; save it as UTF-8 text.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-# Bytes that Windows-1252 leaves undefined stay distinct, so different names never merge.
-_WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]

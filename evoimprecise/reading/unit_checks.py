@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from evoimprecise.errors import InputError
+from evoimprecise.lists import first_few
 from evoimprecise.reading.cell_values import Measure, shares_unit
 from evoimprecise.reading.cells import Formatted, folded
 from evoimprecise.reading.intervals import halves
@@ -43,18 +44,10 @@ class UnitChecks:
         stated: str,
         measure: Measure,
     ) -> None:
-        """A cell that has been read. Of an interval, the second end stands for both."""
-        pair = halves(cell)
-        typed, own = numbers.quantity(
-            pair.first if pair and pair.around else pair.second if pair else cell
-        )
-        if pair:
-            own = (
-                own or pair.unit or numbers.quantity(pair.second if pair.around else pair.first)[1]
-            )
-        own = own or (cell.unit if isinstance(cell, Formatted) else "")
+        """A cell that has been read."""
+        typed, own = _as_typed(cell, numbers)
         label = own or stated
-        converted = label in measure.converted and label != "%" * bool(own)
+        converted = label in measure.converted and own != "%"
         ratio = float(factor(label, measure.wanted) or 1) if converted else 1.0
         number = _Number(place, typed, label, bool(own), ratio, measure.wanted)
         self.numbers[sheet, name].append(number)
@@ -88,7 +81,8 @@ class UnitChecks:
                         "give each row its unit."
                     )
                 doubt = (
-                    f"no unit, so read in {first.wanted!r}, not {other.label!r} as in {other.place}"
+                    f"no unit, so read in {first.wanted!r}, not {other.label!r} as in "
+                    f"{other.place}; if that is wrong, add the unit"
                 )
                 if first.place.partition(" (")[0] != other.place.partition(" (")[0]:
                     found[name, doubt] = first.place  # side by side, experts' units often differ
@@ -100,13 +94,21 @@ class UnitChecks:
         for (_, name), own in self.numbers.items():
             for each in own:
                 if each.ratio != 1 and not each.in_cell and each.wanted:
-                    said[name][
-                        f"{name} from {each.label} to {each.wanted} (x {each.ratio:.6g})"
-                    ] = None
+                    text = f"{name} from {each.label} to {each.wanted} (x {each.ratio:.6g})"
+                    said[name][text] = None
         texts = [text for own in said.values() for text in own]
-        more = f"; and {len(texts) - 5:,} more" if texts[5:] else ""
         for name in said:
-            yield name, f"{file}: converted to the study's units: {'; '.join(texts[:5])}{more}."
+            yield name, f"{file}: converted to the study's units: {first_few(texts, 5)}."
+
+
+def _as_typed(cell: Hashable, numbers: Numbers) -> tuple[float, str]:
+    """A cell's number and its own unit. Of an interval, the centre or else the second end."""
+    if pair := halves(cell):
+        main, other = (pair.first, pair.second) if pair.around else (pair.second, pair.first)
+        number, own = numbers.quantity(main)
+        return number, own or pair.unit or numbers.quantity(other)[1]
+    number, own = numbers.quantity(cell)
+    return number, own or (cell.unit if isinstance(cell, Formatted) else "")
 
 
 def check_not_inverse(heading: str, stated: str, name: str, parameter: Parameter) -> None:

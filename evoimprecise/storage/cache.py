@@ -184,9 +184,12 @@ class Shards:
         except FileNotFoundError:
             return None
         except (OSError, InputError) as error:
-            log.warning("the cache shard %s is skipped: %s", shard, error)
+            log.warning("the cache file %s is skipped, which costs only time: %s", shard, error)
             return None
-        log.warning("the cache shard %s is damaged; it is set aside and recomputed.", shard)
+        log.warning(
+            "the cache file %s is damaged; it is set aside and recomputed, which costs only time.",
+            shard,
+        )
         with suppress(OSError):
             shard.replace(shard.with_suffix(".damaged"))
         return None

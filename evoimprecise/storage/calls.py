@@ -72,7 +72,7 @@ class CallStore:
                 if stored["calls"] < self._most and stored["number"] is not None:
                     earlier.append((stored["calls"], stored["number"], request.key))
             except (ValueError, KeyError, TypeError):
-                log.warning("%s is damaged, so that call counts as not made.", path)
+                log.warning("%s is damaged, so that call is made again if it is needed.", path)
                 path.replace(path.with_suffix(".damaged"))
                 continue
             self._own[request.key] = call

@@ -33,7 +33,8 @@ def get(file: h5py.File, name: str) -> Array:
     dataset = file[name]
     if dataset.external or dataset.is_virtual:
         raise InputError(f"{name} is stored in another file; use the archive as it was written.")
-    limits.check_limit(f"values in {name}", dataset.size, limits.FOCAL_INTERVALS, "it is no run")
+    remedy = "use the archive as it was written"
+    limits.check_limit(f"values in {name}", dataset.size, limits.FOCAL_INTERVALS, remedy)
     return dataset[()]
 
 

@@ -4,22 +4,22 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import Field, InstanceOf, SkipValidation, model_validator
+from pydantic import Field, model_validator
 
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.study import limits, rules
 from evoimprecise.study.assets import AssetTable
 from evoimprecise.study.constraints import Constraint
 from evoimprecise.study.fitting import fit_records
+from evoimprecise.study.nominal import nominal_values
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.record_sets import RecordSet
 from evoimprecise.study.settings import Settings
 from evoimprecise.study.space import Space
-from evoimprecise.study.spec import Name, Plain, Spec
+from evoimprecise.study.spec import UNCHECKED, Name, Plain, Spec
 from evoimprecise.study.statements import Statement, list_statements
 from evoimprecise.study.variables import Design, Variable, is_number, label
 from evoimprecise.uncertainty.combining import Combination, Frame, combine
@@ -28,7 +28,6 @@ from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness
 from evoimprecise.uncertainty.fits import Fit
 from evoimprecise.uncertainty.opinions import Opinion
-from evoimprecise.uncertainty.sources import by
 
 
 class StudyDefinition(Spec):
@@ -44,9 +43,9 @@ class StudyDefinition(Spec):
     assets: AssetTable | None = None
     settings: Settings = Field(default_factory=Settings)
     # The rows of the experts' table, and the records. An archive keeps the rows and the fits.
-    opinions: SkipValidation[tuple[Opinion, ...]] = Field(default=(), exclude=True)
-    record_sets: tuple[InstanceOf[RecordSet], ...] = Field(default=(), exclude=True)
-    stored_fits: SkipValidation[tuple[Fit, ...]] = Field(default=(), exclude=True)
+    opinions: Annotated[tuple[Opinion, ...], UNCHECKED] = Field(default=(), exclude=True)
+    record_sets: Annotated[tuple[RecordSet, ...], UNCHECKED] = Field(default=(), exclude=True)
+    stored_fits: Annotated[tuple[Fit, ...], UNCHECKED] = Field(default=(), exclude=True)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -152,50 +151,7 @@ class StudyDefinition(Spec):
 
     @cached_property
     def _nominal(self) -> dict[str, float]:
-        values, known = {}, set(self.evidence.names)
-        rows = by(self.opinions, lambda row: row.parameter)
-        for name, parameter in self.parameters.items():
-            if parameter.nominal is not None:
-                values[name] = parameter.nominal
-            elif name in known:
-                boxes = self.evidence.marginal(name).bounded()
-                value = self._estimate(name, rows.get(name, []))
-                if value is None:
-                    value = np.average((boxes.low + boxes.high)[:, 0] / 2, weights=boxes.mass)
-                elif parameter.combine == "dempster":  # which may have ruled the estimate out
-                    value = np.clip(value, boxes.low.min(), boxes.high.max())
-                values[name] = float(value)
-            else:
-                raise InputError(
-                    f"the parameter {name} has neither evidence nor a nominal value; give one."
-                )
-        return values | self._scales_for(values)
-
-    def _scales_for(self, nominal: Mapping[str, float]) -> dict[str, float]:
-        """Where the nominal shape is not the fitted one, the scale that fits best with it."""
-        said = defaultdict(list)
-        for fit in self.fits:
-            if (best := fit.best_scales) and nominal[best.shape] != fit.estimates.get(best.shape):
-                said[best.scale].append((best.at(nominal[best.shape]), fit.weight))
-        scales = {}
-        for name, own in said.items():
-            if self.parameters[name].nominal is None:
-                values, weights = zip(*own, strict=True)
-                scales[name] = float(np.average(values, weights=weights))
-                if self.parameters[name].combine == "dempster":
-                    boxes = self.evidence.marginal(name)
-                    scales[name] = float(np.clip(scales[name], boxes.low.min(), boxes.high.max()))
-        return scales
-
-    def _estimate(self, name: str, opinions: list[Opinion]) -> float | None:
-        """The records' fit, or else the mean of the values that the experts call typical."""
-        said = [(fit.estimates[name], fit.weight) for fit in self.fits if name in fit.estimates]
-        rows = [row for row in opinions if row.weight != 0]
-        if all(row.typical is not None for row in rows) or any(r.best is not None for r in rows):
-            said = said or [(r.typical, r.weight or 1) for r in rows if r.typical is not None]
-        if not said:
-            return None
-        return math.fsum(x * weight for x, weight in said) / math.fsum(w for _, w in said)
+        return nominal_values(self.parameters, self.evidence, self.opinions, self.fits)
 
     def rule_violation(self, design: Design) -> float:
         values = {**self.constants, **design}

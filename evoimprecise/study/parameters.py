@@ -85,7 +85,8 @@ class Parameter(Spec):
         for value in values:
             if not self.min <= value <= self.max:
                 raise InputError(
-                    f"found {value:g}; give a value from {self.min:g} to {self.max:g}."
+                    f"found {value:g}; give a value from {self.min:g} to {self.max:g}, or change "
+                    "the parameter's min or max."
                 )
 
     def shape(self) -> Cuts | None:

@@ -18,8 +18,9 @@ Probability = Annotated[Number, Field(ge=0, le=1)]
 def check_threshold(threshold: float) -> float:
     if not 0 <= threshold < 0.5:
         raise InputError(
-            f"T_l is {threshold:g}; give a threshold from 0 to below 0.5, or two designs could "
-            "beat each other."
+            f"the threshold is {threshold:g}; give one from 0 to below 0.5. It is the share of the "
+            "evidence that may stay in doubt, and from a half on, two designs could beat each "
+            "other."
         )
     return threshold
 
@@ -86,7 +87,7 @@ class Settings(Spec):
                 f"calls selects the algorithm {SURROGATE}, not {self.algorithm}; leave one out."
             )
         if self.bounds == "sample" and not self.samples:
-            raise InputError("samples is 0; bounds from samples alone need 1 or more.")
+            raise InputError('samples is 0, but bounds = "sample" needs them; give 1 or more.')
         limits.check_histories(self.samples, self.histories)
         return self
 

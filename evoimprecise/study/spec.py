@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    ValidationError,
+)
 
 from evoimprecise.errors import InputError, check_name
 from evoimprecise.study import limits
@@ -51,6 +59,8 @@ def _without_numpy(value: Any, depth: int = 0) -> Any:
 
 
 Plain = Annotated[Any, BeforeValidator(lambda value: _without_numpy(value))]
+# For the package's own values. pydantic's SkipValidation would still build their checks.
+UNCHECKED = GetPydanticSchema(lambda _, handler: handler(Any))
 Bound = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_nan)]
 Number = Annotated[Bound, AfterValidator(_finite)]
 Count = Annotated[int, BeforeValidator(_no_truth_value)]

@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from evoimprecise.errors import InputError, check_name
+from evoimprecise.lists import first_few
 from evoimprecise.study.spec import Count, Name, Number, Plain, RuleText, Spec
 from evoimprecise.uncertainty.fitness import Array
 
@@ -85,9 +86,12 @@ class Variable(Spec):
         elif self.bits and (self.step or self.integer):
             raise InputError("bits goes with neither step nor integer; remove one.")
         elif self.integer and any(x % 1 for x in (self.low, self.high, self.step or 1)):
-            raise InputError("low, high and step of an integer variable must be whole numbers.")
+            raise InputError(
+                f"low is {self.low:g}, high {self.high:g} and step {self.step or 1:g}, and those "
+                "of an integer variable must be whole numbers; round them, or remove integer."
+            )
         elif (self.high - self.low) / (self._step or math.inf) > 2**30:
-            raise InputError("the grid has over 2**30 values; take a larger step, or none.")
+            raise InputError("the grid has over a billion values; take a larger step, or none.")
         if self.log and (self.categorical or self.switch or not self._least > 0):
             raise InputError("log needs numbers above 0; raise the lowest, or remove log.")
         return self
@@ -281,6 +285,5 @@ def spelling(value: Value, digits: int) -> str:
 def label(values: Mapping[str, Any], digits: int = 8) -> str:
     """As "age=4, crew=2". Of very many values, the first."""
     used = [(name, value) for name, value in values.items() if value is not None]
-    shown = used if len(used) <= MOST_LABELLED else used[:6]
-    text = ", ".join(f"{name}={spelling(value, digits)}" for name, value in shown)
-    return text if shown is used else f"{text} and {len(used) - len(shown):,} more"
+    parts = [f"{name}={spelling(value, digits)}" for name, value in used]
+    return ", ".join(parts) if len(parts) <= MOST_LABELLED else first_few(parts, 6)

@@ -59,7 +59,10 @@ class Combination:
         for meeting in self.meetings:
             for name in meeting.names:
                 if pairs := contradictions(meeting.sources, name):
-                    notes.append(f"Sources contradict each other on {name}: {pairs}.")
+                    notes.append(
+                        f"Sources contradict each other on {name}: {pairs}. Settling that could "
+                        "change the answer; check their units, and ask them why they differ."
+                    )
             if meeting.conflict is not None:
                 notes += dempster_notes(meeting.names, meeting.heard, meeting.conflict)
         return notes + assumed_tails_note(self.tails)
@@ -139,8 +142,8 @@ def _pooled(meeting: Meeting, records: Sequence[Source]) -> list[Boxes]:
         return [_mixture(heard)]
     if any(len(source.names) > 1 and source not in records for source in meeting.sources):
         raise InputError(
-            "a group of the experts covers other parameters than the records do; make them the "
-            'same, drop the group, or give them combine = "dempster".'
+            "a group in the experts' table covers other parameters than the records do; make them "
+            'the same, empty its group cells, or give those parameters combine = "dempster".'
         )
     # Experts spoke of each parameter apart, so the records count for each apart too.
     apart = ([s.marginal(name) for s in heard if name in s.names] for name in meeting.names)
@@ -155,14 +158,15 @@ def _intersected(meeting: Meeting, frames: Mapping[str, Frame]) -> tuple[Boxes, 
     for name in meeting.names:
         if frames[name].rule == "pool" and sum(name in s.names for s in meeting.heard) > 1:
             raise InputError(
-                f'they are known together and need one rule; give {name} combine = "dempster" too.'
+                "records or a group tie these parameters together, so they need one rule; give "
+                f'{name} combine = "dempster" too.'
             )
     boxes, conflict = intersect(meeting.heard)
     if boxes is None:
         clashes = (contradictions(meeting.sources, name) for name in meeting.names)
         who = "; ".join(filter(None, clashes)) or ", ".join(s.label for s in meeting.heard[:20])
         raise InputError(
-            f"the sources have no value in common ({who}), so Dempster's rule has no answer; give "
-            'them a reliability below 1, or use combine = "pool".'
+            f'the sources have no value in common ({who}), and combine = "dempster" keeps only '
+            'what they share; give them a reliability below 1, or use combine = "pool".'
         )
     return boxes, conflict

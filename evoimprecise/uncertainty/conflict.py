@@ -34,16 +34,23 @@ def contradictions(sources: Sequence[Source], name: str) -> str:
 def dempster_notes(names: Sequence[str], sources: Sequence[Source], conflict: float) -> list[str]:
     about, notes = " and ".join(names), []
     if conflict > 0:
-        note = f"Dempster's rule set aside a conflict of K = {conflict:.3g} on {about}"
+        who = "the sources"
         if len(sources) <= _MOST_COMPARED:
             first, second = max(combinations(sources, 2), key=lambda pair: intersect(pair)[1])
-            note += (
-                f",{' greatest' if sources[2:] else ''} between {first.label} and {second.label}"
-            )
-        doubt = " What is left rests on little; compare with pooling." if conflict > 0.5 else ""
-        notes.append(f"{note}.{doubt}")
+            pair = f"{first.label} and {second.label}"
+            who = f"the sources, above all {pair}," if sources[2:] else pair
+        verdict = "The answer rests on what they agree on."
+        if conflict > 0.5:
+            verdict = 'The answer rests on the little that is left; compare with combine = "pool".'
+        notes.append(
+            f"On {about}, {who} conflict in {100 * conflict:.3g}% of their evidence (K = "
+            f'{conflict:.3g}), which combine = "dempster" sets aside. {verdict}'
+        )
     if len({round(source.weight, 4) for source in sources}) > 1:
-        notes.append(f"Dempster's rule does not use the weights on {about}; give reliabilities.")
+        notes.append(
+            f'combine = "dempster" does not use the weights on {about}; to trust a source less, '
+            "give it a reliability below 1."
+        )
     return notes
 
 

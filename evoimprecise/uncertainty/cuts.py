@@ -51,7 +51,10 @@ class Cuts:
     def trapezoidal(cls, low: float, core_low: float, core_high: float, high: float) -> "Cuts":
         if not -math.inf < low <= core_low <= core_high <= high < math.inf:
             corners = ", ".join(f"{x:g}" for x in dict.fromkeys((low, core_low, core_high, high)))
-            raise InputError(f"the corners are {corners}; give finite ones in rising order.")
+            raise InputError(
+                f"found {corners}; give finite numbers in rising order: the lowest, the most "
+                "likely, and the highest."
+            )
         return cls((0, 1), (float(low), float(core_low)), (float(high), float(core_high)), True)
 
     def cut(self, alpha: float) -> Interval:
@@ -81,7 +84,10 @@ class Cuts:
 
 def check_alpha(alpha: float) -> None:
     if not 0 <= alpha <= 1:
-        raise InputError(f"alpha is {alpha:g}; give a number from 0 to 1.")
+        raise InputError(
+            f"alpha is {alpha:g}; give a number from 0, for all possible values, to 1, for the "
+            "most likely."
+        )
 
 
 def nest(

@@ -24,8 +24,8 @@ def intersect(sources: Sequence[Source]) -> tuple[Boxes | None, float]:
         work += len(mass) * len(other_mass)
         if work > MOST_INTERSECTIONS:
             raise InputError(
-                f"Dempster's rule needs more intersections than the limit of "
-                f"{MOST_INTERSECTIONS:,}; pool the sources, or lower the setting cuts."
+                'combine = "dempster" would compare more pairs of intervals than the limit of '
+                f'{MOST_INTERSECTIONS:,}; use combine = "pool", or lower the setting cuts.'
             )
         low = np.maximum(ends[:, None, 0], other[None, :, 0])
         high = np.minimum(ends[:, None, 1], other[None, :, 1])

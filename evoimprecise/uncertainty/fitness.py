@@ -20,9 +20,11 @@ def check_masses(mass: Array) -> float:
     """Masses must be non-negative and sum to 1, give or take six typed decimals. Gives the sum."""
     total = float(mass.sum())
     if mass.min() < 0:
-        raise InputError(f"a mass is {mass.min():g}; masses cannot be negative.")
+        raise InputError(f"a mass is {mass.min():g}; a share of the evidence cannot be negative.")
     if not abs(total - 1) <= 1e-5:
-        raise InputError(f"the masses sum to {total:.6g}; make them sum to 1.")
+        raise InputError(
+            f"the masses sum to {total:.6g}; make them sum to 1, as shares of the evidence."
+        )
     return total
 
 
@@ -64,7 +66,7 @@ class Fitness:
         if not (lows.ndim == 1 and lows.size and lows.shape == highs.shape == masses.shape):
             raise InputError(
                 f"low, high and mass have shapes {lows.shape}, {highs.shape} and {masses.shape}; "
-                "give one of each for every focal interval."
+                "give one of each for every interval."
             )
         if not (ordered := lows <= highs).all():
             i = int(np.argmin(ordered))

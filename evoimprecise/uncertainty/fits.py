@@ -93,14 +93,16 @@ class Fit:
             intervals = self.bounds[self.unbounded[0]]
             side = " from above" if intervals[-1][0] < intervals[0][0] else ""
             notes.append(
-                f"{records} cannot bound {' and '.join(self.unbounded)}{side}: only a range, or an "
-                f"expert with Dempster's rule, can.{hint}"
+                f"{records} cannot bound {' and '.join(self.unbounded)}{side}, so the answer rests "
+                "on the range that the study gives, and without one may be infinite. Check the "
+                f'range, or add an expert\'s interval and combine = "dempster".{hint}'
             )
         for name, intervals in self.bounds.items():
             low, high = intervals[-1]
             if name not in self.unbounded and 0 < _VAGUE * low < high and self.law != "exponential":
                 notes.append(
-                    f"{records} hardly bound {name}: it lies in [{low:.4g}, {high:.4g}] at 95%."
+                    f"{records} hardly bound {name}: it lies in [{low:.4g}, {high:.4g}] at 95%. "
+                    "The answer allows for all of that; more records would narrow it."
                 )
         return notes
 

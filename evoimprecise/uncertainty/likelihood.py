@@ -4,9 +4,7 @@ The logarithm of a Weibull or lognormal life has a location and a spread: ln(sca
 or ln(median) and sigma.
 
 A life that is known only to end between the ages a and b adds log(S(a) - S(b)) to the log
-likelihood; a constant rate with such lives also goes by its profile. With over 800 distinct times,
-or 2,000 such intervals, the likelihood is summed over narrow bins that keep their mean and
-variance.
+likelihood; a constant rate with such lives also goes by its profile.
 """
 
 import math
@@ -18,14 +16,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from evoimprecise.uncertainty.condensing import condensed, condensed_intervals
 from evoimprecise.uncertainty.fitness import Array, Interval
 from evoimprecise.uncertainty.fits import CONFIDENCES
 from evoimprecise.uncertainty.lives import Lives
 
 _LOG_SPREADS = (math.log(1e-3), math.log(100))  # beyond these, the spread counts as unbounded
 _FAR = 30  # and so does a location this far from its estimate and all the records
-_BINS = 200
-_WIDTH_CLASSES = 8  # for each factor of e in the width of an interval
 _STEP = 0.02  # the least of the log spread, for the slope of the ridge
 
 # The log density and the log survival of the standardised log life.
@@ -79,14 +76,14 @@ class Likelihood:
         self.density, self.survival = _LAWS[law]
         watched, exact = lives.time > lives.entry, lives.failed & ~lives.found
         censored, late = watched & ~lives.failed, (watched | lives.failed) & (lives.entry > 0)
-        self.failed, self.failed_counts = _condensed(lives.time, lives.count, exact)
-        ends, end_counts = _condensed(lives.time, lives.count, censored)
-        entries, entry_counts = _condensed(lives.entry, lives.count, late)
+        self.failed, self.failed_counts = condensed(lives.time, lives.count, exact)
+        ends, end_counts = condensed(lives.time, lives.count, censored)
+        entries, entry_counts = condensed(lives.entry, lives.count, late)
         # Survival up to a late entry was no news, so it counts negatively.
         self.survived = np.concatenate([ends, entries])
         self.survived_counts = np.concatenate([end_counts, -entry_counts])
         self.exact_failures = float(lives.count[exact].sum())
-        self.sound, self.found, self.found_counts = _condensed_intervals(lives.only(lives.found))
+        self.sound, self.found, self.found_counts = condensed_intervals(lives.only(lives.found))
         reached = np.concatenate([self.failed, ends, self.sound[np.isfinite(self.sound)]])
         self.oldest = float(reached.max(initial=-math.inf))
         logs = np.concatenate([reached, self.found])
@@ -239,46 +236,6 @@ class Likelihood:
             return found
 
         return Profile(estimate, list(zip(ends(within[0]), ends(within[1]), strict=True)))
-
-
-def _condensed(
-    times: Array, counts: Array, chosen: Array, size: int = _BINS
-) -> tuple[Array, Array]:
-    """Log times and their counts. Of very many, each narrow bin keeps its mean and variance."""
-    logs, same = np.unique(np.log(times[chosen]), return_inverse=True)
-    counts = np.bincount(same, counts[chosen], len(logs))
-    if len(logs) <= 4 * size:
-        return logs, counts
-    edges = np.union1d(np.linspace(logs[0], logs[-1], size), logs[:: len(logs) // size])
-    _, bins = np.unique(np.searchsorted(edges, logs), return_inverse=True)
-    total = np.bincount(bins, counts)
-    mean = np.bincount(bins, counts * logs) / total
-    deviation = np.sqrt(np.bincount(bins, counts * (logs - mean[bins]) ** 2) / total)
-    return np.concatenate([mean - deviation, mean + deviation]), np.tile(total / 2, 2)
-
-
-def _condensed_intervals(found: Lives) -> tuple[Array, Array, Array]:
-    """The logs of both ends, and their counts. Of very many, those of like width are condensed."""
-    with np.errstate(divide="ignore"):
-        pairs, same = np.unique(found.time + 1j * found.sound, return_inverse=True)
-        ends, counts = pairs.real, np.bincount(same, found.count, len(pairs))
-        starts = np.log(pairs.imag)
-    if len(pairs) <= 10 * _BINS:
-        return starts, np.log(ends), counts
-    widths = np.log(ends) - starts
-    classes = np.floor(_WIDTH_CLASSES * np.log(np.clip(widths, 0.01, None)))
-    parts = []
-    for each in np.unique(classes):
-        own = classes == each
-        if np.isinf(each):  # found at the first inspection
-            logs, own_counts = _condensed(ends, counts, own, _BINS // 8)
-            parts.append((logs - np.inf, logs, own_counts))
-        else:
-            half = np.average(widths[own], weights=counts[own]) / 2
-            logs, own_counts = _condensed(ends * np.exp(-widths / 2), counts, own, _BINS // 20)
-            parts.append((logs - half, logs + half, own_counts))
-    starts, logs, counts = map(np.concatenate, zip(*parts, strict=True))
-    return starts, logs, counts
 
 
 def _peak(function: Callable[[float], float], within: Interval) -> tuple[float, float]:

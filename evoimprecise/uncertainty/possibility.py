@@ -203,4 +203,6 @@ class Possibility:
 
     def _need_bounds(self) -> None:
         if not np.isfinite(self.cut(0)).all():
-            raise InputError("no uniform draw exists on an unbounded cut; give a finite range.")
+            raise InputError(
+                "the possible values are unbounded, so none can be drawn; give a finite range."
+            )

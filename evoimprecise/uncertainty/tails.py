@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from evoimprecise.lists import first_few, listed
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array, Fitness
 from evoimprecise.uncertainty.quantiles import OVERSHOOT, Tails
 
 _MOST_NAMED = 5
+_REMEDY = "If a limit or the choice turns on them, check the parameters' ranges."
 
 
 def assumed_tails_note(tails: Mapping[str, Tails]) -> list[str]:
@@ -19,10 +21,10 @@ def assumed_tails_note(tails: Mapping[str, Tails]) -> list[str]:
     ]
     if not reaches:
         return []
-    more = f" and {len(reaches) - _MOST_NAMED} more" if reaches[_MOST_NAMED:] else ""
     return [
-        f"The tails beyond the quantiles are assumed to add {OVERSHOOT:.0%} of their span: "
-        f"{', '.join(reaches[:_MOST_NAMED])}{more}. A parameter's range would set them instead."
+        "Nobody said how far values may lie beyond the experts' outer quantiles. These tails are "
+        f"assumed to add {OVERSHOOT:.0%} of their span: {first_few(reaches, _MOST_NAMED)}. "
+        "The bounds depend on that; give each parameter a range to set them yourself."
     ]
 
 
@@ -38,17 +40,18 @@ def tail_notes(
     results = {k: own for k, own in results.items() if len(own.mass) - len(boxes) in (0, 1)}
     if not (results and beyond.any()):
         return []
-    names = ", ".join(results)
     if beyond.all():
-        return [f"Every box reaches into the quantiles' tails, so they decide all of {names}."]
-    parts = [
-        part for name, fitness in results.items() if (part := _without(name, fitness, ~beyond))
+        return [
+            "Every combination of opinions that was tried reaches beyond the experts' outer "
+            f"quantiles, so those tails decide all of {listed(results)}. {_REMEDY}"
+        ]
+    parts = [part for name, own in results.items() if (part := _without(name, own, ~beyond))]
+    if not parts:
+        return []
+    return [
+        "The tails beyond the experts' outer quantiles decide the extremes of "
+        f"{'; and of '.join(parts)}. {_REMEDY}"
     ]
-    return (
-        [f"The tails beyond the quantiles decide the support of {'; and of '.join(parts)}."]
-        if parts
-        else []
-    )
 
 
 def _without(objective: str, fitness: Fitness, stated: Array) -> str:
@@ -60,5 +63,5 @@ def _without(objective: str, fitness: Fitness, stated: Array) -> str:
     share = 1 - clipped.width / fitness.width if 0 < fitness.width < np.inf else 1.0
     return (
         f"{objective}: without them it is [{within[0]:.5g}, {within[1]:.5g}], and they make up "
-        f"{share:.1%} of its mean bounds' width"
+        f"{share:.1%} of the width of its bounds"
     )

@@ -60,7 +60,7 @@ def test_check_counts(part, cli):
     ("line", "words"),
     [
         ("optimize nozle", "Did you mean 'nozzle'"),
-        ("optimize nozzle --threshold 0.5", "T_l is 0.5"),
+        ("optimize nozzle --threshold 0.5", "the threshold is 0.5"),
         ("optimize nozzle --threshold nan", "nan"),
         ("optimize nozzle --objective cots", "Did you mean 'cost'"),
         ("optimize nozzle --set incom=1", "Did you mean 'income'"),

@@ -12,7 +12,7 @@ import pytest
 from numba.extending import overload
 
 import evoimprecise as evo
-from evoimprecise.models import compiled, folders, machine_code
+from evoimprecise.models import code_store, compiled, folders, machine_code
 from evoimprecise.models.code import snapshot
 from evoimprecise.models.frozen import Frozen
 from evoimprecise.models.tuple_returns import returning_tuples
@@ -259,3 +259,12 @@ def test_a_workers_copy_of_a_model_is_whole_or_absent(part, tmp_path, monkeypatc
     with pickle.loads(parcel).running() as function:
         assert function.__name__ == "simulate"
     assert not list((tmp_path / "home").rglob("*.py"))
+
+
+def test_kept_code_loads_the_compiler_only_for_a_symbol_that_is_missing(doubling, monkeypatch):
+    doubling()(5)
+    refreshed, context = [], numba.core.registry.cpu_target.target_context
+    monkeypatch.setattr(context, "refresh", lambda: refreshed.append(True))
+    assert doubling()(5) == 10 and not refreshed
+    monkeypatch.setattr(code_store, "address_of_symbol", lambda name: None)
+    assert doubling()(5) == 10 and refreshed

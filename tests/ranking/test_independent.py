@@ -113,5 +113,5 @@ def test_exact_numbers_give_ordinary_pareto_dominance(ties):
 
 
 def test_threshold_must_be_below_a_half():
-    with pytest.raises(InputError, match=r"T_l is 0\.5"):
+    with pytest.raises(InputError, match=r"the threshold is 0\.5"):
         rank([Fitness(0, 1)], threshold=0.5)

@@ -121,7 +121,7 @@ def test_the_kinds_mix_in_one_table(opinions):
     ("table", "named"),
     [
         (f"{LONG},component / scale,A,7500,8500,bearing", "not used: column 'component'"),
-        (f"{LONG},model,mode / scale,A,7500,8500,big,wear", "column 'model'; column 'mode'"),
+        (f"{LONG},model,mode / scale,A,7500,8500,big,wear", "column 'model' and column 'mode'"),
         (f"{LONG},weight (kg) / scale,A,7500,8500,3", "column 'weight (kg)'"),
         (f"scale,B,1,2 / {LONG} / scale,A,7500,8500", "row 1 ('scale, B, 1, 2')"),
         (f"{LONG} / # scale,B,1,2 / scale,A,7500,8500", "row 2 ('# scale, B, 1, 2')"),

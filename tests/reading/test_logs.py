@@ -147,7 +147,7 @@ def test_work_orders_are_accounted_for(records):
     assert stretches(found) == [(0, 10, False), (0, 10, True), (0, 344, False)]
     assert (found.items, found.life_count) == (1, 3)
     assert found.left_out == (
-        "2 rows (6, 8), as 'greasing' (2) is neither a failure nor a renewal",
+        "2 rows (6 and 8), as 'greasing' (2) is neither a failure nor a renewal",
         "1 of the items, with no life after a renewal",
         "row 2, as the age is unknown up to an item's first renewal",
         "row 5, as the item had failed or been renewed at that very time",

@@ -79,7 +79,7 @@ def test_what_is_plain_is_not_asked(table, expected, records):
         ("site,failures,exposure / All sites,3,30 / A,1,10 / B,2,20", "row 2"),
         (
             "site,failures,exposure / A,1,10 / A total,1,10 / B,2,20 / B total,2,20 / Total,3,30",
-            "3 rows (3, 5, 6)",
+            "3 rows (3, 5 and 6)",
         ),
         ("tag,time,event / A,5,1 / B,10,1 / C,15,1 / Sum,30,3", "row 5"),
         ("time,event / 5,1 / 10,1 / 15,1 / Total,3", "row 5"),
@@ -95,7 +95,7 @@ def test_a_total_is_left_out(table, rows, records):
 @pytest.mark.parametrize(
     ("table", "lines", "words"),
     [
-        ("a,b / 1,0", "", "found the headings 'a', 'b'"),
+        ("a,b / 1,0", "", "found the headings 'a' and 'b'"),
         ("time,event / 5,1", 'columns.time = "Age"', "columns.time: unknown heading 'Age'"),
         ("time,event / 5,1", 'columns.tme = "time"', "Did you mean 'time'?"),
         ("time,event / 5,seals", 'failed = ["seal"]', "Did you mean 'seals'?"),

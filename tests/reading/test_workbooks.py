@@ -61,7 +61,7 @@ def test_an_example_sheet_is_never_taken_for_data(header, workbook, opinions):
         "Example": [[*header, "weight", "unit"], ["scale", *who, 1, 2, 1, "h"]],
     }
     path = workbook("xlsx", sheets)
-    with pytest.raises(InputError, match=r"'Data', 'Example' each hold .* --sheet"):
+    with pytest.raises(InputError, match=r"'Data' and 'Example' each hold .* --sheet"):
         opinions(path)
     assert [row.low for row in opinions(path, "data")] == [2000]
     with pytest.raises(InputError, match=r"unknown sheet 'Dta'\. Did you mean 'Data'"):

@@ -41,7 +41,7 @@ def test_quantiles_with_the_overshoot_rule():
         "assumed to add 10%" in note and "[3583.83, 13393.5]" in note for note in result.notes
     )
     assert any(
-        "decide the support of y" in note and "[4000, 12000]" in note for note in result.notes
+        "decide the extremes of y" in note and "[4000, 12000]" in note for note in result.notes
     )
 
 
@@ -88,7 +88,8 @@ def test_dempsters_rule():
     result = evaluated(TWO, combine="dempster")
     assert focal(result) == pytest.approx({(2, 4): 0.375, (3, 5): 0.375, (5.5, 6): 0.25})
     assert result.notes == [
-        "Dempster's rule set aside a conflict of K = 0.2 on x, between A and B."
+        'On x, A and B conflict in 20% of their evidence (K = 0.2), which combine = "dempster" '
+        "sets aside. The answer rests on what they agree on."
     ]
 
 
@@ -99,7 +100,7 @@ def test_reliability():
     crossed = evaluated(table, range=(0, 9), combine="dempster")
     assert focal(crossed) == pytest.approx({(1, 2): 4 / 6, (3, 4): 1 / 6, (0, 9): 1 / 6})
     for result in (pooled, crossed):
-        assert "Sources contradict each other on x: A [1, 2] against B [3, 4]." in result.notes
+        assert "contradict each other on x: A [1, 2] against B [3, 4]." in " ".join(result.notes)
 
 
 def test_experts_who_overlap_do_not_contradict():

@@ -105,7 +105,8 @@ def read_counts(rows: Rows, wanted: str) -> RecordSet:
     times = Times(rows, wanted)
     counts, spans = times.counts(failures), times.read(exposure)
     rows.doubts += [f"{doubt}." for doubt in dict.fromkeys(times.measure.doubts)]
-    rows.refuse((counts > 0) & (spans == 0), exposure, "failures need some exposure.")
+    reason = "failures need some exposure; give the time in service in which they came."
+    rows.refuse((counts > 0) & (spans == 0), exposure, reason)
     as_ages = columns_line(keys, time=rows.heading(exposure), count=rows.heading(failures))
     if keys.law != "exponential":
         raise InputError(

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 
+from evoimprecise.lists import first_few
 from evoimprecise.study.record_keys import Records
 
 ADD = "put under [[records]]"
@@ -24,7 +25,6 @@ def quoted(text: str) -> str:
 
 
 def some(texts: Iterable[object], most: int = _MOST_NAMED) -> str:
-    """The first few, and how many more there are."""
-    listed = list(texts)
-    more = f" and {len(listed) - most:,} more" if listed[most:] else ""
-    return ", ".join(map(str, listed[:most])) + more
+    """The first few, and how many more there are. There may be none."""
+    names = list(map(str, texts))
+    return first_few(names, most) if names else ""

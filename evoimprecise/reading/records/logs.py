@@ -94,7 +94,10 @@ def read_removals(rows: Rows, calendar: Calendar, wanted: str) -> RecordSet:
         _query_overlaps(rows, items, start, start + time)
     if as_old and items is not None:
         if inspected or (count != 1).any():
-            raise InputError('a count or found does not go with after_repair = "as-old".')
+            raise InputError(
+                'a count or found does not go with after_repair = "as-old"; remove that line, or '
+                "give each repair a row with its exact date."
+            )
         histories = _repairs(items, start, time, statuses)
         return from_histories(rows, histories, statuses, unit, factor)
     time = np.where(failed & (time == 0), 1, time)  # it failed within its first day

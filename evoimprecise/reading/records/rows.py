@@ -78,7 +78,10 @@ class Rows:
         """Apply skip_rows and where."""
         numbers = [number for number, _ in self.table.lines]
         if absent := set(self.keys.skip_rows or ()).difference(numbers):
-            raise InputError(f"skip_rows has {min(absent)}, which is no row of the records.")
+            raise InputError(
+                f"skip_rows has {min(absent)}, which is no row of the records; number the rows "
+                "as a spreadsheet does."
+            )
         self.leave_out(np.isin(numbers, self.keys.skip_rows or ()), "under skip_rows")
         for heading, values in self.keys.where.items():
             with at("where"):
@@ -93,7 +96,7 @@ class Rows:
         wanted = set(map(status_word, values))
         if absent := [value for value in values if status_word(value) not in spelt.values()]:
             found = some(dict.fromkeys(repr(shown(cell)) for cell in spelt))
-            raise InputError(f"no row has {heading} = {absent[0]!r}; found {found}.")
+            raise InputError(f"no row has {heading} = {absent[0]!r}; found {found}. Correct it.")
         unwanted = [word for word in dict.fromkeys(spelt.values()) if word not in wanted]
         for value in values:
             if alike := nearly(status_word(value), unwanted):

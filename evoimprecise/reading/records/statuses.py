@@ -88,7 +88,7 @@ def _among(rows: Rows, role: str, found: Array, key: str, listed: tuple[str, ...
         elif word not in present:
             rows.doubts.append(
                 f"no row has the word {typed!r} that is listed under {key}; found "
-                f"{some(map(repr, present))}."
+                f"{some(map(repr, present))}. If one of those is meant, list it instead."
             )
     return np.isin(found, [status_word(word) for word in listed])
 

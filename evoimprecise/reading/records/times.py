@@ -108,7 +108,10 @@ class Times:
             raise InputError(
                 f"{doubt}. For the rest, {ADD}: unit = {quoted(label)} or: unit = {quoted(wanted)}"
             )
-        self.rows.doubts.append(f"{doubt}; the rest is read in {wanted!r}.")
+        self.rows.doubts.append(
+            f"{doubt}; the rest is read in {wanted!r}. If that is wrong, {ADD}: unit = "
+            f"{quoted(label)}"
+        )
 
     def _check_thousands(self, role: str, cells: Cells) -> None:
         """2.200 is a fraction in a file with commas, unless its neighbours are hundreds."""

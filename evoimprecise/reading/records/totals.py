@@ -48,7 +48,8 @@ def leave_out_totals(rows: Rows, summed: Sequence[str], needed: str) -> None:
                 f"If it is their total, {ADD}: skip_rows = [{number}]"
             )
     if totals.any():
-        rows.doubts.append(f"{rows.place(int(totals.argmax()))} sums up others, and is left out.")
+        first = rows.place(int(totals.argmax()))
+        rows.doubts.append(f"{first} sums up others, and is left out so that none counts twice.")
         rows.leave_out(totals, "as a total of others")
 
 

@@ -36,10 +36,8 @@ def fit_together(group: Sequence[tuple[RecordSet, tuple[Known, ...]]]) -> list[F
                 fits.append(_life_fit(records, life))
     ridge = _common_ridge(list(lives.values()), fits) if len(lives) == len(fits) else None
     for number, life in lives.items():
-        fit = fits[number]
-        if ridge and (sides := life.sides(ridge, fit.bounds)):
-            fit = replace(fit, ridge=ridge, sides=sides)
-        fits[number] = fit
+        if ridge and (sides := life.sides(ridge, fits[number].bounds)):
+            fits[number] = replace(fits[number], ridge=ridge, sides=sides)
     if ridge and not all(fit.ridge for fit in fits):
         fits = [replace(fit, ridge=None, sides={}) for fit in fits]
     for number, life in lives.items():
@@ -125,22 +123,22 @@ def _fit(records: RecordSet, profiles: dict[Known, Profile], may_be_zero: set[st
         if profile.estimate is not None and math.isfinite(profile.estimate):
             estimates[name] = min(max(profile.estimate, own.min), own.max)
     return Fit(
-        records.source,
-        records.keys.law,
-        bounds,
-        estimates,
-        records.failures,
-        records.items,
-        records.exposure,
-        records.time_unit,
-        None,
-        unbounded,
-        records.keys.weight,
-        records.keys.reliability,
-        records.life_count,
-        list(records.left_out),
-        list(records.doubts),
-        records.statuses,
+        source=records.source,
+        law=records.keys.law,
+        bounds=bounds,
+        estimates=estimates,
+        failures=records.failures,
+        items=records.items,
+        exposure=records.exposure,
+        time_unit=records.time_unit,
+        survival=None,
+        unbounded=unbounded,
+        weight=records.keys.weight,
+        reliability=records.keys.reliability,
+        lives=records.life_count,
+        left_out=list(records.left_out),
+        doubts=list(records.doubts),
+        statuses=records.statuses,
     )
 
 

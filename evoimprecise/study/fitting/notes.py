@@ -32,10 +32,10 @@ def on_life(fit: Fit, life: LifeFit) -> list[str]:
             notes.append(_disputed(fit, fit.given, own))
     if not fit.ridge and not isinstance(life, KnownScale) and _is_loose(fit, life):
         notes.append(
-            f"The boxes from {fit.source} hold pairs of {life.scale.name} and {life.shape.name} "
-            f"that the records rule out, so the bounds are wider than they need be. They are "
-            f"tight only if no expert speaks of {life.scale.name}, and the records' reliability "
-            "is 1."
+            f"The answer allows for pairs of {life.scale.name} and {life.shape.name} that the "
+            f"records in {fit.source} rule out, so the bounds are wider than they need be, and "
+            "the recommendation may be too cautious. To tighten them, remove the experts' rows "
+            f"on {life.scale.name}, and give the records the reliability 1."
         )
     return notes
 
@@ -66,7 +66,7 @@ def _on_shape(fit: Fit, life: KnownShape) -> list[str]:
         return [
             f"The experts' {fit.given} is taken as it is, though the records in {fit.source} alone "
             f'put it in [{low:.3g}, {high:.3g}] at 95%. Give {name} combine = "dempster" to use '
-            "both."
+            "both, which would narrow the bounds."
         ]
     return []
 
@@ -74,7 +74,8 @@ def _on_shape(fit: Fit, life: KnownShape) -> list[str]:
 def _disputed(fit: Fit, given: str, own: Interval) -> str:
     return (
         f"The records in {fit.source} dispute {given}: alone, they put it in "
-        f"[{own[0]:.4g}, {own[1]:.4g}] at 95%. The bounds assume what was given."
+        f"[{own[0]:.4g}, {own[1]:.4g}] at 95%. The bounds assume what was given, and may miss "
+        "the truth; check that value, or remove it and let the records decide."
     )
 
 
