@@ -1,4 +1,8 @@
-"""The compiled form: numba compiles the user's one history, and the loops around it."""
+"""The compiled form: numba compiles the user's one history, and the loops around it.
+
+What is compiled is the function as Python holds it, decorators included. Helpers marked with
+`numba.njit`, `vectorize` or `register_jitable` are compiled afresh with it.
+"""
 
 import dis
 import re

@@ -1,6 +1,7 @@
 """The fitness cache: a folder for each key, of immutable shards named after their SHA-256.
 
 Nothing is ever appended to or locked, so processes can share a folder and be killed at will.
+An HDF5 file would not survive a kill while it is appended to.
 """
 
 import hashlib
