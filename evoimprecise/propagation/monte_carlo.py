@@ -127,8 +127,9 @@ def by_batch(statistic: Statistic, output: Array) -> Array:
         with np.errstate(invalid="ignore"):
             offsets = np.nan_to_num(each - each.mean(axis=-1, keepdims=True))
         return (each + (stretch - 1) * offsets)[..., np.arange(BATCHES) % count]
-    whole = output[..., : output.shape[-1] // BATCHES * BATCHES]
-    return statistic.estimate(whole.reshape(*output.shape[:-1], -1, BATCHES).swapaxes(-1, -2))[0]
+    size = output.shape[-1] // BATCHES
+    whole = output[..., : size * BATCHES].reshape(*output.shape[:-1], size, BATCHES)
+    return statistic.estimate(whole.swapaxes(-1, -2))[0]
 
 
 def _try_twice(design: Design, point: Array, histories: Histories, model: BoundModel) -> None:

@@ -80,3 +80,18 @@ def test_the_search_of_a_joined_plant_starts_from_its_solved_relaxation():
 
     assert first_design(crews=1) == first_design()
     assert first_design()["T0"] > first_design()["T2"]
+
+
+def test_a_partly_solved_plant_may_have_more_corners_than_are_run():
+    rates = {f"r{k}": {"intervals": [(0.001, 0.002)]} for k in range(14)}
+    solved = {
+        f"a{k}": {"life": {"law": "exponential", "rate": f"r{k}"}, "repair": {"cost": 1}}
+        for k in range(14)
+    }
+
+    def cost(components, **keys):
+        system = {"horizon": 1000, "components": components | {"liner": Maker(0).wearing()}}
+        study = evo.Study({"bundled": "plant"}, objectives={"cost": {}}, system=system, **keys)
+        return evo.evaluate(study, cache=False, histories=100, samples=0).objectives["cost"].mean
+
+    assert np.subtract(cost(solved, parameters=rates), cost({})) == pytest.approx([14, 28])

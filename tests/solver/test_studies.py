@@ -100,7 +100,7 @@ def test_importance_and_shares_of_a_bridge(study):
     [
         ({"crews": 1}, {}, "whole plant is simulated, since its components share crews"),
         ({"ages_while_down": False}, {}, "a stop halts the ageing"),
-        ({}, {"quantile": 0.9}, "needs single histories"),
+        ({}, {"quantile": 0.9}, "the solver gives only means"),
         ({}, {"output": "unreliability"}, "restored after a stop"),
         ({}, {}, "Solved: a. Simulated apart: b (its repair is imperfect)."),
     ],

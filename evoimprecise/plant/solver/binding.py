@@ -41,7 +41,7 @@ class Numbers:
 
     def _unit(self, name: str) -> Unit:
         component, modes = self.plant.system.components[name], self.plant.modes[name]
-        own = [self._mode(f"{name}.{key}" if key else name, mode) for key, mode in modes.items()]
+        own = [self._mode(components.full_name(name, key), mode) for key, mode in modes.items()]
         if component.fails_to_start != 0:
             repair = component.repair if own[1:] else next(iter(modes.values())).repair
             own.append(self._mode(name, FailureMode(laws.FOREVER, None, (), None, 0.0, repair, {})))

@@ -11,6 +11,7 @@ import numpy as np
 
 from evoimprecise.uncertainty.fitness import Array
 
+from . import curves
 from .laws import Law
 
 MOST_STEPS = 1 << 17
@@ -23,7 +24,7 @@ def steps_needed(lives: Sequence[Law], age: Array, span: Array) -> Array:
     """A power of 2, for each row."""
     width = np.min([life.width for life in lives], axis=0)
     step = np.minimum(width / _STEPS_IN_A_WIDTH, age / STEPS_IN_AN_AGE)
-    return 2 ** np.ceil(np.log2(np.clip(span / step, _LEAST_STEPS, 1e15))).astype(np.int64)
+    return curves.doublings(span / step, _LEAST_STEPS, 10**15)
 
 
 class Renewals:

@@ -6,7 +6,7 @@ cohorts: that equation as a finite sum, for one hidden life of any law.
 markov: a chain that also jumps by the calendar, for units with constant rates.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from evoimprecise.uncertainty.fitness import Array
 
 from . import cohorts, renewal, unrepaired
 from .binding import Numbers
-from .copies import all_copies, one_copy, staggered_copies
+from .copies import Results, all_copies, one_copy, staggered_copies
 from .lattice import MOST_STEPS, steps_needed
 from .markov import method as markov
 from .modules import Module
@@ -23,7 +23,6 @@ from .rows import groups
 from .solution import Request, Solution, Span
 from .units import Cause, Unit, numbers_in, take
 
-Results = Iterator[tuple[Array, Solution | str]]
 Limits = Iterator[tuple[Array | bool, str]]  # the rows that a method cannot take, and why
 
 _MOST_COPIES, _MOST_STAGGERED = 500, 24
@@ -117,7 +116,7 @@ def _within(
     span: Span,
     request: Request,
     dry: bool,
-    method: object,
+    method: Callable[[Unit, Span, Request], Iterator[tuple[Array, Solution]]] | None,
 ) -> Results:
     """`method` solves a single unit; without one, a chain does."""
     left = np.ones(len(span.discount), bool)
@@ -130,7 +129,7 @@ def _within(
         units, causes, span = take((tuple(units), tuple(causes), span), rows)
         results = (
             method(units[0], span, request)
-            if callable(method)
+            if method
             else markov.solve(units, causes, span, request, dry)
         )
         yield from ((rows[some], result) for some, result in results)

@@ -69,7 +69,8 @@ class ModuleResults:
             if simulation is None or self.request.flows or self.request.final:
                 name = self.module.names[0]
                 raise InputError(
-                    f'{name} cannot be solved with these inputs; set solver = "simulate".'
+                    f"{name} cannot be solved with these inputs, and the study's outputs do not "
+                    'let it be simulated apart; set solver = "simulate".'
                 )
             simulated = simulation.solutions(self.module, self.numbers(rows[waiting]), self.request)
             for place, solution in zip(waiting, simulated, strict=True):

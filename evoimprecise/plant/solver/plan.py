@@ -57,7 +57,7 @@ def plan_of(definition: StudyDefinition, statistics: Collection[Statistic]) -> P
         return Plan('the study sets solver = "simulate"')
     for each in statistics:
         if each != Statistic(each.output) or each.output not in OUTPUTS:
-            return Plan(f"what is asked of {each.output} needs single histories")
+            return Plan(f"the solver gives only means, and more is asked of {each.output}")
     outputs = frozenset(each.output for each in statistics)
     return _plan(plant_as_run(definition), outputs, _ends(definition))
 

@@ -158,10 +158,10 @@ class _Renewed:
         for number, mode in enumerate(self.unit.modes):
             jobs[mode.owner, REPAIR] = partial(self.failures, number), mode.repair.duration
         out = {label: _under_way(*each, every) for label, each in jobs.items()}
-        for label, each in jobs.items() if exactly is not None else ():
-            assert exactly is not None
-            spent = np.diff(_time_spent(*each, self._for_all(exactly)))
-            out[label] = curves.with_integrals(out[label], exactly, spent)
+        if exactly is not None:
+            for label, each in jobs.items():
+                spent = np.diff(_time_spent(*each, self._for_all(exactly)))
+                out[label] = curves.with_integrals(out[label], exactly, spent)
         if self.pause.any():
             starts, chances = self._dates
             flat = times.reshape(1, -1)

@@ -115,8 +115,9 @@ class SharedPart:
     ) -> Function:
         """A member is a list of functions, of which as many are true as it has copies working."""
         counts, needs = dict(zip(self.names, sizes, strict=False)), iter(sizes[len(self.names) :])
-        votes = {each: [~own[0]] for each, own in variables.items() if isinstance(each, Part)}
-        votes_of: dict[Any, list[Function]] = dict(votes)
+        votes_of: dict[Any, list[Function]] = {
+            each: [~own[0]] for each, own in variables.items() if isinstance(each, Part)
+        }
         for name, numbers in zip(self.names, working, strict=True):
             own = variables[self.module_of[name]]
             votes_of[name] = [_has(k + 1, numbers, own, false) for k in range(counts[name])]

@@ -13,6 +13,7 @@ import numpy as np
 
 from evoimprecise.errors import InputError
 from evoimprecise.models.code import FileCode
+from evoimprecise.plant.description.components import full_name
 from evoimprecise.plant.description.modes import account_names
 from evoimprecise.plant.description.plant import Plant
 from evoimprecise.plant.description.works import Gate
@@ -82,7 +83,7 @@ class Simulation:
         while len(own := keys[start : start + step]):
             run = self._run(plant, columns, (1, 1), own, _OUTPUTS, periods, logged=True)
             if run.log is None:
-                step = _halved(len(own))
+                step = _halved(len(own), units[0].name)
                 continue
             order = np.argsort(own)
             history = start + order[np.searchsorted(own, run.log["key"], sorter=order)]
@@ -123,10 +124,10 @@ class Simulation:
         return _with_causes(solution, plant, accounts / len(keys)) if request.causes else solution
 
 
-def _halved(histories: int) -> int:
+def _halved(histories: int, name: str) -> int:
     if histories == 1:
         raise InputError(
-            'a module stops too often in one history to be followed; set solver = "simulate".'
+            f'{name} stops too often in one history to be simulated apart; set solver = "simulate".'
         )
     return histories // 2
 
@@ -191,7 +192,7 @@ def _with_causes(solution: Solution, plant: Plant, accounts: Array) -> Solution:
     causes: dict[Label, Array] = {}
     for number, owner in enumerate(account_names(plant.modes)):
         for place, cause in enumerate(CAUSES):
-            label = (".".join(filter(None, owner)), cause)
+            label = (full_name(*owner), cause)
             downtime, cost = accounts[:, number, :2, place].T
             if cost.any():
                 costs[label] = cost[None]

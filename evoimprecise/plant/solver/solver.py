@@ -110,17 +110,17 @@ class Solver:
             for k, (solved, simulated) in sums.items()
         }
         horizon = batch.of(system.horizon)[:, None]
-        years = curves.annuity(batch.of(system.discount_rate)[:, None], 0.0, horizon)
+        annuity = curves.annuity(batch.of(system.discount_rate)[:, None], 0.0, horizon)
         cost = found.get(COST, 0.0)
         if section is self.whole:
-            cost = cost + self.idle_spares(batch)[:, None] * years
+            cost = cost + self.idle_spares(batch)[:, None] * annuity
         outputs = {"planned_cost": found.get(PLANNED_COST), "failures": found.get(FAILURES)}
         if self.request.curves:
             stops = Stops(self.plant, batch, modules, self.modules, self.request)
             down = stops.downtime(section.structure)
             lost = down
             if self.plant.levels and (self.priced or "lost_production" in self.outputs):
-                lost = self._lost(batch, stops, years)
+                lost = self._lost(batch, stops, annuity)
             cost = cost + batch.of(system.downtime_cost)[:, None] * lost.present
             outputs |= {
                 "unavailability": np.clip(down.time / horizon, 0, 1),
@@ -128,17 +128,17 @@ class Solver:
                 "stop_rate": down.stops / horizon,
                 "unreliability": np.clip(down.at_end, 0, 1),
             }
-        outputs |= {"cost": cost, "cost_rate": cost / years}
+        outputs |= {"cost": cost, "cost_rate": cost / annuity}
         return {name: np.asarray(outputs[name]) for name in self.outputs}
 
-    def _lost(self, batch: Batch, stops: Stops, years: Array) -> Downtime:
+    def _lost(self, batch: Batch, stops: Stops, annuity: Array) -> Downtime:
         """What each share exceeds the next by is lost while no level as high as it works."""
         shares = np.array([np.broadcast_to(batch.of(s), batch.size) for s, _ in self.plant.levels])
         order = np.argsort(-shares, axis=0, kind="stable")
         ranked = np.take_along_axis(shares, order, 0)[..., None]
         steps = ranked - np.append(ranked[1:], 0 * ranked[:1], axis=0)
         time = (1 - ranked[0]) * batch.of(self.plant.system.horizon)[:, None]
-        present = (1 - ranked[0]) * years
+        present = (1 - ranked[0]) * annuity
         for rows in groups(list(order), batch.size):
             own = np.isin(np.arange(batch.size), rows)[:, None]
             for rank, step in enumerate(steps):

@@ -82,9 +82,9 @@ class Stops:
 
     def downtime(self, structure: Structure | None) -> Downtime:
         found = np.zeros((4, self.batch.size, self.batches))
-        for group in self.groups() if structure else ():
-            assert structure
-            found[:, group.rows] = self._integrated(structure, group)
+        if structure:
+            for group in self.groups():
+                found[:, group.rows] = self._integrated(structure, group)
         return Downtime(*found)
 
     def _integrated(self, structure: Structure, group: Group) -> Array:

@@ -1,10 +1,10 @@
 """A plan in words."""
 
-from collections.abc import Sequence
+from evoimprecise.lists import first_few
 
 from .plan import Plan
 
-_MOST_NAMES = 6
+_MOST_NAMES = 5
 
 
 def method(plan: Plan) -> str:
@@ -13,14 +13,9 @@ def method(plan: Plan) -> str:
         return f"The whole plant is simulated, since {plan.whole}."
     if not plan.simulated:
         return "The whole plant is solved, not simulated, so its figures have no Monte Carlo error."
-    parts = [f"Solved: {_listed(plan.solved)}."] if plan.solved else []
+    parts = [f"Solved: {first_few(plan.solved, _MOST_NAMES)}."] if plan.solved else []
     parts += [
-        f"Simulated apart: {_listed(names)} ({why})." for why, names in plan.simulated.items()
+        f"Simulated apart: {first_few(names, _MOST_NAMES)} ({why})."
+        for why, names in plan.simulated.items()
     ]
     return " ".join([*parts, "The standard errors are those of the simulated parts."])
-
-
-def _listed(names: Sequence[str]) -> str:
-    if len(names) <= _MOST_NAMES:
-        return ", ".join(names)
-    return f"{', '.join(names[: _MOST_NAMES - 1])} and {len(names) - _MOST_NAMES + 1:,} more"
