@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class RunContext:
-    """The study, a snapshot of its code, and what the job may use, which changes no result."""
+    """The study, a snapshot of its code, and what the job may use."""
 
     resolved: ResolvedStudy
     code: Code
@@ -31,6 +31,7 @@ class RunContext:
     journal: Path | None = None
     time_limit: float | None = None  # for one design at these settings
     notes: tuple[str, ...] = ()  # on settings that were chosen for the user
+    first_samples: int | None = None  # bounds leave out the inner points after these
     evaluator: type[Evaluator] | None = None  # one that stands in for the model
     staleness: Staleness = field(default_factory=Staleness)
     name: str = field(default_factory=lambda: uuid.uuid4().hex)

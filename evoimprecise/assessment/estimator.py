@@ -258,6 +258,8 @@ class Estimator:
         if self.points is not None:
             many = self.points.size > _SPELLED_VALUES
             content["points"] = digest_of_array(self.points) if many else self.points.tolist()
+        elif self.context.first_samples:
+            content["first_samples"] = self.context.first_samples
         return digest(content)[:KEY_LENGTH]
 
     @cached_property
@@ -270,8 +272,10 @@ class Estimator:
         if self.points is not None:
             method = partial(at_points, plan=self.plan, points=self.points)
             return Groups(self.context, self.evaluator, method, len(self.points), self.plan.size)
-        bounds = partial(propagate, plan=self.plan, shared=self.shared)
-        return Groups(self.context, self.evaluator, bounds, self.plan.size, self.plan.size)
+        plan, first = self.plan, self.context.first_samples
+        plan = plan.with_first_samples(first) if first else plan
+        bounds = partial(propagate, plan=plan, shared=self.shared)
+        return Groups(self.context, self.evaluator, bounds, plan.size, self.plan.size)
 
     def __deepcopy__(self, memo: Any) -> "Estimator":
         return self  # pymoo copies the problem when it saves a history

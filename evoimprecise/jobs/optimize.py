@@ -126,7 +126,7 @@ def run_optimization(
             return optimize_costly(blank, evaluated)
         search = _search(evaluated)
         run = _ranked(blank, search)
-        run = confirm(run, evaluated.context)
+        run = confirm(run, evaluated.estimator)
         return _explain(run, evaluated.context, search)
 
     if folder is None:
@@ -190,20 +190,35 @@ def _explain(run: Run, context: RunContext, search: Search) -> Run:
         return run
     design = choice.design
     if tails := context.definition.combination.tails:
-        notes = tail_notes(tails, Estimator(context).plan.boxes, choice.policy.reported)
-        run = replace(run, record=replace(run.record, notes=[*run.record.notes, *notes]))
+        boxes = Estimator(context).plan.boxes
+        run = _with_notes(run, *tail_notes(tails, boxes, choice.policy.reported))
     if context.settings.bounds != "sample":  # the corners carry these bounds
         context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
     try:
         run = replace(run, changes=measure_changes(context, design, search.evaluated.budget_left))
-        if len(context.definition.evidence.names) <= _MOST_WEIGHED:
-            run = replace(run, worth=search.worth() or worth(run, context, search.own_regrets()))
+        run = _with_worth(run, context, search)
         breakdown = context.extras.break_down(context.definition, context.code, design)
         run = replace(run, breakdown=breakdown)
         run = replace(run, sensitivity=analyse(context, design))
         if context.resolved.over_time:
             run = replace(run, timeline=trace(context, design))
     except InputError as error:  # the ends of a range can lie outside all that the search ran
-        note = f"The analysis of the recommended design is incomplete: {error}"
-        run = replace(run, record=replace(run.record, notes=[*run.record.notes, note]))
+        run = _with_notes(run, f"The analysis of the recommended design is incomplete: {error}")
     return run
+
+
+def _with_worth(run: Run, context: RunContext, search: Search) -> Run:
+    if shares := search.worth():
+        return replace(run, worth=shares)
+    if len(context.definition.evidence.names) <= _MOST_WEIGHED:
+        return replace(run, worth=worth(run, context, search.own_regrets()))
+    return _with_notes(
+        run,
+        f"With over {_MOST_WEIGHED:,} uncertain parameters, what it is worth to ask about each is "
+        "not worked out. This does not touch the recommendation; the report shows which "
+        "parameters move its outcome most.",
+    )
+
+
+def _with_notes(run: Run, *notes: str) -> Run:
+    return replace(run, record=replace(run.record, notes=[*run.record.notes, *notes]))

@@ -1,5 +1,7 @@
 """The worth of asking about a parameter: how far the least regret falls once it is known."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from evoimprecise.assessment.context import RunContext
@@ -12,9 +14,11 @@ from evoimprecise.ranking import regret
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import final_regret_table
 from evoimprecise.results.run import Run
-from evoimprecise.search.refinement.own_regrets import OwnRegrets
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
+
+if TYPE_CHECKING:  # it imports SciPy, which a solved plant does without
+    from evoimprecise.search.refinement.own_regrets import OwnRegrets
 
 _MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
 _POINTS_A_CORNER = 32  # where the study limits its corners
@@ -23,7 +27,7 @@ _ONE_BY_ONE = 8  # parameters
 _AGREEMENT = 0.3  # of the parts' sum with the regret, as a share of that
 
 
-def worth(run: Run, context: RunContext, own: OwnRegrets | None) -> dict[str, float]:
+def worth(run: Run, context: RunContext, own: "OwnRegrets | None") -> dict[str, float]:
     """By parameter, the share of the least regret that knowing it removes.
 
     The answer may lie in any of its focal intervals, by their mass, and at the end of it that
@@ -38,7 +42,7 @@ def worth(run: Run, context: RunContext, own: OwnRegrets | None) -> dict[str, fl
 
 
 def _by_parts(
-    run: Run, context: RunContext, own: OwnRegrets, answers: list[Boxes]
+    run: Run, context: RunContext, own: "OwnRegrets", answers: list[Boxes]
 ) -> list[float] | None:
     """From the sum of each part's least regret. None if that sum is not the run's regret.
 

@@ -4,6 +4,7 @@ A sampled point takes an interval by mass, and is uniform in it. In an unbounded
 are sampled within the finite ends only.
 """
 
+import copy
 import math
 from itertools import product as cartesian
 
@@ -81,6 +82,11 @@ class SamplingPlan:
     def skips_corners(self) -> bool:
         """Whether some corner of the evidence is not run for every design."""
         return bool(len(self.probes)) or not self.listed
+
+    def with_first_samples(self, count: int) -> "SamplingPlan":
+        fewer = copy.copy(self)
+        fewer.samples = self.samples[:count]
+        return fewer
 
     def membership(self, points: Array) -> Membership:
         return Membership(self.boxes, not self.listed, points)

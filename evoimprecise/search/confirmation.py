@@ -3,7 +3,8 @@
 The method is this project's. Histories are given as multiples of the search's:
 
 - Finalists get `confirmation`. They are the Pareto set, today's policy, the designs that are best
-  at some point, and close rivals of the leader.
+  at some point, and close rivals of the leader. If no sampled inner point beat their corners by
+  as much as a standard error, only the first 256 samples are run again.
 - Limits: up to 16 designs that would join the Pareto set if they met one, including those that the
   search refused narrowly, the likeliest gain first. Their histories double, at just the points in
   doubt, until settled or hopeless: up to `confirmation_cap`, or a sixteenth of it for a design that
@@ -29,6 +30,7 @@ from dataclasses import replace
 import numpy as np
 
 from evoimprecise.assessment.context import RunContext
+from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.assessment.sharing import at_shared_points
 from evoimprecise.decision import selection
 from evoimprecise.decision.choice import recommendation
@@ -52,11 +54,14 @@ from evoimprecise.uncertainty.fitness import Array
 _MOST_TESTS, _HOLDING, _MOST_ROUNDS = 16, 2, 6
 # A race, and a test that cannot change the recommendation, stop at this share of the cap.
 _LESSER_SHARE = 16
+_FIRST_SAMPLES = 256
 
 
-def confirm(run: Run, context: RunContext) -> Run:
+def confirm(run: Run, searched: Estimator) -> Run:
     """The run judged again, on fresh histories and at the worst points that can be found."""
-    before = run
+    before, context = run, searched.context
+    if _samples_add_nothing(run, searched):
+        context = replace(context, first_samples=_FIRST_SAMPLES)
     run = _settle_limits(run, context)
     run = _race(run, context)
     run = _check_front(run, context)
@@ -66,6 +71,15 @@ def confirm(run: Run, context: RunContext) -> Run:
     if widened or feasible[0] != feasible[1]:
         return replace(run, policies=ranks.with_ranks(run.criteria, run.policies))
     return run
+
+
+def _samples_add_nothing(run: Run, searched: Estimator) -> bool:
+    """Whether there are many, and none beat a finalist's corners by as much as its error."""
+    published = run.settings.bounds == "sample" or run.criteria.comparison.by_ranks
+    if published or run.criteria.exact or len(searched.plan.samples) <= _FIRST_SAMPLES:
+        return False
+    estimates = searched.estimates_of([policy.design for policy in _finalists(run)])
+    return bool(estimates) and all((own.excess <= own.std_error).all() for own in estimates)
 
 
 def _settle_limits(run: Run, context: RunContext) -> Run:

@@ -181,3 +181,25 @@ def test_a_near_miss_that_fails_when_confirmed_is_left_out(seed):
     run = evo.optimize(study, objectives=["cost"], comparison="independent", seed=seed, cache=False)
     assert evo.choose(run).design == {"age": 2}
     assert [design for design, _ in run.failed] == [{"age": 1}]
+
+
+@pytest.mark.parametrize(("peak", "fewer"), [(0, True), (40, False)])
+def test_confirmation_runs_all_samples_only_if_they_count_in_the_bounds(peak, fewer):
+    points = set()
+
+    def simulate(x, random):
+        if random.histories == 400:
+            points.add(float(x.u))
+        return {"cost": x.a + x.u + peak * x.u * (1 - x.u) + random.uniform()}
+
+    study = evo.Study(
+        simulate,
+        variables={"a": {"values": [1, 2]}},
+        parameters={"u": {"intervals": [(0, 1)]}},
+        objectives={"cost": {}},
+    )
+    run = evo.optimize(study, histories=100, samples=600, cache=False)
+    assert (len(points) < 300) == fewer
+    assert evo.choose(run).policy.confirmed["cost"].mean == approx(
+        (1.5, 2.5 if fewer else 1.5 + 41**2 / 160), abs=0.05
+    )
