@@ -16,6 +16,7 @@ from evoimprecise.search.refinement.own_regrets import OwnRegrets
 from evoimprecise.search.refinement.refiner import Refiner
 from evoimprecise.search.refinement.surveys import OneObjective
 from evoimprecise.search.refinement.trials import BudgetSpentError
+from evoimprecise.search.sizing import usual_designs
 from evoimprecise.study.limits import USUAL_DESIGNS
 from evoimprecise.study.variables import Design
 
@@ -23,9 +24,11 @@ from evoimprecise.study.variables import Design
 _COUNTED = 300
 # For this share of them the GA explores alone, unless it needs refined designs for a front.
 _ALONE = 2 / 3
-_ONE_VARIABLE = 240  # policies, in place of the usual number
 # Under a larger budget, the leader is looked at whenever the policies have grown by this factor.
 _GROWTH = 1.25
+# On a grid of so few designs, many generations gain next to nothing over a few large ones, in
+# which a batch model shares far more work. So each doubles the designs.
+_SMALL_GRID = 10 * USUAL_DESIGNS
 _KEPT = 40  # designs, for the best ones at a last leader's worst points
 
 
@@ -35,7 +38,10 @@ class DefaultSearch(Search):
         self.genetic = Nsga2Search(evaluated)
         self.refiner = Refiner(evaluated)
         self._by_ranks = evaluated.criteria.comparison.by_ranks
-        self._usual = USUAL_DESIGNS if len(self.refiner.trials.moves.axes) > 1 else _ONE_VARIABLE
+        definition = evaluated.definition
+        started = bool(evaluated.generations) and not evaluated.criteria.exact
+        self._usual = usual_designs(definition, started)
+        self._doubles = definition.space.size <= _SMALL_GRID and not definition.settings.generations
         self._bred = 0
         self._steps = self._schedule()
 
@@ -95,7 +101,8 @@ class DefaultSearch(Search):
         kept = _KEPT if self.refiner.regret.survey and not self.refiner.trials.small else 0
         while (left := until - self._explored()) > 0:
             room = self.evaluated.budget_left - kept
-            if room <= 0 or not (designs := self.genetic.ask()):
+            children = min(self._explored(), left) if self._doubles else 0
+            if room <= 0 or not (designs := self.genetic.ask(children)):
                 return
             designs = designs[:left] if until == self._usual else designs
             yield designs[:room] if kept else designs

@@ -45,6 +45,7 @@ class EvaluatedDesigns:
         self.generations: list[list[int]] = []
         self.advance: Advance | None = None
         self.budget = most_designs(self.definition)
+        self.probe_runs = 0  # designs x points, whether stored or not
         self._probed: set[bytes] = set()
         self._probing = self.estimator  # the last one, which knows what it has run
 
@@ -124,6 +125,7 @@ class EvaluatedDesigns:
         if not waiting:
             return values
         before = self.tried
+        self.probe_runs += len(waiting) * len(points)
         results = self._estimator_at(points).attempts([designs[row] for row in waiting])
         for (row, key), result in zip(waiting.items(), results, strict=True):
             if not isinstance(result, ModelError):

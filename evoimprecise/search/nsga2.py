@@ -21,10 +21,7 @@ from evoimprecise.search.genetic import GeneticSearch
 from evoimprecise.search.problem import SearchProblem
 from evoimprecise.search.survival import Survival
 from evoimprecise.study import limits
-from evoimprecise.study.variables import (
-    Design,
-    design_key,
-)
+from evoimprecise.study.variables import Design, design_key
 from evoimprecise.uncertainty.fitness import Array
 
 # Wide spreads: on a coarse grid, a narrow one rounds back to the parent.
@@ -82,13 +79,9 @@ class _Tried(DuplicateElimination):
 
 class _Nsga2(NSGA2):
     def __init__(self, problem: SearchProblem) -> None:
-        settings, comparison = (
-            problem.evaluated.definition.settings,
-            problem.evaluated.criteria.comparison,
-        )
-        crossover = (
-            SBX if comparison.by_ranks else _Crossover
-        )  # the published ranking keeps its search
+        settings = problem.evaluated.definition.settings
+        # The published ranking keeps its search.
+        crossover = SBX if problem.evaluated.criteria.comparison.by_ranks else _Crossover
         super().__init__(
             pop_size=settings.population,
             crossover=crossover(prob=settings.crossover, eta=_CROSSOVER_ETA),
@@ -127,7 +120,7 @@ class _Nsga2(NSGA2):
             else:
                 designs = [space.random(self.random_state) for _ in range(4 * wanted)]
             if designs:
-                drawn = Population.new(X=encoded(space, designs[: 4 * self.pop_size]))
+                drawn = Population.new(X=encoded(space, designs[: 4 * self.n_offsprings]))
                 bred = Population.merge(bred, self.eliminate_duplicates.do(drawn, bred)[:wanted])
         return bred if len(bred) else None
 
@@ -137,9 +130,11 @@ class Nsga2Search(GeneticSearch):
         problem = SearchProblem(evaluated)
         super().__init__(_Nsga2(problem), problem)
 
-    def ask(self) -> list[Design]:
+    def ask(self, count: int = 0) -> list[Design]:
+        """So many children, or as many as the population if that is more."""
         if self.algorithm.pop is not None:
             self._bring_up_to_date()
+            self.algorithm.n_offsprings = max(count, self.algorithm.pop_size)
         return super().ask()
 
     @property

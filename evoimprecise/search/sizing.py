@@ -13,6 +13,7 @@ from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.study.variables import Design
 
 _FEW_VARIABLES, _FEW_WORDS = 4, 64
+_ONE_VARIABLE, _FROM_PARTS = 240, 160
 _MOST_SWEEPS, _USUAL_MOVES = 200, 40
 
 
@@ -21,6 +22,14 @@ def is_small(definition: StudyDefinition) -> bool:
     free = [each for each in definition.variables.values() if each.count != 1]
     words = sum(each.count or 0 for each in free if each.categorical)
     return len(free) <= _FEW_VARIABLES and words <= _FEW_WORDS
+
+
+def usual_designs(definition: StudyDefinition, started: bool = False) -> int:
+    """How many policies the default search explores. A simulation needs few if `started` from its
+    solved parts."""
+    if sum(each.count != 1 for each in definition.variables.values()) == 1:
+        return _ONE_VARIABLE
+    return _FROM_PARTS if started else limits.USUAL_DESIGNS
 
 
 def most_designs(definition: StudyDefinition) -> int:

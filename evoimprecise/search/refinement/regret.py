@@ -7,7 +7,7 @@ worst points join the shared ones, and the best designs there become policies.
 import numpy as np
 
 from evoimprecise.propagation.points import distinct, joined
-from evoimprecise.propagation.shared import SharedPoints
+from evoimprecise.propagation.shared import SharedPoints, points_run
 from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import RegretTable
 from evoimprecise.search.refinement.descent import Descent
@@ -47,6 +47,8 @@ class RegretSearch:
         for _ in range(_MOST_LEADERS):
             table = self._table()
             if table is None or (leader := leader_of(table)).number in self.shown:
+                return
+            if self._is_too_dear(table):
                 return
             self.trials.limits.learn(leader)
             if leader.number in self.trials.limits.broken:
@@ -92,8 +94,18 @@ class RegretSearch:
                 return
             self.improving = self.trials.limits.learn(policy) or gain > least
             self._publish(survey, policy, worst[design_key(best)])
+            self.improving &= not self._is_too_dear(table)
             if not self.improving:
                 break
+
+    def _is_too_dear(self, table: RegretTable) -> bool:
+        """With several noisy objectives a sweep is costly and its gain mostly noise. So probes may
+        take only as many runs of the model as the policies did."""
+        evaluated = self.trials.evaluated
+        if self.trials.exact or np.count_nonzero(table.factor) == 1:
+            return False
+        each = points_run(evaluated.estimator.plan)
+        return not self.trials.small and evaluated.probe_runs > each * len(evaluated.policies)
 
     def _best(self, survey: Survey, worst: dict[str, Array], least: float) -> tuple[Design, float]:
         """The best of the survey's designs, each judged at its own worst points, and its gain."""
