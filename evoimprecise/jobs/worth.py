@@ -12,8 +12,7 @@ from evoimprecise.propagation.points import SamplingPlan, distinct, joined
 from evoimprecise.propagation.shared import SharedPoints, drawn_corners, shared_points
 from evoimprecise.ranking import regret
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.regret_table import final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.fitness import Array
 
@@ -64,7 +63,7 @@ def _by_parts(
     own.sweep.values(np.concatenate(grids))  # in one batch
     before = shared.upper_mean(own.at(grids[0]))
     least, chosen = own.options.lowest(before), own.options.best(before)
-    regret = choice.policy.regret / final_regret_table(run.criteria, run.policies).factor.max()
+    regret = choice.policy.regret / final_regrets(run).factor.max()
     if abs(least.sum() - regret) > _AGREEMENT * regret:
         return None
     removed: list[list[float]] = [[] for _ in answers]
@@ -123,7 +122,7 @@ def _values(run: Run, context: RunContext, finalists: list[Policy], points: Arra
 
 def _finalists(run: Run) -> list[Policy]:
     """Designs along the Pareto set, and those that are best at most points."""
-    table = final_regret_table(run.criteria, run.policies)
+    table = final_regrets(run)
     wins = np.bincount(table.excess.argmin(axis=0).ravel())
     best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), _MOST_DESIGNS // 3)]
     found = [*spread(run, _MOST_DESIGNS - len(best)), *(table.policies[i] for i in best)]

@@ -10,6 +10,7 @@ from itertools import product as cartesian
 
 import numpy as np
 
+from evoimprecise.lists import first_few
 from evoimprecise.propagation.widening import Membership
 from evoimprecise.study import limits
 from evoimprecise.study.settings import Settings
@@ -127,27 +128,28 @@ class SamplingPlan:
         if not self.listed:
             many = limits.counted(self.evidence.box_count)
             notes.append(
-                f"The evidence has {many} boxes, too many to list; "
-                f"{len(self.boxes):,} were sampled by mass. A box is one interval for each "
-                "parameter. Expected values rest on this sample; more sampled_boxes steady them."
+                f"The experts' intervals combine into {many} boxes, each with one interval for "
+                f"every parameter, so {len(self.boxes):,} were sampled. The figures, and a close "
+                "choice, rest on that sample; a larger sampled_boxes steadies them."
             )
         if self.settings.bounds == "sample" and self.evidence.names:
             notes.append(
-                "Bounds from sampled points alone understate the width: they, and any limit or "
-                "saving, hold only at the points run. --bounds corners searches for the worst."
+                "With --bounds sample the ranges are too narrow, and a design's limits and saving "
+                "hold only at the parameter values that were tried. --bounds corners searches for "
+                "the worst."
             )
         count = len(self.evidence.names)
         if self.settings.bounds != "sample" and moved_singly(count) < count:
             notes.append(
-                f"The search for worst points probes the direction of all {count:,} parameters, "
-                f"and then moves only the {moved_singly(count):,} with the least effect. Where "
-                "another's direction changes, or its experts' intervals lie apart, a worse point "
-                "can escape it."
+                f"With {count:,} uncertain parameters, each is put at the end that looks worst, "
+                f"and only the {moved_singly(count):,} with the least effect are tried further. If "
+                "another's effect changes direction, or its experts' intervals lie apart, the "
+                "ranges are too narrow. Give one value to those that matter least."
             )
         if unbounded := self.evidence.unbounded:
             notes.append(
-                f"Some doubt about {', '.join(unbounded)} spreads over an unbounded range, which "
-                "widens the mean and the support; give a finite range, or read the quantiles."
+                f"Some doubt about {first_few(unbounded)} spreads over an unbounded range, which "
+                "widens every figure and can sway the recommendation. Give a finite range."
             )
         return notes
 

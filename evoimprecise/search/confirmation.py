@@ -46,8 +46,8 @@ from evoimprecise.results.policy import (
     with_replications,
     worst_cases,
 )
-from evoimprecise.results.regret_table import final_regret_table, regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.regret_table import regret_table
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.search import claims
 from evoimprecise.uncertainty.fitness import Array
 
@@ -203,7 +203,7 @@ def _racing(run: Run) -> list[Policy]:
     """The leader, the rivals that noise could put ahead, and what their regret is measured from."""
     if recommendation(run) is None:
         return []
-    table = final_regret_table(run.criteria, run.policies)
+    table = final_regrets(run)
     leader = selection.leader_of(run, table)
     if leader is None or not (rivals := selection.rivals(run, table, leader)):
         return []

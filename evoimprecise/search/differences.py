@@ -13,8 +13,8 @@ from evoimprecise.propagation.worst_points import worst_points
 from evoimprecise.ranking.paired import difference
 from evoimprecise.results.criteria import batch_error
 from evoimprecise.results.policy import Policy
-from evoimprecise.results.regret_table import RegretTable, final_regret_table
-from evoimprecise.results.run import Run
+from evoimprecise.results.regret_table import RegretTable
+from evoimprecise.results.run import Run, final_regrets
 from evoimprecise.results.worst_cases import Saving
 from evoimprecise.study.variables import Design
 from evoimprecise.uncertainty.fitness import Array, Fitness
@@ -64,7 +64,7 @@ def search_savings(
 def search_regret(estimator: Estimator, run: Run, policy: Policy) -> Array:
     """The points at which the policy's regret is greater than at their box's shared points."""
     criteria, shared = run.criteria, run.criteria.pairing
-    table = final_regret_table(criteria, run.policies)
+    table = final_regrets(run)
     leader = selection.leader_of(run, table)
     assert leader is not None
     # An objective in which no Pareto design has regret yet has no scale, but may gain some.

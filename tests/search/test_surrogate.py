@@ -229,9 +229,10 @@ def test_what_is_beyond_it_is_refused_before_any_call(keys, calls, words):
 
 def test_a_slow_model_is_told_of_it(logged, cli, monkeypatch):
     assert "--calls" not in cli("check slow").err
-    monkeypatch.setattr("evoimprecise.jobs.check._seconds_per_history", lambda *arguments: 1.0)
+    monkeypatch.setattr("evoimprecise.jobs.duration._seconds_per_history", lambda *arguments: 1.0)
     assert "--calls 100" in cli("check slow").err
-    assert cli("check slow --calls 50 --json").json["seconds"] == approx(55, 0.1)
+    monkeypatch.setattr("evoimprecise.jobs.duration._seconds_per_step", lambda: 0.0)
+    assert cli("check slow --calls 50 --json").json["seconds"] == approx(50)
     monkeypatch.setattr(slow_models, "_LOOK_SECONDS", 0.001)
     monkeypatch.setattr(slow_models, "LONG_SECONDS", 0)
     assert "--calls 100" in cli("optimize slow --budget 40 --no-cache --no-report").err

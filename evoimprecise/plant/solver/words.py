@@ -12,7 +12,7 @@ def method(plan: Plan) -> str:
     if plan.whole:
         return f"The whole plant is simulated, since {plan.whole}."
     if not plan.simulated:
-        return "The whole plant is solved, not simulated, so its figures have no Monte Carlo error."
+        return "The whole plant is solved, not simulated, so its figures have no simulation noise."
     parts = [f"Solved: {first_few(plan.solved, _MOST_NAMES)}."] if plan.solved else []
     parts += [
         f"Simulated apart: {first_few(names, _MOST_NAMES)} ({why})."

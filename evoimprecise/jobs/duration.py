@@ -1,0 +1,107 @@
+"""About how long a search will take here, from timed trials of the model and of Python itself.
+
+Each trial is run twice and the quicker counts, so compiling and a busy moment are left out.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+
+from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.propagation.histories import Histories
+from evoimprecise.propagation.shared import points_run
+from evoimprecise.search.sizing import swept_designs, usual_designs
+from evoimprecise.study import limits
+from evoimprecise.study.variables import Design
+
+_TRIAL_SECONDS, _REPEATED_SECONDS = 0.2, 5
+# The program's own work, in steps of a plain Python loop.
+_START, _DESIGN, _CALL = 30e6, 30e3, 1.2e6
+_SWEPT_POINTS = 16  # at which a design of a sweep is run
+_SOLVED_DESIGNS, _SOLVED_PASSES = 20, 8
+
+
+def search_seconds(estimator: Estimator, trial: list[Design], designs: int) -> float:
+    """For a search of up to so many designs, with its confirmation and its report."""
+    context, step = estimator.context, _seconds_per_step()
+    definition, settings = context.definition, context.settings
+    if settings.calls:
+        call = settings.histories * _seconds_per_history(estimator, trial)
+        return settings.calls * (call + _CALL * step) + _START * step
+    if context.extras.evaluators(definition, estimator.model.statistics):
+        return _seconds_to_solve(estimator, trial, designs) + _START * step
+    swept = 0
+    if _refines(estimator):
+        swept = min(swept_designs(definition), settings.budget or limits.DESIGNS)
+        if not settings.budget:
+            parts = context.extras.independent_parts(definition, context.code)
+            designs = usual_designs(definition, started=parts is not None)
+    points = points_run(estimator.plan)
+    runs = designs * points + swept * min(points, _SWEPT_POINTS)
+    runs += _points_after_search(estimator, designs)
+    simulating = runs * settings.histories * _seconds_per_history(estimator, trial)
+    return simulating + (_START + _DESIGN * (designs + swept)) * step
+
+
+def _refines(estimator: Estimator) -> bool:
+    settings, size = estimator.context.settings, estimator.context.definition.space.size
+    is_default = settings.algorithm == "nsga2" and settings.comparison_name == "paired"
+    return is_default and not settings.generations and size > limits.USUAL_DESIGNS
+
+
+def _seconds_to_solve(estimator: Estimator, trial: list[Design], designs: int) -> float:
+    """Each module's results are kept, so only the first few designs cost as much as a new one."""
+    evaluator, points = estimator.evaluator, estimator.plan.common
+    evaluator.statistics(trial[:1], points[:1])  # compiles, if any part is simulated
+    seconds = _timed(partial(evaluator.statistics, trial[-1:], points))
+    return seconds * min(designs, _SOLVED_DESIGNS)
+
+
+def _points_after_search(estimator: Estimator, designs: int) -> float:
+    """About how many points, each with the search's histories, confirmation and analysis add."""
+    definition, plan = estimator.context.definition, estimator.plan
+    settings, parameters = definition.settings, len(plan.boxes.names)
+    finalists = min(designs, 8 + min(0.15 * designs, settings.archive_size or designs))
+    confirming = settings.confirmation * finalists * points_run(plan)
+    noisy = not estimator.evaluator.exact and settings.confirmation
+    if noisy:  # a round or two for the leader's rivals, and the points near a limit
+        confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
+        confirming += (
+            4 * settings.confirmation_cap * sum(1 for c in definition.constraints if not c.rule)
+        )
+    corners = plan.size - len(plan.samples)
+    worth = min(finalists, 24) * min(corners, 4096)
+    pinching = parameters * (corners / 2 + min(len(plan.samples), 200))
+    local = 2 * parameters * max(min(50, plan.size, 100_000 / settings.histories), 1)
+    return confirming + worth + pinching + local
+
+
+def _seconds_per_history(estimator: Estimator, designs: list[Design]) -> float:
+    """Time ever larger trials: first more histories, then more designs, then more points."""
+    points = estimator.plan.common
+    whole = [estimator.histories.count, len(designs), len(points)]
+    size = [min(2, whole[0]), 1, 1]
+    while True:
+        evaluator = type(estimator.evaluator)(estimator.model, Histories(size[0], 0))
+        evaluator.statistics(designs[:1], points[:1])  # compiles, and checks that it repeats
+        run = partial(evaluator.statistics, designs[: size[1]], points[: size[2]])
+        seconds = _timed(run)
+        is_last = seconds > _TRIAL_SECONDS or size == whole
+        if is_last and (estimator.model.batched or seconds < _REPEATED_SECONDS):
+            seconds = min(seconds, _timed(run))
+        if seconds > _TRIAL_SECONDS or size == whole:
+            return seconds / math.prod(size)
+        short = next(i for i in range(3) if size[i] < whole[i])
+        size[short] = min(4 * size[short], whole[short])
+
+
+def _seconds_per_step() -> float:
+    steps = 100_000
+    return min(_timed(lambda: sum(k * k for k in range(steps))) for _ in range(5)) / steps
+
+
+def _timed(call: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    call()
+    return time.perf_counter() - started
