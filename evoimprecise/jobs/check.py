@@ -12,10 +12,12 @@ from evoimprecise.jobs.slow_models import LONG_SECONDS, calls_advice
 from evoimprecise.lists import first_few
 from evoimprecise.propagation.runners import idle_cores_note
 from evoimprecise.results.wording import are_many
+from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.sizing import planned_designs, trial_designs
 from evoimprecise.search.surrogate.reach import check_reach
 from evoimprecise.study import limits
 from evoimprecise.study.resolved import ResolvedStudy
+from evoimprecise.study.variables import Design
 from evoimprecise.text.edges import decades, log_hint
 
 _LONG_SECONDS = 20
@@ -30,7 +32,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
     warnings += check_reach(definition, plan)
     designs, space = planned_designs(definition, plan), definition.space.size
     together = 256 if settings.search.lists_all else 32
-    trial = trial_designs(definition, min(designs, together), settings.seed)
+    trial = trial_designs(definition, min(designs, together), settings.seed) or _repaired(context)
     is_solved = estimator.exact and settings.histories > 1
     histories = 0 if is_solved else designs * plan.size * settings.histories
     limits.check_histories(plan.size, settings.histories)
@@ -69,3 +71,13 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         ],
         "notes": [*warnings, *notes],
     }
+
+
+def _repaired(context: RunContext) -> list[Design]:
+    """Where no random design keeps the rules, one that is made to, if that can be done."""
+    from evoimprecise.search.refinement.starts import repaired
+    from evoimprecise.search.refinement.trials import Trials
+
+    trials = Trials(EvaluatedDesigns(context, None))
+    design = repaired(trials, context.definition.space.random(trials.random))
+    return [design] if trials.allows(design) else []

@@ -27,7 +27,7 @@ _STEPS: list[dict[str, int]] = [
     {"histories": 400},
     {"corners": 32, "listed_boxes": 8, "sampled_boxes": 8},
     {"histories": 200},
-    {"histories": 100},
+    {"histories": 100, "archive_size": 16},
 ]
 _BOXES = {"listed_boxes", "sampled_boxes"}
 
@@ -57,6 +57,8 @@ def scale_samples(context: RunContext) -> RunContext:
             break
         few_boxes = definition.evidence.box_count <= step.get("listed_boxes", 0)
         idle = kept | _BOXES if few_boxes else kept
+        if settings.comparison_name == "independent" and settings.archive_size:
+            idle = idle | {"archive_size"}  # the published method's answer keeps its size
         settings = settings.changed(**{k: size for k, size in step.items() if k not in idle})
     lowered: dict[str, Any] = {k: v for k, v in settings if v != getattr(context.settings, k)}
     if not lowered:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # it imports SciPy, which a solved plant does without
     from evoimprecise.search.refinement.own_regrets import OwnRegrets
 
 _MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
-_POINTS_A_CORNER = 32  # where the study limits its corners
+_FEW_DESIGNS, _POINTS_A_CORNER = 8, 16  # where the study limits its corners
 _MOST_CALLS, _FEWEST_POINTS = 300_000, 256  # for a sweep's designs
 _ONE_BY_ONE = 8  # parameters
 _AGREEMENT = 0.3  # of the parts' sum with the regret, as a share of that
@@ -121,11 +121,17 @@ def _values(run: Run, context: RunContext, finalists: list[Policy], points: Arra
 
 
 def _finalists(run: Run) -> list[Policy]:
-    """Designs along the Pareto set, and those that are best at most points."""
+    """Those that are best at most points, and designs along the Pareto set. Where the study
+    limits its corners the model is costly, so there are few: those with the least regret."""
+    most = _FEW_DESIGNS if run.settings.corners else _MOST_DESIGNS
     table = final_regrets(run)
     wins = np.bincount(table.excess.argmin(axis=0).ravel())
-    best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), _MOST_DESIGNS // 3)]
-    found = [*spread(run, _MOST_DESIGNS - len(best)), *(table.policies[i] for i in best)]
+    best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), (most + 1) // 3)]
+    others = spread(run, most - len(best))
+    if run.settings.corners:
+        leading = (table.policies[i] for i in np.argsort(table.regret, kind="stable"))
+        others = [policy for policy in leading if policy.pareto][: most - len(best)]
+    found = [*others, *(table.policies[i] for i in best)]
     return list({p.number: p for p in found if p.regret is not None}.values())
 
 

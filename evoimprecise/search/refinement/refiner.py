@@ -123,9 +123,19 @@ class Refiner:
     def _settle(self) -> None:
         if not self._is_plain():
             self.regret.settle()
+        if not (self.trials.exact or self.trials.small):
+            self._level()
         first, self._leader = self._leader is None, self.leader()
         if first and self._leader and not (self.trials.exact or self.trials.small):
             self._near_the_limits(self._leader)
+
+    def _level(self) -> None:
+        """Noise can hide what each of some like variables would gain, and not what all would."""
+        for kind in starts.like_variables(self.trials):
+            if leader := self.leader():
+                self.trials.keep(starts.levelled(self.trials, leader.design, kind))
+        if not self._is_plain():
+            self.regret.settle()
 
     def _near_the_limits(self, leader: Policy) -> None:
         """Add designs that leave less room for noise, for confirmation's many histories to test."""

@@ -11,6 +11,7 @@ from evoimprecise.search.refinement.trials import Trials
 from evoimprecise.study.variables import Design
 
 _POSITIONS = np.linspace(0, 1, 9)
+_LEVEL_STEPS = np.array([-1, 0, 1]) / 16
 _MOST_KINDS = 4
 _REPAIRS = 8
 
@@ -28,6 +29,16 @@ def at_common_values(trials: Trials, design: Design, names: list[str]) -> list[D
     """The design with these variables all at one place on their axes, for several places."""
     axes = trials.moves.axes
     moves = ({name: axes[name].value(position) for name in names} for position in _POSITIONS)
+    return [trials.moves.apply(design, move) for move in moves]
+
+
+def levelled(trials: Trials, design: Design, names: list[str]) -> list[Design]:
+    """The same for their median place, and a step to each side of it."""
+    axes, places = trials.moves.axes, trials.moves.positions(design)
+    if not (own := [places[name] for name in names if name in places]):
+        return []
+    near = (np.median(own) + _LEVEL_STEPS).clip(0, 1)
+    moves = ({name: axes[name].value(position) for name in names} for position in near)
     return [trials.moves.apply(design, move) for move in moves]
 
 
