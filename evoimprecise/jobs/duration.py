@@ -11,15 +11,17 @@ from functools import partial
 from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.shared import points_run
+from evoimprecise.search.confirmation import FIRST_SAMPLES
 from evoimprecise.search.sizing import swept_designs, usual_designs
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design
 
 _TRIAL_SECONDS, _REPEATED_SECONDS = 0.2, 5
 # The program's own work, in steps of a plain Python loop.
-_START, _DESIGN, _CALL = 30e6, 30e3, 1.2e6
+_START, _POLICY, _SWEPT, _CALL = 18e6, 32e3, 11e3, 1.2e6
 _SWEPT_POINTS = 16  # at which a design of a sweep is run
-_SOLVED_DESIGNS, _SOLVED_PASSES = 20, 8
+_FINALISTS = 0.25  # as a share of the designs
+_SOLVED_DESIGNS = 20
 
 
 def search_seconds(estimator: Estimator, trial: list[Design], designs: int) -> float:
@@ -41,7 +43,7 @@ def search_seconds(estimator: Estimator, trial: list[Design], designs: int) -> f
     runs = designs * points + swept * min(points, _SWEPT_POINTS)
     runs += _points_after_search(estimator, designs)
     simulating = runs * settings.histories * _seconds_per_history(estimator, trial)
-    return simulating + (_START + _DESIGN * (designs + swept)) * step
+    return simulating + (_START + _POLICY * designs + _SWEPT * swept) * step
 
 
 def _refines(estimator: Estimator) -> bool:
@@ -62,15 +64,14 @@ def _points_after_search(estimator: Estimator, designs: int) -> float:
     """About how many points, each with the search's histories, confirmation and analysis add."""
     definition, plan = estimator.context.definition, estimator.plan
     settings, parameters = definition.settings, len(plan.boxes.names)
-    finalists = min(designs, 8 + min(0.15 * designs, settings.archive_size or designs))
-    confirming = settings.confirmation * finalists * points_run(plan)
-    noisy = not estimator.evaluator.exact and settings.confirmation
-    if noisy:  # a round or two for the leader's rivals, and the points near a limit
-        confirming += 6 * settings.confirmation * min(finalists, 4) * plan.size / 2
-        confirming += (
-            4 * settings.confirmation_cap * sum(1 for c in definition.constraints if not c.rule)
-        )
+    finalists = min(_FINALISTS * designs + 1, 2 * (settings.archive_size or designs))
     corners = plan.size - len(plan.samples)
+    points = points_run(plan) - max(len(plan.samples) - FIRST_SAMPLES, 0)
+    confirming = 0.0
+    if not estimator.exact:  # with a round or two for the leader's rivals, and points near a limit
+        confirming = settings.confirmation * (finalists + 3 * min(finalists, 4)) * points
+        limited = sum(1 for each in definition.constraints if not each.rule)
+        confirming += 4 * settings.confirmation_cap * limited * bool(settings.confirmation)
     worth = min(finalists, 24) * min(corners, 4096)
     pinching = parameters * (corners / 2 + min(len(plan.samples), 200))
     local = 2 * parameters * max(min(50, plan.size, 100_000 / settings.histories), 1)

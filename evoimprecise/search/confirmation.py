@@ -54,14 +54,14 @@ from evoimprecise.uncertainty.fitness import Array
 _MOST_TESTS, _HOLDING, _MOST_ROUNDS = 16, 2, 6
 # A race, and a test that cannot change the recommendation, stop at this share of the cap.
 _LESSER_SHARE = 16
-_FIRST_SAMPLES = 256
+FIRST_SAMPLES = 256
 
 
 def confirm(run: Run, searched: Estimator) -> Run:
     """The run judged again, on fresh histories and at the worst points that can be found."""
     before, context = run, searched.context
     if _samples_add_nothing(run, searched):
-        context = replace(context, first_samples=_FIRST_SAMPLES)
+        context = replace(context, first_samples=FIRST_SAMPLES)
     run = _settle_limits(run, context)
     run = _race(run, context)
     run = _check_front(run, context)
@@ -76,7 +76,7 @@ def confirm(run: Run, searched: Estimator) -> Run:
 def _samples_add_nothing(run: Run, searched: Estimator) -> bool:
     """Whether there are many, and none beat a finalist's corners by as much as its error."""
     published = run.settings.bounds == "sample" or run.criteria.comparison.by_ranks
-    if published or run.criteria.exact or len(searched.plan.samples) <= _FIRST_SAMPLES:
+    if published or run.criteria.exact or len(searched.plan.samples) <= FIRST_SAMPLES:
         return False
     estimates = searched.estimates_of([policy.design for policy in _finalists(run)])
     return bool(estimates) and all((own.excess <= own.std_error).all() for own in estimates)
