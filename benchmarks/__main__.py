@@ -2,9 +2,9 @@
 
 import sys
 
-from benchmarks import own_models, plant, reading, scale, solver, speed, workers
+from benchmarks import crews, estimates, own_models, plant, reading, scale, solver, speed, workers
 
-MODULES = (speed, own_models, scale, workers, plant, solver, reading)
+MODULES = (speed, estimates, own_models, plant, crews, solver, scale, reading, workers)
 PARTS = {module.__name__.split(".")[1]: module.main for module in MODULES}
 
 for part in sys.argv[1:] or PARTS:

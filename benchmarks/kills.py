@@ -1,6 +1,6 @@
 """Kills optimize at random times, and checks that it loses nothing and ends as if undisturbed.
 
-python -m benchmarks.kills [KILLS]
+python -m benchmarks.kills [KILLS [STUDY]]
 """
 
 import json
@@ -66,11 +66,11 @@ def torment(arguments: list[str], kills: int, root: Path, seed: int = 0) -> int:
     return runs
 
 
-def main(kills: int = 100) -> None:
+def main(kills: str = "100", study: str = "") -> None:
     with tempfile.TemporaryDirectory() as root:
-        runs = torment(NOZZLE, kills, Path(root))
+        runs = torment([study, "--json"] if study else NOZZLE, int(kills), Path(root))
     print(f"\n{kills} kills over {runs} runs: nothing lost, and every result as if uninterrupted.")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

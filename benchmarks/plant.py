@@ -17,7 +17,6 @@ from benchmarks import plant_loop, plant_studies
 from benchmarks.measure import command, header, row, timed
 from evoimprecise.models.code import snapshot
 from evoimprecise.models.random import history_keys
-from evoimprecise.results.wording import span
 
 _ROUNDS = 15
 
@@ -137,7 +136,6 @@ def _optimisations() -> None:
         "Three pumps, crews and spares": plant_studies.PUMPS,
         "A wearing liner": plant_studies.WEAR,
         "Shutdown valves": plant_studies.SAFETY,
-        "50 components, 10 variables, 10 parameters": plant_studies.line(10),
     }
     header("optimize, with its report", "designs", "seconds", "peak MB")
     with tempfile.TemporaryDirectory() as folder:
@@ -148,16 +146,6 @@ def _optimisations() -> None:
             cost = command(f"optimize {file} --no-cache --json --out {out}", repeats=1)
             designs = json.loads(cost.output)["evaluated"]
             row(name, designs, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
-        _at_full_sizes(evo.load_study(file), evo.load_run(out))
-
-
-def _at_full_sizes(study: evo.Study, run: evo.Run) -> None:
-    """What the large plant's smaller samples cost in accuracy."""
-    policy = evo.choose(run).policy
-    full = evo.evaluate(study, policy.design, cache=False).objectives
-    header("its recommendation", *(title for name in full for title in (name, "s.e.")))
-    for title, found in (("in the run", policy.reported), ("by evaluate", full)):
-        row(title, *(f"{span(own.mean)} | {own.std_error:.2g}" for own in found.values()))
 
 
 if __name__ == "__main__":

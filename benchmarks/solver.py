@@ -13,10 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
-import evoimprecise as evo
-from benchmarks import plant_studies, solver_studies
+from benchmarks import solver_studies
 from benchmarks.measure import command, header, row
-from evoimprecise.results.wording import span
 
 _SCRAM_SECONDS = 30
 
@@ -25,7 +23,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _optimisations(folder)
-        _shared_crews(folder)
         for trains in (8, 32):
             (folder / f"trains_{trains}.xml").write_text(solver_studies.fault_tree(trains))
         _trees(folder)
@@ -49,23 +46,6 @@ def _optimisations(folder: Path) -> None:
         row(title, f"{cost.seconds:.1f} s", f"{cost.megabytes:,.0f} MB")
 
 
-def _shared_crews(folder: Path) -> None:
-    """Each recommendation is bounded at the full sizes."""
-    own_ages = plant_studies.line(10)
-    one_age = re.sub(r"age\d", "age", re.sub(r"variables.age[1-7].*\n", "", own_ages))
-    header("50 components with shared crews", "`optimize`", "unavailability", "cost")
-    for title, text in {"one age for all": one_age, "eight ages": own_ages}.items():
-        (folder / "line.toml").write_text(text)
-        cost = command(
-            f"optimize {folder}/line.toml --no-cache --out {folder}/{len(text)}", repeats=1
-        )
-        design = evo.choose(evo.load_run(folder / str(len(text)))).design
-        found = evo.evaluate(evo.load_study(folder / "line.toml"), design, cache=False)
-        row(
-            title, f"{cost.seconds:.0f} s", *(span(each.mean) for each in found.objectives.values())
-        )
-
-
 def _trees(folder: Path) -> None:
     header("tree", "unavailability", "SCRAM's", "`new`", "`evaluate`", "SCRAM")
     for tree in sorted(folder.resolve().glob("*.xml")):
@@ -75,25 +55,13 @@ def _trees(folder: Path) -> None:
             try:
                 made = command(f"new {name}/study --from {tree}", repeats=1)
             except subprocess.CalledProcessError:
-                row(
-                    tree.stem,
-                    "refused",
-                    theirs,
-                    f"{time.perf_counter() - started:.1f} s",
-                    "",
-                    seconds,
-                )
+                refusing = f"{time.perf_counter() - started:.1f} s"
+                row(tree.stem, "refused", theirs, refusing, "", seconds)
                 continue
             cost = command(f"evaluate {name}/study --method nominal --no-cache --json", repeats=1)
         value = json.loads(cost.output)["objectives"]["unavailability"]["mean"][0]
-        row(
-            tree.stem,
-            f"{value:.6g}",
-            theirs,
-            f"{made.seconds:.1f} s",
-            f"{cost.seconds:.1f} s",
-            seconds,
-        )
+        times = (f"{each.seconds:.1f} s" for each in (made, cost))
+        row(tree.stem, f"{value:.6g}", theirs, *times, seconds)
 
 
 def _scram(tree: Path) -> tuple[str, str]:

@@ -31,7 +31,7 @@ def loop(function: Callable[..., object], designs: list[Any], histories: int) ->
     return lambda: timed(lambda: [call() for call in calls]) / (len(designs) * histories)
 
 
-def whole(line: str, plain: Timing, histories: int, target: int) -> None:
+def whole(line: str, plain: Timing, histories: int) -> None:
     peaks = []
 
     def ours() -> float:
@@ -41,7 +41,7 @@ def whole(line: str, plain: Timing, histories: int, target: int) -> None:
 
     theirs, own, ratio = alternating(lambda: plain() * histories, ours)
     cells = f"{theirs:,.0f} s", f"{own:.1f} s", f"{max(peaks):.0f} MB", f"{ratio:.0f}x"
-    row(f"`{line}`", *cells, f"{target}x")
+    row(f"`{line}`", *cells)
 
 
 def other_commands() -> None:
@@ -81,8 +81,8 @@ def main() -> None:
         theirs, own, ratio = alternating(plain, ours)
         row(name, f"{1e9 * theirs:,.0f} ns", f"{1e9 * own:.0f} ns", f"{ratio:.0f}x")
 
-    header("whole command", "plain loop", "ours", "memory", "ratio", "target")
-    whole("optimize nozzle", nozzle_loop, 4096 * 40 * 200, 25)
-    whole("optimize nozzle --algorithm exhaustive", nozzle_loop, 4096 * 40 * 200, 25)
-    whole("optimize check_valve", valve_loop, 32 * 8000 * 2000, 40)
+    header("whole command", "plain loop", "ours", "memory", "ratio")
+    whole("optimize nozzle", nozzle_loop, 4096 * 40 * 200)
+    whole("optimize nozzle --algorithm exhaustive", nozzle_loop, 4096 * 40 * 200)
+    whole("optimize check_valve", valve_loop, 32 * 8000 * 2000)
     other_commands()

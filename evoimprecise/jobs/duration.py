@@ -40,8 +40,8 @@ def search_seconds(estimator: Estimator, trial: list[Design], designs: int) -> f
             parts = context.extras.independent_parts(definition, context.code)
             designs = usual_designs(definition, started=parts is not None)
     points = points_run(estimator.plan)
-    runs = designs * points + swept * min(points, _SWEPT_POINTS)
-    runs += _points_after_search(estimator, designs)
+    searching = designs * points + swept * min(points, _SWEPT_POINTS)
+    runs = searching + _points_after_search(estimator, designs)
     simulating = runs * settings.histories * _seconds_per_history(estimator, trial)
     return simulating + (_START + _POLICY * designs + _SWEPT * swept) * step
 
