@@ -29,6 +29,7 @@ What a sweep does for each kind of problem:
   different variables are flipped together.
 - Noise: keeps its steps long, fits a curve through more moves, and ignores a gain under a quarter
   of a standard error. Like variables are tried at a common value again, around each leader.
+  The worst points of its close rivals are shared too.
 
 A run has not converged if refinement did not come to its end, or a design has since taken 5% off
 the regret and 0.1% off the objective. With over 300 variables the sweeps are not stored, so a

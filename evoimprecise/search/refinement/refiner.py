@@ -72,6 +72,8 @@ class Refiner:
 
     def refine_new_leader(self) -> bool:
         """False if the leader is still the one that refinement ended with."""
+        if not (self.trials.exact or self.trials.small):
+            self.regret.examine_rivals()
         leader = self.leader()
         if leader is None or (self._leader and leader.number == self._leader.number):
             return False

@@ -22,6 +22,7 @@ from evoimprecise.uncertainty.fitness import Array
 
 _MOST_LEADERS, _MOST_SWEEPS, _MOST_CUTS = 12, 8, 3
 _AHEAD = 0.03  # a new leader with this share less regret gets a sweep of its own
+_MOST_RIVALS, _CLOSE = 16, 0.15  # a close rival has up to this share more regret
 _BOXES_AT_ONCE, _MOST_WAVES = 32, 4
 # As shares of the regret: the gain that is worth another sweep, exactly and under noise; how
 # near a reference must be to the best; and what further boxes may add to a settled figure.
@@ -35,6 +36,7 @@ class RegretSearch:
         self.trials = trials
         self.references = References(trials)
         self.shown: dict[int, bool] = {}
+        self._examined: set[int] = set()
         self.survey: Survey | None = None
         self.improving = False
         boxes = trials.evaluated.criteria.pairing.boxes
@@ -61,6 +63,22 @@ class RegretSearch:
                 if regrets.get(leader.number, np.inf) >= (1 - _AHEAD) * least:
                     continue
             self._refine(leader, table)
+
+    def examine_rivals(self) -> None:
+        """Share the worst points of the leader's close rivals too. Under noise, fresh histories
+        could else put one ahead whose regret is small only because those points are unknown."""
+        for _ in range(_MOST_RIVALS):
+            table, survey = self._table(), self.survey
+            if table is None or not isinstance(survey, OneObjective):
+                return
+            close = np.flatnonzero(table.regret <= (1 + _CLOSE) * table.regret.min())
+            rivals = (table.policies[k] for k in sorted(close, key=table.regret.__getitem__))
+            known = self._examined | self.shown.keys()
+            if not (rival := next((each for each in rivals if each.number not in known), None)):
+                return
+            self._examined.add(rival.number)
+            survey.table = table
+            self._share(survey, self._study(survey, rival.design, self._waves[0]))
 
     def is_shown(self, policy: Policy, table: RegretTable) -> bool:
         """Whether the table gives this policy's true regret. No new design is run."""
