@@ -27,7 +27,7 @@ def regret_basis(run: Run, policy: Policy) -> str:
     if found is None or not found.regret:
         return "at least"
     all_designs = run.settings.search.lists_all or run.evaluated >= criteria.definition.space.size
-    if all_designs and run.complete:
+    if (all_designs or run.record.tried_all) and run.complete:
         return "at most" if criteria.all_corners and run.record.noise == "formula" else "about"
     return "about" if run.record.regret_settled else "at least"
 

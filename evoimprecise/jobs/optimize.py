@@ -161,6 +161,7 @@ def _ranked(run: Run, search: Search) -> Run:
         converged=search.has_converged(),
         regret_settled=search.has_settled_regret(),
         tried=evaluated.tried,
+        tried_all=evaluated.has_tried_all,
         computed=evaluated.context.extras.method(evaluated.definition),
         simulated=estimator.simulated,
         noise=noise_of(estimator, policies[0].design) if policies else "formula",

@@ -39,6 +39,7 @@ class Record:
     merged_seeds: list[int] = field(default_factory=list)
     noise: Noise = "random"
     tried: int = 0  # the designs that the model saw, of which sweeps make some no policies
+    tried_all: bool = False  # every design that keeps the rules was tried
     computed: str = ""  # what was solved and what simulated, for a model that may be either
     converged: bool = True  # False if the search was still improving
     regret_settled: bool = False  # the best designs at the leader's worst points were evaluated

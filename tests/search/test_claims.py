@@ -331,3 +331,20 @@ def test_a_design_that_is_best_at_every_corner_may_have_regret_inside():
     assert len(evo.optimize(study, cache=False).pareto) == 2
     chosen = evo.choose(evo.optimize(study, objectives=["cost"], cache=False)).policy
     assert (chosen.design, chosen.regret) == ({"k": 0}, approx(0.05))
+
+
+def test_designs_that_a_rule_refuses_leave_the_regret_certain():
+    study = evo.Study(
+        lambda x, random: {"cost": x.n * x.price + 12 / x.n},
+        variables={"n": {"low": 1, "high": 6, "integer": True}},
+        parameters={"price": {"intervals": [(1, 2.5)]}},
+        objectives={"cost": {}},
+        constraints=[{"rule": "n <= 4"}],
+    )
+    run = evo.optimize(study, histories=1, cache=False)
+    (chosen,) = run_document(run, [evo.choose(run).policy])["pareto"]
+    assert (chosen["design"], chosen["regret"], chosen["regret_basis"]) == (
+        {"n": 3},
+        0.5,
+        "at most",
+    )
