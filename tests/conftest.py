@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from evoimprecise.cli import main
 from evoimprecise.errors import log
 
 matplotlib.use("agg")
+gc.set_threshold(100_000)  # as the program does; it makes compiling far quicker
 
 MODEL = """
 import numpy as np

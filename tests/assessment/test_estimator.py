@@ -42,7 +42,7 @@ def test_a_long_job_on_one_core_says_once_how_to_use_the_others(
 ):
     monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
     clock = SimpleNamespace(perf_counter=count(step=60).__next__)  # all takes a minute
-    for module in ("assessment.estimator", "jobs.check"):
+    for module in ("assessment.estimator", "jobs.duration"):
         monkeypatch.setattr(f"evoimprecise.{module}.time", clock)
     for line in ("check part", "optimize part --no-cache --no-report"):
         assert cli(line).err.count(f"--workers {threads} uses them all") == times

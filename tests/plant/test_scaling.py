@@ -49,8 +49,9 @@ def test_a_limit_is_judged_in_all_boxes():
     assert sized(limit + line(10)).settings.listed_boxes == 5000
 
 
-def test_a_scaled_run_says_so_and_its_command_repeats_it(cli):
-    Path("line.toml").write_text(f'settings.solver = "simulate"\n{line(10)}')
+def test_a_scaled_run_says_so_and_its_command_repeats_it(cli, monkeypatch):
+    monkeypatch.setattr("evoimprecise.jobs.scaling._MOST_EVENTS", 1e6)
+    Path("line.toml").write_text(f'settings.solver = "simulate"\n{line(1)}')
     first = cli("optimize line.toml --budget 2 --confirmation 0 --no-report --json").json
     assert any(note.startswith("This plant is large") for note in first["notes"])
     words = shlex.split(command(evo.load_run(first["run"])))[1:]
