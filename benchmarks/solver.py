@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks import solver_studies
 from benchmarks.measure import command, header, row
 
-_SCRAM_SECONDS = 30
+_SCRAM_SECONDS = 20
 
 
 def main() -> None:
