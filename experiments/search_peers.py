@@ -2,7 +2,7 @@
 
 The peers are given what they could not know: each design's true loss as one number. As here, a
 design that breaks a rule costs NSGA-II and random search no budget. Optuna is not a dependency;
-`pip install optuna` adds its column, which takes a quarter of an hour.
+`pip install optuna` adds its column. It all takes about an hour.
 """
 
 from collections.abc import Callable
