@@ -48,6 +48,7 @@ def home(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     os.environ["EVOIMPRECISE_HOME"] = str(shared / "home")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every child compiles the package anew
 
 
 @pytest.fixture(autouse=True)

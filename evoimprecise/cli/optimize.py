@@ -55,8 +55,10 @@ def optimize(
         groups = pareto_outcomes(run)
         listed = {policy.number for policy in spread(run, _LISTED)}
         shown = [group for group in groups if group[0].number in listed]
-        answer.pareto_set(run, shown)
-        report = None if no_report else _report(run)
+        try:
+            answer.pareto_set(run, shown)
+        finally:  # a closed pipe, as after `| head`, must not cost the report
+            report = None if no_report else _report(run)
         printing.line(f"\nRun:    {out}" + (f"\nReport: {report}" if report else ""))
         if len(groups) > len(shown):
             printing.line(
