@@ -12,7 +12,7 @@ from evoimprecise.assessment.estimator import Estimator
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.search.confirmation import FIRST_SAMPLES
-from evoimprecise.search.sizing import swept_designs, usual_designs
+from evoimprecise.search.sizing import is_default_search, swept_designs, usual_designs
 from evoimprecise.study import limits
 from evoimprecise.study.variables import Design
 
@@ -48,8 +48,8 @@ def search_seconds(estimator: Estimator, trial: list[Design], designs: int) -> f
 
 def _refines(estimator: Estimator) -> bool:
     settings, size = estimator.context.settings, estimator.context.definition.space.size
-    is_default = settings.algorithm == "nsga2" and settings.comparison_name == "paired"
-    return is_default and not settings.generations and size > limits.USUAL_DESIGNS
+    is_paired = settings.comparison_name == "paired"
+    return is_default_search(settings) and is_paired and size > limits.USUAL_DESIGNS
 
 
 def _seconds_to_solve(estimator: Estimator, trial: list[Design], designs: int) -> float:

@@ -13,10 +13,10 @@ from evoimprecise.errors import InputError
 from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.search.sizing import swept_designs, trial_designs
+from evoimprecise.study.limits import USUAL_DESIGNS
 from evoimprecise.study.settings import Settings
 
 _MOST_EVENTS = 4e9  # in a search of the usual size: about two minutes on two cores
-_USUAL_DESIGNS = 600
 _TRIAL_DESIGNS = 5
 
 # What costs the answer least goes first.
@@ -44,7 +44,7 @@ def scale_samples(context: RunContext) -> RunContext:
         context = context.with_settings(**lighter)
     if kept & _BOXES or any(not each.rule for each in definition.constraints):
         kept |= _BOXES
-    events, designs = _events(context), min(definition.space.size, _USUAL_DESIGNS)
+    events, designs = _events(context), min(definition.space.size, USUAL_DESIGNS)
 
     def load(settings: Settings) -> float:
         plan = SamplingPlan(definition.evidence, settings.changed(seed=0))

@@ -4,16 +4,15 @@ from evoimprecise.search.driver import Search
 from evoimprecise.search.evaluated import EvaluatedDesigns
 from evoimprecise.search.exhaustive import ExhaustiveSearch
 from evoimprecise.search.parts.search import PartsSearch
+from evoimprecise.search.sizing import is_default_search
 from evoimprecise.study.limits import USUAL_DESIGNS
-from evoimprecise.study.settings import Settings
 
 
 def shortcut(evaluated: EvaluatedDesigns) -> Search | None:
     """A search that makes the default one needless. If there is none, the best designs of the
     model's parts are evaluated, for the default search to start from."""
     settings, size = evaluated.definition.settings, evaluated.definition.space.size
-    is_default = settings.algorithm == Settings().algorithm and not settings.generations
-    if not is_default or evaluated.criteria.comparison.by_ranks:
+    if not is_default_search(settings) or evaluated.criteria.comparison.by_ranks:
         return None
     if size <= USUAL_DESIGNS:  # the default search would try them all
         is_solved = evaluated.criteria.exact and settings.histories > 1

@@ -10,11 +10,17 @@ from evoimprecise.propagation.points import SamplingPlan
 from evoimprecise.propagation.shared import shared_points
 from evoimprecise.study import limits
 from evoimprecise.study.definition import StudyDefinition
+from evoimprecise.study.settings import Settings
 from evoimprecise.study.variables import Design
 
 _FEW_VARIABLES, _FEW_WORDS = 4, 64
 _ONE_VARIABLE, _FROM_PARTS = 240, 160
 _MOST_SWEEPS, _USUAL_MOVES = 200, 40
+
+
+def is_default_search(settings: Settings) -> bool:
+    """Whether the user has left both the algorithm and its generations to us."""
+    return settings.algorithm == Settings().algorithm and not settings.generations
 
 
 def is_small(definition: StudyDefinition) -> bool:

@@ -72,7 +72,7 @@ class Refiner:
 
     def refine_new_leader(self) -> bool:
         """False if the leader is still the one that refinement ended with."""
-        if not (self.trials.exact or self.trials.small):
+        if self.trials.large_and_noisy:
             self.regret.examine_rivals()
         leader = self.leader()
         if leader is None or (self._leader and leader.number == self._leader.number):
@@ -125,10 +125,10 @@ class Refiner:
     def _settle(self) -> None:
         if not self._is_plain():
             self.regret.settle()
-        if not (self.trials.exact or self.trials.small):
+        if self.trials.large_and_noisy:
             self._level()
         first, self._leader = self._leader is None, self.leader()
-        if first and self._leader and not (self.trials.exact or self.trials.small):
+        if first and self._leader and self.trials.large_and_noisy:
             self._near_the_limits(self._leader)
 
     def _level(self) -> None:

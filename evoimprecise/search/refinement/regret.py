@@ -120,10 +120,10 @@ class RegretSearch:
         """With several noisy objectives a sweep is costly and its gain mostly noise. So probes may
         take only as many runs of the model as the policies did."""
         evaluated = self.trials.evaluated
-        if self.trials.exact or np.count_nonzero(table.factor) == 1:
+        if not self.trials.large_and_noisy or np.count_nonzero(table.factor) == 1:
             return False
         each = points_run(evaluated.estimator.plan)
-        return not self.trials.small and evaluated.probe_runs > each * len(evaluated.policies)
+        return evaluated.probe_runs > each * len(evaluated.policies)
 
     def _best(self, survey: Survey, worst: dict[str, Array], least: float) -> tuple[Design, float]:
         """The best of the survey's designs, each judged at its own worst points, and its gain."""

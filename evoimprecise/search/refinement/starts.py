@@ -9,6 +9,7 @@ from evoimprecise.search.refinement.options import Options
 from evoimprecise.search.refinement.sweep import table
 from evoimprecise.search.refinement.trials import Trials
 from evoimprecise.study.variables import Design
+from evoimprecise.uncertainty.fitness import Array
 
 _POSITIONS = np.linspace(0, 1, 9)
 _LEVEL_STEPS = np.array([-1, 0, 1]) / 16
@@ -25,21 +26,21 @@ def like_variables(trials: Trials) -> list[list[str]]:
     return sorted(several, key=len, reverse=True)[:_MOST_KINDS]
 
 
-def at_common_values(trials: Trials, design: Design, names: list[str]) -> list[Design]:
+def at_common_values(
+    trials: Trials, design: Design, names: list[str], positions: Array = _POSITIONS
+) -> list[Design]:
     """The design with these variables all at one place on their axes, for several places."""
     axes = trials.moves.axes
-    moves = ({name: axes[name].value(position) for name in names} for position in _POSITIONS)
+    moves = ({name: axes[name].value(position) for name in names} for position in positions)
     return [trials.moves.apply(design, move) for move in moves]
 
 
 def levelled(trials: Trials, design: Design, names: list[str]) -> list[Design]:
     """The same for their median place, and a step to each side of it."""
-    axes, places = trials.moves.axes, trials.moves.positions(design)
+    places = trials.moves.positions(design)
     if not (own := [places[name] for name in names if name in places]):
         return []
-    near = (np.median(own) + _LEVEL_STEPS).clip(0, 1)
-    moves = ({name: axes[name].value(position) for name in names} for position in near)
-    return [trials.moves.apply(design, move) for move in moves]
+    return at_common_values(trials, design, names, (np.median(own) + _LEVEL_STEPS).clip(0, 1))
 
 
 def repaired(trials: Trials, design: Design) -> Design:

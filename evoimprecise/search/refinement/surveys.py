@@ -168,7 +168,7 @@ class SeveralObjectives(Survey):
         rows = [own[regrets[own].argmax()] for own in boxes.members(self.shared.points)]
         if not self.shared.drawn:
             return self.shared.points[rows]
-        if not (self.trials.exact or self.trials.small):  # left to confirmation
+        if self.trials.large_and_noisy:  # left to confirmation
             self.complete = False
             return self.shared.points[rows]
         wins = np.bincount(self.table.excess[:, self.objectives].argmin(axis=0).ravel())

@@ -28,6 +28,7 @@ class Trials:
         self.evaluated = evaluated
         self.exact = evaluated.criteria.exact
         self.small = is_small(definition)
+        self.large_and_noisy = not (self.small or self.exact)
         self.random = np.random.default_rng([definition.settings.seed_of_search, 19])
         self.moves = Moves(definition.space, self.random)
         self.rules = RuleGaps(definition)
