@@ -199,7 +199,7 @@ class Estimator:
         queue = deque(waiting)
         while queue:
             if missing and queue[0] == missing[0]:
-                size = self._groups.size()
+                size = self._groups.size(len(missing))
                 group, missing = {key: waiting[key] for key in missing[:size]}, missing[size:]
                 ready |= self._simulated(group, skipping, left=len(missing))
                 if advance:

@@ -37,16 +37,21 @@ class Groups:
         self._size = 256 if evaluator.model.batched else 1
         self._seconds = 0.0
 
-    def size(self) -> int:
+    def size(self, left: int) -> int:
         """Groups grow while they are quick: kernels share work, and a kill loses little."""
         # Workers idle at the end of each group, so they get several designs each.
         least = 4 * self.evaluator.runner.width if self.context.client else 1
         if self.time_limit:
             return least
-        return min(max(self._size, least, 32 if self.evaluator.model.batched else 1), self.room)
+        if not self.evaluator.model.batched:
+            return min(max(self._size, least), self.room)
+        size = max(self._size, least, 32)
+        return min(left if left <= 2 * size else size, self.room)  # a small last one shares little
 
     def took(self, seconds: float, designs: int, left: int) -> None:
-        self._size = min(int(designs * _COMMIT_SECONDS / max(seconds, 1e-6)), 8 * self.size())
+        self._size = int(
+            min(designs * _COMMIT_SECONDS / max(seconds, 1e-6), 8 * max(self._size, designs))
+        )
         self._seconds += seconds
         note = "" if self.context.client else idle_cores_note(self.evaluator.model)
         long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2

@@ -9,6 +9,16 @@ from evoimprecise.errors import InputError, check_name
 from evoimprecise.study.model import BUILT_IN
 
 STUDY_FILE = "study.toml"
+# The nozzle's and the valve's code gives the very bits of their code in 0.2.0, and so goes by that
+# code's digest: stored results still serve, and runs still merge.
+RELEASED_AS = {
+    "cfdacd95ae525586adf4f3ebde124a7a6aec27658287990c91ed06dd92d4e171": (
+        "3be7150a216e4cc4669a38922ebcb05ca13de0e119251801e59da8151f8ff5d7"
+    ),
+    "f77d4f04c5347807c722a4f8563b3ba4ad21f3159313aa996f930000064109b9": (
+        "4709a060b65cb2c2d385217f8f3417657fc818c46c4e16c34965e2e91ef42afa"
+    ),
+}
 
 
 def bundled() -> dict[str, Path]:

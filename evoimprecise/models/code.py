@@ -14,7 +14,7 @@ from typing import Any
 
 from evoimprecise.errors import InputError, at, check_name
 from evoimprecise.models import folders, machine_code
-from evoimprecise.models.bundled import bundled, bundled_folder
+from evoimprecise.models.bundled import RELEASED_AS, bundled, bundled_folder
 from evoimprecise.models.digest import digest_of, is_users
 from evoimprecise.models.extras import extras_of
 from evoimprecise.models.importer import Package
@@ -37,7 +37,8 @@ class FileCode:
 
     @property
     def digest(self) -> str:
-        return f"{self.version or self.package.sources.digest}:{self.name}"
+        source = self.package.sources.digest
+        return f"{self.version or RELEASED_AS.get(source, source)}:{self.name}"
 
     @property
     def file(self) -> str:

@@ -21,7 +21,7 @@ from evoimprecise.uncertainty.fitness import Array
 
 # Simulated values that a task holds at once: enough to share work, few enough to stay fast.
 TASK_VALUES = 4_000_000
-_MANY_VALUES = 100_000
+_MANY_VALUES, _FEW_POINTS = 100_000, 128
 
 
 class MonteCarlo(Evaluator):
@@ -63,7 +63,9 @@ class MonteCarlo(Evaluator):
     def split(self, designs: int, points: int) -> list[tuple[slice, slice]]:
         """Tasks keep designs together, since that is where models share most work."""
         pairs = TASK_VALUES // (self.histories.count * self.columns)
-        shares = self.runner.width * (2 if self.model.batched else 16)
+        # Each task of a batch model makes the same draws again, which tells if it has few points.
+        each = (1 if points <= _FEW_POINTS else 2) if self.model.batched else 16
+        shares = self.runner.width * each
         pairs = max(min(pairs, math.ceil(designs * points / shares)), 1)
         d_step = math.ceil(designs / math.ceil(designs / pairs))
         p_step = pairs // d_step

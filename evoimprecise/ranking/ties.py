@@ -37,9 +37,13 @@ def rank(fitnesses: Sequence[Fitness], *, threshold: float = 0.3, ties: Ties = "
     limits.check_limit("designs to rank", len(fitnesses), limits.DESIGNS, "rank fewer")
     if not len(fitnesses):
         return np.zeros(0, dtype=int)
-    beaten_by, wins = beaters(fitnesses, threshold)
+    first: dict[bytes, int] = {}  # equal fitnesses tie, so one stands for all
+    keys = (own.low.tobytes() + own.high.tobytes() + own.mass.tobytes() for own in fitnesses)
+    equal = [first.setdefault(key, i) for i, key in enumerate(keys)]
+    distinct, back = np.unique(equal, return_inverse=True)
+    beaten_by, wins = beaters([fitnesses[i] for i in distinct], threshold)
     losses = np.array([row.bit_count() for row in beaten_by])
-    level = _chain(wins - losses) if ties == "chain" else layers(beaten_by)
+    level = (_chain(wins - losses) if ties == "chain" else layers(beaten_by))[back]
     return np.searchsorted(np.sort(level), level) + 1
 
 

@@ -68,12 +68,12 @@ class Fitness:
                 f"low, high and mass have shapes {lows.shape}, {highs.shape} and {masses.shape}; "
                 "give one of each for every interval."
             )
-        if not (ordered := lows <= highs).all():
+        if np.count_nonzero(ordered := lows <= highs) < lows.size:  # quicker than all()
             i = int(np.argmin(ordered))
             raise InputError(f"[{lows[i]:g}, {highs[i]:g}] is no interval; give low <= high.")
         if abs((total := check_masses(masses)) - 1) > MASS_ROUNDING / 10:
             masses /= total
-        if not masses.all():
+        if np.count_nonzero(masses) < masses.size:
             lows, highs, masses = (column[masses > 0] for column in (lows, highs, masses))
         self.low: Array = lows
         self.high: Array = highs

@@ -22,6 +22,8 @@ LAWS = ("eta12", "beta12", "eta23", "beta23", "lambda1", "lambda2", "lambda3")
 CAUSES = ("inspection", "preventive", "corrective")
 TERMS = ("horizon", *(f"{cause}_{what}" for what in ("hours", "cost") for cause in CAUSES))
 CLOCK, GAP, DOWN, COST, BEGAN, CAUSE = range(0, 6 * BLOCK, BLOCK)  # offsets in the state
+# Offsets in a cycle's lifetimes: the two stays, the time of failure, and the laws of the stays.
+GOOD, WORN, FAILURE, MADE = range(0, 4 * BLOCK, BLOCK)
 SERIES = tuple(1 / math.factorial(k) for k in range(8))
 
 
@@ -76,49 +78,54 @@ def _draw(keys: Array, cycle: int, draws: Array) -> None:
 
 
 @kernel(allocates=False)
-def _lifetimes(draws: Array, law: Array, medium: Array, failure: Array, size: int) -> None:
+def _weibull(draws: Array, log_scale: float, power: float, stays: Array, size: int) -> None:
+    for h in range(size):
+        stays[h] = _exp(log_scale + power * draws[h])
+
+
+@kernel(allocates=False)
+def _lifetimes(draws: Array, law: Array, lives: Array, size: int) -> None:
     """The running times from new until the valve turns Medium, and until it fails."""
-    log_eta12, power12, log_eta23, power23, mean1, mean2, mean3 = law
+    for stay, row in enumerate((GOOD, WORN)):
+        log_scale, power = law[2 * stay], law[2 * stay + 1]
+        made = lives[MADE + 2 * stay :]
+        if made[0] != log_scale or made[1] != power:  # neighbouring corners share most parameters
+            _weibull(draws[stay], log_scale, power, lives[row:], size)
+            made[0], made[1] = log_scale, power
+    mean1, mean2, mean3 = law[4:]
     for h in range(size):
-        medium[h] = _exp(log_eta12 + power12 * draws[0, h])
-    for h in range(size):
-        failure[h] = _exp(log_eta23 + power23 * draws[1, h])
-    for h in range(size):
-        good, worn = medium[h], failure[h]
+        good, worn = lives[GOOD + h], lives[WORN + h]
         shock1, shock2, shock3 = mean1 * draws[2, h], mean2 * draws[3, h], mean3 * draws[4, h]
         later = good + (shock2 if shock2 < worn else worn + shock3)
-        failure[h] = shock1 if shock1 < good else later
+        lives[FAILURE + h] = shock1 if shock1 < good else later
 
 
 @kernel(allocates=False)
 def _advance(
-    state: Array,
-    medium: Array,
-    failure: Array,
-    interval: float,
-    terms: Array,
-    size: int,
-    logged: bool,
+    state: Array, lives: Array, interval: float, terms: Array, size: int, early: bool, logged: bool
 ) -> int:
-    """Run each history to the end of its next stop. Returns how many are short of the horizon."""
+    """Run each history to the end of its next stop. Returns how many are short of the horizon.
+
+    In an `early` cycle none can reach it, which spares a third of the work.
+    """
     horizon, hours0, hours1, hours2, cost0, cost1, cost2 = terms
     running = 0
     for h in range(size):
-        gap, fails_at = state[GAP + h], failure[h]
-        failed, worn = fails_at < gap, medium[h] <= gap
+        gap, fails_at = state[GAP + h], lives[FAILURE + h]
+        failed, worn = fails_at < gap, lives[GOOD + h] <= gap
         began = state[CLOCK + h] + (fails_at if failed else gap)
-        hours = hours2 if failed else hours1 if worn else hours0
-        cost = cost2 if failed else cost1 if worn else cost0
-        started = began < horizon - 1e-9 * horizon
+        hours, cost = (hours1, cost1) if worn else (hours0, cost0)
+        hours, cost = (hours2, cost2) if failed else (hours, cost)
+        started = early or began < horizon - 1e-9 * horizon
         left = horizon - began if started else 0.0
-        state[DOWN + h] += hours if hours < left else left
+        state[DOWN + h] += hours if early or hours < left else left
         state[COST + h] += cost if started else 0.0
         state[CLOCK + h] = began + hours
         state[GAP + h] = interval if failed else interval - hours
         if logged:
             state[BEGAN + h] = began if started else np.inf
             state[CAUSE + h] = 2.0 if failed else 1.0 if worn else 0.0
-        running += began + hours < horizon
+        running += early or began + hours < horizon
     return running
 
 
@@ -146,16 +153,15 @@ def _histories(
     width: float,
     shares: Array,
 ) -> None:
-    draws, state = np.empty((KEPT + 1, 5, BLOCK)), np.empty(6 * BLOCK)
-    medium, failure = np.empty((KEPT + 1, BLOCK)), np.empty((KEPT + 1, BLOCK))
-    logged = shares.size > 0
+    draws, lives = np.empty((KEPT + 1, 5, BLOCK)), np.empty((KEPT + 1, MADE + 4))
+    state, logged = np.empty(6 * BLOCK), shares.size > 0
     for first in range(0, len(keys), BLOCK):
         size, drawn = min(BLOCK, len(keys) - first), 0
         for p in range(len(laws)):
-            lived, horizon = 0, terms[p, 0]
-            for d in range(len(intervals)):
+            lived, horizon, longest = 0, terms[p, 0], terms[p, 1:4].max()
+            for d, interval in enumerate(intervals):
                 for h in range(BLOCK):
-                    state[CLOCK + h], state[GAP + h] = 0.0, intervals[d]
+                    state[CLOCK + h], state[GAP + h] = 0.0, interval
                     state[DOWN + h] = state[COST + h] = 0.0
                 running, cycle = size, 0
                 while running:
@@ -164,16 +170,18 @@ def _histories(
                     slot = min(cycle, KEPT)
                     if slot == drawn:
                         _draw(keys[first : first + size], cycle, draws[slot])
-                        drawn = min(drawn + 1, KEPT)
+                        lives[slot, MADE:], drawn = np.nan, min(drawn + 1, KEPT)
                     if slot == lived:
-                        _lifetimes(draws[slot], laws[p], medium[slot], failure[slot], size)
+                        _lifetimes(draws[slot], laws[p], lives[slot], size)
                         lived = min(lived + 1, KEPT)
-                    running = _advance(
-                        state, medium[slot], failure[slot], intervals[d], terms[p], size, logged
-                    )
+                    cycle, life = cycle + 1, lives[slot]
                     if logged:
+                        running = _advance(state, life, interval, terms[p], size, False, True)
                         _tally(state, size, horizon, width, shares, (d, p, first))
-                    cycle += 1
+                    elif cycle * (interval + longest) < 0.999 * horizon:
+                        _advance(state, life, interval, terms[p], size, True, False)
+                    else:
+                        running = _advance(state, life, interval, terms[p], size, False, False)
+                down, cost = totals[0, d, p, first:], totals[1, d, p, first:]
                 for h in range(size):
-                    totals[0, d, p, first + h] = state[DOWN + h] / horizon
-                    totals[1, d, p, first + h] = state[COST + h]
+                    down[h], cost[h] = state[DOWN + h] / horizon, state[COST + h]
