@@ -14,8 +14,6 @@ def distances(columns: Columns) -> Array:
     Each objective is scaled to the span of the set, and the areas are summed over objectives.
     They are summed in slices of mass: exactly up to 256 steps, and in 256 equal ones beyond.
     """
-    from scipy.spatial.distance import cdist
-
     curves = []
     for fitnesses in map(bounded, columns):
         steps = [np.cumsum(f.mass[np.argsort(e)]) for f in fitnesses for e in (f.low, f.high)]
@@ -28,7 +26,8 @@ def distances(columns: Columns) -> Array:
             [[weighted_quantile(e, f.mass, middle) for e in (f.low, f.high)] for f in fitnesses]
         )
         curves.append((ends * height / (np.ptp(ends) or 1)).reshape(len(ends), -1))
-    return cdist(np.hstack(curves), np.hstack(curves), "cityblock")
+    slices = np.ascontiguousarray(np.hstack(curves).T)  # SciPy's cdist is slower to import
+    return np.array([abs(slices - own[:, None]).sum(axis=0) for own in slices.T])
 
 
 def thin(columns: Columns, keep: int) -> tuple[Array, Array]:

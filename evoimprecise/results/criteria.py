@@ -96,11 +96,10 @@ class Criteria:
         if self.shared is None or estimate.values is None:
             return fitness, ()
         assert estimate.batches is not None and estimate.end_errors is not None
-        counts = np.full(len(mass), histories)
         margins = []
         for limit in self.limits:
             errors = estimate.end_errors[1 if limit.upper else 0, list(declared).index(limit.name)]
-            margins.append(limit.margin(fitness[limit.name], errors, counts))
+            margins.append(limit.margin(fitness[limit.name], errors, np.full(len(mass), histories)))
         return fitness, (
             Replications(histories, estimate.values, estimate.batches, tuple(margins)),
         )

@@ -30,6 +30,10 @@ class Replications:
         """The same for designs that have the same value at every point."""
         return hashlib.blake2b((self.values + 0.0).tobytes(), digest_size=16).digest()
 
+    @cached_property
+    def verdict(self) -> str:
+        return verdict_of(self.margins)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Replications)
@@ -93,7 +97,7 @@ class Policy:
 
 def verdict(policy: Policy) -> str:
     """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
-    return verdict_of(policy.latest.margins if policy.replications else ())
+    return policy.replications[-1].verdict if policy.replications else "met"
 
 
 def is_shown_feasible(policy: Policy) -> bool:

@@ -1,4 +1,4 @@
-"""The default search: pymoo's NSGA-II with our Survival, proposing only new designs.
+"""The default search: NSGA-II from pymoo's parts and our Survival, proposing only new designs.
 
 If paired, each front is split further by the mean bounds, and half the children lie on the line
 through their parents.
@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
+from pymoo.operators.selection.tournament import TournamentSelection, compare
 
 from evoimprecise.results.policy import Policy
 from evoimprecise.search.evaluated import EvaluatedDesigns
@@ -77,17 +78,35 @@ class _Tried(DuplicateElimination):
         return pop[new]
 
 
-class _Nsga2(NSGA2):
+def _tournament(pop: Population, pairs: Array, algorithm: GeneticAlgorithm, **kwargs: Any) -> Array:
+    """The lesser violation wins; of two feasible parents the better front, and then more room."""
+    violation, random = pop.get("CV")[:, 0].tolist(), algorithm.random_state
+
+    def winner(first: int, second: int) -> int:
+        if violation[first] > 0 or violation[second] > 0:
+            own, other = violation[first], violation[second]
+        else:
+            own, other = ((pop[i].get("rank"), -pop[i].get("crowding")) for i in (first, second))
+        return compare(first, own, second, other, "smaller_is_better", True, random_state=random)
+
+    return np.array([[winner(*pair)] for pair in pairs.tolist()])
+
+
+class _Nsga2(GeneticAlgorithm):
+    """pymoo's NSGA2 class would add only its tournament, and much of SciPy to each start."""
+
     def __init__(self, problem: SearchProblem) -> None:
         settings = problem.evaluated.definition.settings
         # The published ranking keeps its search.
         crossover = SBX if problem.evaluated.criteria.comparison.by_ranks else _Crossover
         super().__init__(
             pop_size=settings.population,
+            selection=TournamentSelection(func_comp=_tournament),
             crossover=crossover(prob=settings.crossover, eta=_CROSSOVER_ETA),
             mutation=_Mutation(prob=1.0, prob_var=settings.mutation, eta=_MUTATION_ETA),
             survival=Survival(comparison=settings.comparison_name),
             eliminate_duplicates=_Tried(problem),
+            advance_after_initial_infill=True,
         )
         self.mating.n_max_iterations = 10
         self.evaluated = problem.evaluated

@@ -204,7 +204,7 @@ class Variable(Spec):
     def _least(self) -> float:
         return min(self.values) if self.values else self._ends[0]
 
-    @property
+    @cached_property
     def _step(self) -> float:
         low, high = self._ends
         return (high - low) / 2**self.bits if self.bits else self.step or float(self.integer)
