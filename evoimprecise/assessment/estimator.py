@@ -4,7 +4,7 @@ import copy
 import time
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from evoimprecise.assessment.context import RunContext
 from evoimprecise.assessment.groups import Groups
 from evoimprecise.assessment.stores import Stores
+from evoimprecise.copies import replaced
 from evoimprecise.errors import ModelError
 from evoimprecise.models.forms import BoundModel
 from evoimprecise.propagation.dste import at_points, propagate
@@ -207,7 +208,9 @@ class Estimator:
             due = {}
             while queue and not (missing and queue[0] == missing[0]):
                 if (key := queue.popleft()) in ready:
-                    due[key] = self.estimates[key] = replace(ready[key], number=len(self.estimates))
+                    due[key] = self.estimates[key] = replaced(
+                        ready[key], number=len(self.estimates)
+                    )
             self._stores.record(due)
 
     def _simulated(
@@ -228,7 +231,7 @@ class Estimator:
         self._groups.took(seconds, len(group), left)
         self._failures |= {k: own for k, own in results.items() if isinstance(own, ModelError)}
         estimates = {
-            key: replace(own, seconds=seconds / len(group))
+            key: replaced(own, seconds=seconds / len(group))
             for key, own in results.items()
             if isinstance(own, Estimate)
         }

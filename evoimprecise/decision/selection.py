@@ -71,7 +71,7 @@ def rivals(run: Run, table: RegretTable, leader: int) -> list[int]:
     """The outcomes of a table that noise could put clearly ahead of its leader."""
     criteria = run.criteria
     batches = criteria.batches(table.policies, reported=table.fresh)
-    if not batch_error(batches).any():
+    if (batches == batches[..., :1]).all():
         return []
 
     def regret_by_batch(outcome: int) -> Array:

@@ -6,11 +6,11 @@ outputs over time) may follow another objective's. The standard error is its mea
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from evoimprecise.copies import replaced
 from evoimprecise.propagation.compass import compass_search
 from evoimprecise.propagation.estimate import Estimate
 from evoimprecise.propagation.evaluator import Evaluator, PointResults
@@ -37,7 +37,7 @@ def propagate(
         extra: dict[str, Any] = {"end_errors": None}
         if shared:
             extra = {"values": found.values[d][:, rows], "batches": found.batches[d]}
-        estimates.append(replace(estimate, witness=found.witness[d], witness_point=point, **extra))
+        estimates.append(replaced(estimate, witness=found.witness[d], witness_point=point, **extra))
     return estimates
 
 

@@ -1,5 +1,6 @@
 """What the hybrid method finds for one design. The cache stores these."""
 
+import hashlib
 from dataclasses import dataclass
 
 from evoimprecise.uncertainty.fitness import Array, Fitness
@@ -24,6 +25,11 @@ class Estimate:
     witness_point: Array | None = None
     seconds: float | None = None  # that it took
     number: int | None = None  # in a run's journal, its place in the order of evaluation
+
+    def digest(self) -> bytes:
+        """The same for designs whose results are the very same."""
+        parts = self.low, self.high, self.std_error, self.values, self.batches, self.end_errors
+        return hashlib.sha256(b"".join(own.tobytes() for own in parts if own is not None)).digest()
 
     def fitnesses(self, mass: Array) -> list[Fitness]:
         """One for each column."""

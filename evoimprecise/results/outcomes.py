@@ -19,11 +19,13 @@ def outcomes(policies: Sequence[Policy]) -> list[list[Policy]]:
         equal[policy.searched.outcome if policy.replications else id(policy)].append(policy)
     groups: list[list[Policy]] = []
     for members in equal.values():
-        if len(members) == 1:
+        if len(members) > 1:
+            members.sort(key=_precedence)
+        if len(members) == 1 or not members[0].confirmed:
             groups.append(members)
             continue
         own: list[list[Policy]] = []
-        for policy in sorted(members, key=_precedence):
+        for policy in members:
             group = next((each for each in own if _agree(each[0], policy)), None)
             if group:
                 group.append(policy)

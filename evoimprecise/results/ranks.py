@@ -1,11 +1,11 @@
 """The one place where policies are ranked, filtered to a front, thinned and given their regret."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
+from evoimprecise.copies import replaced
 from evoimprecise.ranking.distance import thin
 from evoimprecise.ranking.paired import pareto_set
 from evoimprecise.results.criteria import Criteria
@@ -41,7 +41,7 @@ def with_violations(criteria: Criteria, policies: Sequence[Policy]) -> list[Poli
         fitness = criteria.comparison.judged_bounds(policy)
         violation = barred(criteria, policy) + criteria.definition.belief_violation(fitness)
         same = violation == policy.violation
-        revised.append(policy if same else replace(policy, violation=violation))
+        revised.append(policy if same else replaced(policy, violation=violation))
     return revised
 
 
@@ -56,7 +56,7 @@ def with_ranks(
         policy.number: dict(zip(criteria.objectives, row, strict=True))
         for policy, row in zip(feasible, criteria.ranks(feasible).tolist(), strict=True)
     }
-    return [replace(policy, ranks=named.get(policy.number, {})) for policy in policies]
+    return [replaced(policy, ranks=named.get(policy.number, {})) for policy in policies]
 
 
 def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
@@ -66,7 +66,7 @@ def with_front(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]:
         front = [front[i] for i in thin(criteria.minimised(front), size)[0]]
     best = {policy.number for policy in front}
     return [
-        p if p.pareto == (p.number in best) else replace(p, pareto=not p.pareto) for p in policies
+        p if p.pareto == (p.number in best) else replaced(p, pareto=not p.pareto) for p in policies
     ]
 
 
@@ -76,14 +76,11 @@ def with_regrets(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]
     if criteria.shared and safe:
         table = final_regret_table(criteria, safe)
         if late := _late_winners(criteria, table):
-            policies = [replace(p, pareto=True) if p.number in late else p for p in policies]
+            policies = [replaced(p, pareto=True) if p.number in late else p for p in policies]
             return with_regrets(criteria, policies)
         regrets = regret_table(criteria, safe, False).by_number() if table.fresh else {}
         regrets |= table.by_number()
-    pairs = ((policy, regrets.get(policy.number)) for policy in policies)
-    return [
-        policy if policy.regret == own else replace(policy, regret=own) for policy, own in pairs
-    ]
+    return [replaced(policy, regret=regrets.get(policy.number)) for policy in policies]
 
 
 def _late_winners(criteria: Criteria, table: RegretTable) -> set[int]:

@@ -94,6 +94,7 @@ class EvaluatedDesigns:
                 new[key] = design
         results = self.estimator.attempts(list(new.values()), self.advance)
         mass, histories = self.estimator.plan.boxes.mass, self.definition.settings.histories
+        read = {}  # on a grid, many designs can have one outcome
         for (key, design), result in zip(new.items(), results, strict=True):
             if isinstance(result, ModelError):
                 if design == self.definition.baseline:
@@ -101,9 +102,11 @@ class EvaluatedDesigns:
                 self._fail(key, design, result)
                 continue
             self._probed.discard(_short(key))
-            fitness, trials = self.criteria.read(result, mass, histories)
+            if (digest := result.digest()) not in read:
+                read[digest] = self.criteria.read(result, mass, histories)
+            fitness, trials = read[digest]
             number, generation = len(self.policies) + 1, len(self.generations) + 1
-            policy = Policy(number, design, fitness, generation, replications=trials)
+            policy = Policy(number, design, dict(fitness), generation, replications=trials)
             self.policies[key] = policy
         self._at_shared_points([key for key in new if key in self.policies])
         return [self.policies.get(k) or self.failed.get(k) or self.refused[k] for k in keys]

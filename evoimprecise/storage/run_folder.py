@@ -63,6 +63,8 @@ def claimed(folder: Path, run: Run) -> Iterator[None]:
 def keep_superseded(run: Run, folder: Path) -> None:
     """Before `run` replaces a run whose results proved stale, copy that one's archive aside."""
     before = {design_key(p.design): p.searched.batches for p in read_archive(folder).policies}
+    if not before:
+        return
     pairs = ((before.get(design_key(p.design)), p.searched.batches) for p in run.policies)
     if any(old is not None and not np.array_equal(old, new, equal_nan=True) for old, new in pairs):
         copy = _copy_aside(folder)

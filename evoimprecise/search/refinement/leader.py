@@ -1,10 +1,10 @@
 """Who leads among the evaluated designs."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
+from evoimprecise.copies import replaced
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.regret_table import RegretTable, regret_table
@@ -18,7 +18,7 @@ def current_table(evaluated: EvaluatedDesigns, broken: Collection[int]) -> Regre
     if not feasible:
         return None
     front = {policy.number for policy in criteria.comparison.pareto_set(feasible)}
-    marked = [replace(p, pareto=True) if p.number in front else p for p in feasible]
+    marked = [replaced(p, pareto=True) if p.number in front else p for p in feasible]
     return regret_table(criteria, marked, False)
 
 
