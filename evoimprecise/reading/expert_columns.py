@@ -54,7 +54,10 @@ def _add_paired_ends(table: Table, headings: Headings) -> None:
             continue
         text, bracketed = pieces(table.header[i])
         named = is_value(heading.part) or heading.part == "expert"
-        if named and bracketed[:1] == [end] and heading.part not in _OFTEN_WORDS:
+        if heading.part in ("note", "mass") and any(experts):  # "Source (low)" beside "Anna (low)"
+            named = folded(end) not in ("from", "to") and _holds_numbers(table, i)
+        is_word = heading.part in _OFTEN_WORDS and not any(experts)
+        if named and bracketed[:1] == [end] and not is_word:
             pairs[heading.part, text][ENDS[folded(end)]] = i  # "Max (min)" or "P1 (low)"
         elif heading.part in {*_OFTEN_WORDS, "interval"} and heading.labels[:1] not in experts:
             pairs[heading.part, " ".join(owner)][ENDS[folded(end)]] = i  # "A low estimate"
@@ -63,6 +66,11 @@ def _add_paired_ends(table: Table, headings: Headings) -> None:
             for end, i in own.items():
                 labels = (*filter(None, [name]), *headings[i].labels[1:])
                 headings[i] = Heading(end, labels, owned=bool(name))
+
+
+def _holds_numbers(table: Table, position: int) -> bool:
+    said = [words(cell) for cell in table.column(position) if not says_nothing(cell)]
+    return bool(said) and all(re.fullmatch(r"-?[\d.,]+(e[-+]?\d+)?", cell) for cell in said)
 
 
 def _add_line_above(table: Table, headings: Headings) -> None:

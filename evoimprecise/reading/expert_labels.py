@@ -67,11 +67,13 @@ class Labels:
         known, bracketed = is_unit(unit_in(label)), label in pieces(typed)[1]
         if has_owner or self.long:
             return known or bracketed
+        rivals = self.by_part[heading.part]
         if typed.startswith(label) and not bracketed:
-            return known and label.endswith("s") and len(label) > 3  # "Years low", not "Day low"
+            # "Years low", but not "Day low", nor "Miles low" beside "Anna low".
+            among_units = all(is_unit(unit_in(labels[0])) for labels in rivals if labels)
+            return among_units and label.endswith("s") and len(label) > 3
         if len(label) == 1 and label.isalnum() and not label.islower():
             return known and typed.isupper() and self.one_label
-        rivals = self.by_part[heading.part]
         if known and may_be_initials(label) and self._suits_no_row(label, len(rivals) > 1):
             return False
         if len(rivals) > 1:

@@ -254,6 +254,7 @@ def cost_and_warnings(case):
         ("discount_rate", "%", (0.03, 0.08), "0.1 is read as 10%"),
         ("cost", "h", (2, 3), "x is a cost in 'h'"),
         ("downtime_cost", "h/h", (2, 3), "x is a cost in 'h/h'"),
+        ("downtime_cost", "EUR", (2, 3), 'name the period, as in unit = "EUR/h"'),
         ("interval", "m", (2, 2), '"m" is read as months'),
         ("rate", "1/m", (0.01, 0.02), '"m" is read as months'),
     ],
@@ -262,6 +263,24 @@ def test_a_loose_label_keeps_its_meaning_of_release_0_2(key, label, values, warn
     objectives = {"cost": {"unit": "h" if label.endswith("m") else ""}}  # which is no clock
     cost, warnings = cost_and_warnings(valves(key, label, values, objectives=objectives))
     assert cost == cost_and_warnings(valves(key, "", values))[0] and warning in warnings
+
+
+def test_a_cost_rate_labelled_as_money_is_for_each_unit_of_time():
+    loose, plain = (
+        valves("rate", "1/y", (0.01, 0.02), objectives={"cost_rate": {"unit": label}})
+        for label in ("EUR", "EUR/y")
+    )
+    first, second = (evo.evaluate(each, {}, cache=False).objectives for each in (loose, plain))
+    assert first == second
+    assert "read as EUR per y" in " ".join(PlantExtras().check(loose.resolved.definition))
+
+
+@pytest.mark.parametrize(("limit", "warned"), [(0.01, True), (2, False)])
+def test_a_limit_in_percent_that_may_be_a_fraction_is_pointed_out(limit, warned):
+    keys = {"objectives": {"unavailability": {"unit": "%"}}}
+    keys["constraints"] = [{"objective": "unavailability", "at_most": limit}]
+    warnings = PlantExtras().check(valves("rate", "", (0.01, 0.02), **keys).resolved.definition)
+    assert ("its limit is read as 0.01%" in " ".join(warnings)) == warned
 
 
 @pytest.mark.parametrize(("values", "warned"), [((0.2, 5), False), ((0.5, 1), True)])

@@ -36,6 +36,14 @@ def said(rows):
         ("parameter,MW low,MW high / scale,1,2", [("MW", 1, 2)], "is read as an expert"),
         ("parameter,low (mo),high (mo) / scale,1,2", [("expert", 730, 1460)], "from mo to h"),
         ("parameter,Max (min),Max (max) / scale,1,2", [("Max", 1, 2)], ""),
+        *(
+            (
+                f"parameter,{name} (low),{name} (high),Ann (low),Ann (high) / scale,1,2,3,4",
+                [(name, 1, 2), ("Ann", 3, 4)],
+                "",
+            )
+            for name in ("Miles", "Source", "Best")
+        ),
         ("parameter,P1 (low),P1 (high) / scale,1,2", [("P1", 1, 2)], ""),
         ("parameter,low estimate,high estimate / scale,1,2", [("expert", 1, 2)], ""),
         ("parameter,A min value,A max value / scale,1,2", [("A", 1, 2)], ""),

@@ -8,7 +8,7 @@ from evoimprecise.reading.numbers import scaled
 from .formulas import Formula, Measured, Named, Operation, evaluate, names_in, terms
 from .labels import is_cost_in_kind
 from .plant_units import PlantUnits, kind_name
-from .quantities import PURE, Kind
+from .quantities import MONEY, MONEY_RATE, PURE, Kind
 
 # None is the kind of an input without a unit, which may be of any.
 _Found = Kind | None
@@ -27,6 +27,8 @@ def convert(formula: Formula, kind: Kind, units: PlantUnits, labels: Mapping[str
         if isinstance(formula, Named) and kind.money and is_cost_in_kind(label, units):
             return part, None
         found, size = units.measure(label, kind if part is formula else None)
+        if isinstance(formula, Named) and (found, kind) == (MONEY, MONEY_RATE):
+            found = kind  # a loose label
         if units.is_foreign(label) or (part is formula and found not in (None, kind)):
             what = part.name if isinstance(part, Named) else f"{part.value:g}"
             raise units.mismatch(f"{what} is in {label!r}", kind, label)

@@ -10,7 +10,7 @@ from .formulas import Formula, Measured, Named, Operation, terms
 from .labels import is_cost_in_kind
 from .outputs import OUTPUTS
 from .plant_units import HOURS, PlantUnits, currency, distinct, plain_currency, time_in
-from .quantities import RATE, TIME, Kind
+from .quantities import MONEY, MONEY_RATE, RATE, TIME, Kind
 from .system import System
 
 Written = Sequence[tuple[Kind, Formula]]
@@ -141,7 +141,8 @@ def output_factors(units: PlantUnits, outputs: Mapping[str, str]) -> dict[str, F
             if OUTPUTS[name].money and is_cost_in_kind(label, units):
                 continue
             found, size = units.measure(label, OUTPUTS[name])
-            if units.is_foreign(label) or found not in (None, OUTPUTS[name]):
+            loose = (found, OUTPUTS[name]) == (MONEY, MONEY_RATE)
+            if units.is_foreign(label) or not (loose or found in (None, OUTPUTS[name])):
                 raise units.mismatch(f"found {label!r}", OUTPUTS[name], label)
         if size != 1:
             factors[name] = 1 / size

@@ -1,4 +1,4 @@
-"""Labels that may not mean what they say: "%" on a fraction, and "m" for months.
+"""Labels that may not mean what they say: "%" on a fraction, "m" for months, "EUR" on a rate.
 
 Release 0.2 converted nothing, so its studies may have them, and must keep their meaning. Each is
 read from its place and its values, and a warning says how.
@@ -15,8 +15,8 @@ from evoimprecise.study.definition import StudyDefinition
 from .labels import input_labels
 from .outputs import OUTPUTS
 from .plant import Plant
-from .plant_units import SHORT_FOR_MONTH, time_in
-from .quantities import RATE
+from .plant_units import HOURS, SHORT_FOR_MONTH, currency, time_in
+from .quantities import MONEY, MONEY_RATE, RATE
 from .ranges import input_ends
 from .slips import Remark
 
@@ -75,6 +75,39 @@ def loose_labels(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
                 'In the unit of {}, "m" is read as months. To confirm that, write "month" there.',
                 name,
             )
+    yield from _about_money_rates(definition, plant)
+    yield from _about_limits(definition, plant)
+
+
+def _about_money_rates(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
+    inputs = (each.name for each in plant.inputs if each.rule.kind == MONEY_RATE)
+    labels = {name: plant.labels.get(name, "") for name in inputs}
+    for name, each in definition.objectives.items():
+        if OUTPUTS.get(each.output or name) == MONEY_RATE and not each.is_probability:
+            labels[name] = each.unit
+    for name, label in labels.items():
+        if plant.units.measure(label, MONEY_RATE)[0] == MONEY:
+            money, time = currency(label), plant.units.time
+            yield Remark(
+                f"{{}} is labelled as money, but is a rate, so it is read as {money} per "
+                f"{time or 'unit of time'}. To confirm that, name the period, as in unit = "
+                f'"{money}/{time or HOURS}". Another period may change the answer.',
+                name,
+            )
+
+
+def _about_limits(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
+    for limit in definition.constraints:
+        name, bound = limit.objective, limit.at_most or limit.at_least or 0
+        if name and 0 < bound < 1:
+            own = definition.objectives[name]
+            converted = (own.output or name) in plant.output_factors and not own.is_probability
+            if converted and _PERCENT.search(own.unit):
+                yield Remark(
+                    f"{{}} is labelled %, so its limit is read as {bound:g}%. If the fraction "
+                    f"{bound:g} is meant, which changes the answer, remove the % from its unit.",
+                    name,
+                )
 
 
 def _doubtful(definition: StudyDefinition) -> dict[str, bool]:
