@@ -3,6 +3,9 @@ import json
 import os
 from dataclasses import dataclass
 
+# Idle threads of BLAS would spin on the other worker's core. Workers inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import matplotlib
 import pytest
 

@@ -9,7 +9,16 @@ from evoimprecise.jobs.prognose import Prognosis
 from evoimprecise.reading.study import Study
 from evoimprecise.results.analyses import Sensitivity, Timeline
 from evoimprecise.results.designs import described
-from evoimprecise.results.wording import called, counted, figure, heading, rough, span, titled
+from evoimprecise.results.wording import (
+    called,
+    counted,
+    figure,
+    heading,
+    introduced,
+    rough,
+    span,
+    titled,
+)
 from evoimprecise.results.worst_cases import AT_POINTS_RUN, SEARCHED
 from evoimprecise.study.objectives import Objective
 from evoimprecise.study.variables import Design
@@ -156,17 +165,21 @@ def sensitivity(study: Study, result: Sensitivity, as_json: bool) -> None:
     rows = [["parameter", "ends", *titles]]
     for name, own in result.local.items():
         cells = (" -> ".join(map(figure, pair)) for pair in (result.ends[name], *own.values()))
-        rows.append([titled(name, study.parameters[name].unit), *cells])
+        rows.append([heading(name, study.parameters[name]), *cells])
     printing.paragraph(_title(study, result.design))
     printing.line("\nOne parameter at each end of its range, the others nominal:")
     printing.table(rows)
     ranked = sorted(result.pinching.items(), key=lambda item: -sum(item[1].values()))
     printing.line("\nShare of each range's width that knowing the parameter would remove:")
-    shares = [[name, *(f"{share:.1%}" for share in own.values())] for name, own in ranked]
+    shares = [
+        [called(name, study.parameters[name]), *(f"{share:.1%}" for share in own.values())]
+        for name, own in ranked
+    ]
     printing.table([["parameter", *(called(*each) for each in study.objectives.items())], *shares])
     if sum(ranked[0][1].values()) > 0:
         printing.line()
+        first = introduced(ranked[0][0], study.parameters[ranked[0][0]])
         printing.paragraph(
-            f"For these bounds, {ranked[0][0]} is the parameter most worth asking about again. "
+            f"For these bounds, {first} is the parameter most worth asking about again. "
             "optimize tells which would change the decision."
         )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from decimal import Decimal
 
 from evoimprecise.study.objectives import Objective
+from evoimprecise.study.parameters import Parameter
 from evoimprecise.study.variables import Value, Variable, spelling
 from evoimprecise.uncertainty.fitness import Interval
 
@@ -67,16 +68,16 @@ def titled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def called(name: str, declared: Variable | Objective) -> str:
+def called(name: str, declared: Variable | Parameter | Objective) -> str:
     return declared.label or name
 
 
-def introduced(name: str, declared: Variable | Objective) -> str:
+def introduced(name: str, declared: Variable | Parameter | Objective) -> str:
     """Its label, with the name that commands take."""
     return f"{declared.label} ({name})" if declared.label else name
 
 
-def heading(name: str, declared: Variable | Objective) -> str:
+def heading(name: str, declared: Variable | Parameter | Objective) -> str:
     return titled(called(name, declared), declared.unit)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from evoimprecise.errors import InputError
-from evoimprecise.study.spec import Bound, Number, Spec
+from evoimprecise.study.spec import Bound, Name, Number, Spec
 from evoimprecise.uncertainty.cuts import Cuts
 from evoimprecise.uncertainty.fitness import Interval, check_masses
 from evoimprecise.uncertainty.opinions import Opinion
@@ -33,6 +33,7 @@ class Parameter(Spec):
         trapezoidal: Or one with a flat top: (low, top's low, top's high, high).
         expert: Whose distribution that is. One expert's parameters share one alpha.
         combine: How several sources come together: "pool", or "dempster" for Dempster's rule.
+        label: Its name in reports.
 
     Examples:
         >>> scale = Parameter(intervals=[(800, 1000), (900, 1200)], masses=[0.7, 0.3], unit="h")
@@ -52,6 +53,7 @@ class Parameter(Spec):
     trapezoidal: tuple[Number, Number, Number, Number] | None = None
     expert: str = "expert"
     combine: Literal["pool", "dempster"] = "pool"
+    label: Name | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -11,7 +11,7 @@ from evoimprecise.results.designs import described
 from evoimprecise.results.policy import Policy, is_shown_feasible
 from evoimprecise.results.ranks import barred
 from evoimprecise.results.run import Run, final_regrets
-from evoimprecise.results.wording import called, rough
+from evoimprecise.results.wording import called, introduced, rough
 from evoimprecise.results.worst_cases import is_single
 
 # Asking is advised if it removes this share of a regret that is this share of an objective.
@@ -33,9 +33,9 @@ def advice(run: Run) -> str:
         )
     if share >= _WORTHWHILE:
         return (
-            f"Ask the experts about {name}: knowing it could change the choice, and would remove "
-            f"{share:.0%} of the {'predicted ' if run.surrogate else ''}regret, which is what not "
-            f"knowing the parameters can cost. {limit}"
+            f"Ask the experts about {_parameter(run, name)}: knowing it could change the choice, "
+            f"and would remove {share:.0%} of the {'predicted ' if run.surrogate else ''}regret, "
+            f"which is what not knowing the parameters can cost. {limit}"
         ).strip()
     if limit:
         return limit
@@ -45,6 +45,10 @@ def advice(run: Run) -> str:
             f"than {_WORTHWHILE:.0%} of what not knowing them can cost."
         )
     return "No parameter is worth asking the experts about: none alone would change the choice."
+
+
+def _parameter(run: Run, name: str) -> str:
+    return introduced(name, run.criteria.definition.parameters[name])
 
 
 def _relative_regret(run: Run) -> float:
@@ -82,8 +86,8 @@ def _binding_limit(run: Run) -> str:
     name = max(pinching, key=lambda parameter: pinching[parameter][objective])
     return (
         f"The limit on {called(objective, limit.objective)} rules out better designs that may well "
-        f"meet it. Ask the experts about {name}, which causes {pinching[name][objective]:.0%} of "
-        "the doubt about it."
+        f"meet it. Ask the experts about {_parameter(run, name)}, which causes "
+        f"{pinching[name][objective]:.0%} of the doubt about it."
     )
 
 
@@ -111,4 +115,5 @@ def _narrowing(run: Run) -> str:
         f"{table[name][k]:.0%} in {called(k, study.objectives[k])}" for k in run.objectives
     )
     design = f"for {described(study, run.sensitivity.design)}, " if study.variables else ""
-    return f"Ask the experts about {name}: {design}knowing it would narrow the range by {gains}."
+    asked = _parameter(run, name)
+    return f"Ask the experts about {asked}: {design}knowing it would narrow the range by {gains}."

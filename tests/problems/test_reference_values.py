@@ -211,3 +211,27 @@ def test_age_replacement_optimum():
 def test_age_replacement_without_wear_lies_on_the_edge():
     run = evo.optimize(evo.load_study("age_replacement").with_values({"shape": 1}), budget=200)
     assert "upper edge" in evo.notes(run)[-1]
+
+
+@pytest.mark.parametrize(
+    ("study", "design", "digest", "cost"),
+    [
+        (NOZZLE, {"II": 3, "T_E": 0.1, "N_mo": 7}, "3be7150a", (266695.9449017, 292250.4616062)),
+        (VALVE, {"II": 1500}, "4709a060", (744.0, 1192.8888888889)),
+    ],
+)
+def test_the_digest_and_the_results_are_those_of_release_0_2(study, design, digest, cost):
+    assert RunContext.of(study.resolved).code.digest.startswith(digest)
+    result = evo.evaluate(study, design, histories=50, samples=4, cache=False)
+    assert result.objectives["cost"].mean == approx(cost, rel=1e-11)
+
+
+def test_nozzle_designs_off_the_grid_do_not_disturb_each_other():
+    """With more cycles than are kept, a block that is not full, and losses that can fall."""
+    study = NOZZLE.with_values({"loss_d2": 0.001}).with_settings(histories=41, samples=0)
+    random = np.random.default_rng(0)
+    levels = {"II": [0.2, 2.1, 30], "T_E": [0.004, 0.05, 0.06, 0.3, 1], "N_mo": [1, 2]}
+    designs = [{k: random.choice(own).item() for k, own in levels.items()} for _ in range(20)]
+    together = Estimator(RunContext.of(study.resolved, cache=False)).fitness(designs)
+    for design, fitness in zip(designs, together, strict=True):
+        assert evo.evaluate(study, design, cache=False).objectives == fitness

@@ -73,6 +73,13 @@ def test_the_opening_says_when_it_rests_on_sampled_boxes(part, listed_boxes):
     assert ("rests on a sample" in text) == (listed_boxes == 1)
 
 
+def test_a_parameter_is_introduced_by_its_label(part, edit, cli):
+    edit("study.toml", 'min = 0, unit = "y"', 'min = 0, unit = "y", label = "typical life"')
+    assert "typical life (scale) is the parameter" in cli("sensitivity part --design age=4").out
+    assert cli("optimize part --out run").status == 0
+    assert "typical life (scale)" in evo.write_report(evo.load_run("run")).read_text()
+
+
 def test_a_fixed_variable_keeps_its_label(part, edit, cli):
     edit("study.toml", 'step = 1, unit = "y"', 'step = 1, unit = "y", label = "Age at renewal"')
     assert cli("optimize part --set age=4 --out run --no-report").status == 0

@@ -8,7 +8,7 @@ from evoimprecise.report.chart import Axis, Chart, Plot, shortened
 from evoimprecise.report.colours import BLACK, BLUE, GREEN, GREY, VERMILION
 from evoimprecise.report.marks import Band, Dots, Line, Mark
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import titled
+from evoimprecise.results.wording import heading, titled
 from evoimprecise.study.definition import StudyDefinition
 from evoimprecise.uncertainty.fitness import Array
 from evoimprecise.uncertainty.fits import Fit
@@ -43,7 +43,7 @@ def evidence_chart(definition: StudyDefinition, name: str) -> Chart:
         labels, marks = _rows(definition, name, opinions, fits)
     if own.nominal is not None:
         marks.append(Line([own.nominal] * 2, [-1, len(labels) + 2], VERMILION, dashes="dotted"))
-    across = Axis.over(titled(name, own.unit), np.hstack([mark.x for mark in marks]))
+    across = Axis.over(heading(name, own), np.hstack([mark.x for mark in marks]))
     if labels:
         return Chart.of_rows(across, labels, marks)
     return Chart(across, Axis("possibility", 0, 1.05), marks, 100)

@@ -1,6 +1,7 @@
 """How much each parameter matters."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
@@ -12,15 +13,16 @@ from evoimprecise.report.marks import Boxes, Dots, Line, Mark
 from evoimprecise.results.analyses import Sensitivity
 from evoimprecise.results.designs import described
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called
+from evoimprecise.results.wording import called, introduced
 
 _MOST_PARAMETERS = 12
 
 
 def parameter_plots(run: Run) -> Iterator[Plot]:
     definition, found = run.criteria.definition, run.sensitivity
+    rows = {name: introduced(name, each) for name, each in definition.parameters.items()}
     if any(run.worth.values()):
-        worth = {name: [share] for name, share in run.worth.items()}
+        worth = {rows[name]: [share] for name, share in run.worth.items()}
         regret = "predicted regret" if run.surrogate else "regret"
         caption = (
             "Which parameter is worth asking about. The regret is what not knowing the parameters "
@@ -31,6 +33,11 @@ def parameter_plots(run: Run) -> Iterator[Plot]:
         )
     if not (found and found.local):
         return
+    found = replace(
+        found,
+        local={rows[name]: own for name, own in found.local.items()},
+        pinching={rows[name]: own for name, own in found.pinching.items()},
+    )
     labels = {k: called(k, definition.objectives[k]) for k in run.objectives[:MOST_OBJECTIVES]}
     design = described(definition, found.design)
     caption = f"How much narrower the ranges would be if one parameter were known, for {design}."
