@@ -20,7 +20,7 @@ from evoimprecise.study.resolved import ResolvedStudy
 from evoimprecise.study.variables import Design
 from evoimprecise.text.edges import decades, log_hint
 
-_LONG_SECONDS = 20
+_IDLE_SECONDS = 20  # in a longer search, idle cores are worth a note
 
 
 def check(resolved: ResolvedStudy) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def check(resolved: ResolvedStudy) -> dict[str, Any]:
         notes.append("No design that was tried meets the rules, so the model has not been run.")
     wide = [name for name, each in definition.variables.items() if decades(each) >= 4]
     notes += map(log_hint, [f"Each of {first_few(wide)}"] if are_many(wide) else wide)
-    if seconds > _LONG_SECONDS and (note := idle_cores_note(estimator.model)):
+    if seconds > _IDLE_SECONDS and (note := idle_cores_note(estimator.model)):
         notes.append(note)
     if seconds > LONG_SECONDS and (note := calls_advice(estimator)):
         notes.append(note)

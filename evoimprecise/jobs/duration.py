@@ -9,6 +9,8 @@ from collections.abc import Callable
 from functools import partial
 
 from evoimprecise.assessment.estimator import Estimator
+from evoimprecise.jobs.sensitivity import EXPLAINING_SAMPLES, LOCAL_EFFORT, LOCAL_HISTORIES
+from evoimprecise.jobs.worth import MOST_DESIGNS, MOST_POINTS
 from evoimprecise.propagation.histories import Histories
 from evoimprecise.propagation.shared import points_run
 from evoimprecise.search.confirmation import FIRST_SAMPLES
@@ -72,9 +74,11 @@ def _points_after_search(estimator: Estimator, designs: int) -> float:
         confirming = settings.confirmation * (finalists + 3 * min(finalists, 4)) * points
         limited = sum(1 for each in definition.constraints if not each.rule)
         confirming += 4 * settings.confirmation_cap * limited * bool(settings.confirmation)
-    worth = min(finalists, 24) * min(corners, 4096)
-    pinching = parameters * (corners / 2 + min(len(plan.samples), 200))
-    local = 2 * parameters * max(min(50, plan.size, 100_000 / settings.histories), 1)
+    worth = min(finalists, MOST_DESIGNS) * min(corners, MOST_POINTS)
+    pinching = parameters * (corners / 2 + min(len(plan.samples), EXPLAINING_SAMPLES))
+    local = (
+        2 * parameters * max(min(LOCAL_EFFORT, plan.size, LOCAL_HISTORIES / settings.histories), 1)
+    )
     return confirming + worth + pinching + local
 
 

@@ -14,7 +14,7 @@ from evoimprecise.jobs.changes import measure_changes
 from evoimprecise.jobs.identity import blank_run
 from evoimprecise.jobs.over_time import trace
 from evoimprecise.jobs.scaling import scale_samples
-from evoimprecise.jobs.sensitivity import analyse
+from evoimprecise.jobs.sensitivity import EXPLAINING_SAMPLES, analyse
 from evoimprecise.jobs.slow_models import advising_calls, check_more_calls
 from evoimprecise.jobs.worth import worth
 from evoimprecise.progress import progress_bar
@@ -32,7 +32,6 @@ from evoimprecise.text.findings import least_violating
 from evoimprecise.text.noise import beaten_corner_notes
 from evoimprecise.uncertainty.tails import tail_notes
 
-_EXPLAINING_SAMPLES = 200
 _MOST_WEIGHED = 1000  # parameters: the worth of asking holds 16 n points of n values each
 
 
@@ -194,7 +193,7 @@ def _explain(run: Run, context: RunContext, search: Search) -> Run:
         boxes = Estimator(context).plan.boxes
         run = _with_notes(run, *tail_notes(tails, boxes, choice.policy.reported))
     if context.settings.bounds != "sample":  # the corners carry these bounds
-        context = context.with_settings(samples=min(context.settings.samples, _EXPLAINING_SAMPLES))
+        context = context.with_settings(samples=min(context.settings.samples, EXPLAINING_SAMPLES))
     try:
         run = replace(run, changes=measure_changes(context, design, search.evaluated.budget_left))
         run = _with_worth(run, context, search)

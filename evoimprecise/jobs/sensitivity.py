@@ -19,7 +19,8 @@ from evoimprecise.uncertainty.boxes import Boxes
 from evoimprecise.uncertainty.evidence import Evidence
 from evoimprecise.uncertainty.fitness import Fitness, Interval, bounded
 
-_LOCAL_EFFORT, _LOCAL_HISTORIES = 50, 100_000
+LOCAL_EFFORT, LOCAL_HISTORIES = 50, 100_000
+EXPLAINING_SAMPLES = 200  # at most, after a search, where the corners carry the bounds
 # Pinching one parameter costs as much as a design. Of over 200, only some are pinched.
 _PINCHED_BY_PARAMETERS, _LEAST_PINCHED = 200 * 200, 8
 
@@ -63,7 +64,7 @@ def sensitivity(
         {'parts': {'cost': 0.75}, 'labour': {'cost': 0.25}}
     """
     accepted = study.resolved.definition.space.accept(design or {})
-    effort = 1 if settings.get("histories") else _LOCAL_EFFORT
+    effort = 1 if settings.get("histories") else LOCAL_EFFORT
     context = RunContext.of(study.resolved.with_settings(**settings), cache, client, progress)
     result = context.retry_if_stale(lambda: analyse(context, accepted, effort))
     if not result.local:
@@ -71,7 +72,7 @@ def sensitivity(
     return result
 
 
-def analyse(context: RunContext, design: Design, effort: int = _LOCAL_EFFORT) -> Sensitivity:
+def analyse(context: RunContext, design: Design, effort: int = LOCAL_EFFORT) -> Sensitivity:
     definition = context.definition
     ends = {name: pair for name in definition.parameters if (pair := _ends(definition, name))}
     if not ends:
@@ -79,7 +80,7 @@ def analyse(context: RunContext, design: Design, effort: int = _LOCAL_EFFORT) ->
     estimator = Estimator(context)
     (whole,) = estimator.fitness([design])
     own = context.settings.histories
-    histories = max(own, min(own * min(effort, estimator.plan.size), _LOCAL_HISTORIES))
+    histories = max(own, min(own * min(effort, estimator.plan.size), LOCAL_HISTORIES))
     local = _local(context.with_settings(histories=histories), ends, design)
     one_box = definition.evidence.box_count == 1 and not definition.evidence.unbounded
     solved = bool(context.extras.evaluators(definition, estimator.model.statistics))

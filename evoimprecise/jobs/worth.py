@@ -19,7 +19,7 @@ from evoimprecise.uncertainty.fitness import Array
 if TYPE_CHECKING:  # it imports SciPy, which a solved plant does without
     from evoimprecise.search.refinement.own_regrets import OwnRegrets
 
-_MOST_DESIGNS, _MOST_ANSWERS, _MOST_POINTS = 24, 3, 4096
+MOST_DESIGNS, _MOST_ANSWERS, MOST_POINTS = 24, 3, 4096
 _FEW_DESIGNS, _POINTS_A_CORNER = 8, 16  # where the study limits its corners
 _MOST_CALLS, _FEWEST_POINTS = 300_000, 256  # for a sweep's designs
 _ONE_BY_ONE = 8  # parameters
@@ -85,7 +85,7 @@ def _among_finalists(run: Run, context: RunContext, answers: list[Boxes]) -> lis
     if len(finalists) < 2 or not answers:
         return [0.0] * len(answers)
     settings = [{k: end} for k, own in enumerate(answers) for end in np.ravel([own.low, own.high])]
-    shared, grids = _grids(context, settings, _MOST_POINTS)
+    shared, grids = _grids(context, settings, MOST_POINTS)
     points, back = np.unique(np.concatenate(grids), axis=0, return_inverse=True)
     values = regret.finite(_values(run, context, finalists, points))
     excess = regret.excess(values)[:, :, back.reshape(len(grids), -1)]  # a grid on the third axis
@@ -123,7 +123,7 @@ def _values(run: Run, context: RunContext, finalists: list[Policy], points: Arra
 def _finalists(run: Run) -> list[Policy]:
     """Those that are best at most points, and designs along the Pareto set. Where the study
     limits its corners the model is costly, so there are few: those with the least regret."""
-    most = _FEW_DESIGNS if run.settings.corners else _MOST_DESIGNS
+    most = _FEW_DESIGNS if run.settings.corners else MOST_DESIGNS
     table = final_regrets(run)
     wins = np.bincount(table.excess.argmin(axis=0).ravel())
     best = np.argsort(-wins, kind="stable")[: min(np.count_nonzero(wins), (most + 1) // 3)]
@@ -164,7 +164,7 @@ def _grids(
         return [shared.points, *(moved(shared.points, setting) for setting in settings)]
 
     shared = shared_points(plan)
-    most = min(_POINTS_A_CORNER * (context.settings.corners or _MOST_POINTS), _MOST_POINTS, most)
+    most = min(_POINTS_A_CORNER * (context.settings.corners or MOST_POINTS), MOST_POINTS, most)
     count = most // len(settings)
     if len(shared.points) > count and (
         shared.drawn or len(distinct(np.concatenate(grids(shared)))) > most
