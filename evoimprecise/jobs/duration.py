@@ -76,9 +76,8 @@ def _points_after_search(estimator: Estimator, designs: int) -> float:
         confirming += 4 * settings.confirmation_cap * limited * bool(settings.confirmation)
     worth = min(finalists, MOST_DESIGNS) * min(corners, MOST_POINTS)
     pinching = parameters * (corners / 2 + min(len(plan.samples), EXPLAINING_SAMPLES))
-    local = (
-        2 * parameters * max(min(LOCAL_EFFORT, plan.size, LOCAL_HISTORIES / settings.histories), 1)
-    )
+    effort = min(LOCAL_EFFORT, plan.size, LOCAL_HISTORIES / settings.histories)
+    local = 2 * parameters * max(effort, 1)
     return confirming + worth + pinching + local
 
 
