@@ -168,15 +168,13 @@ class Estimator:
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[Estimate]:
         """A design that fails is an error."""
-        self._assess(designs, advance, skipping=False)
-        return [self.estimates[design_key(design)] for design in designs]
+        return [self.estimates[key] for key in self._assess(designs, advance, skipping=False)]
 
     def attempts(
         self, designs: Sequence[Design], advance: Advance | None = None
     ) -> list[Estimate | ModelError]:
         """If the study says to skip a design that fails, its error stands in its place."""
-        self._assess(designs, advance, skipping=self.context.settings.on_error == "skip")
-        keys = map(design_key, designs)
+        keys = self._assess(designs, advance, skipping=self.context.settings.on_error == "skip")
         return [self.estimates.get(key) or self._failures[key] for key in keys]
 
     def beaten_corners(self) -> dict[str, int]:
@@ -190,9 +188,15 @@ class Estimator:
         }
         return {} if len(self.plan.probes) else {k: int(n) for k, n in counts.items() if n}
 
-    def _assess(self, designs: Sequence[Design], advance: Advance | None, skipping: bool) -> None:
-        """Results enter the journal in the order asked for, which numbers a run's policies."""
-        waiting = {k: d for d in designs if (k := design_key(d)) not in self.estimates}
+    def _assess(
+        self, designs: Sequence[Design], advance: Advance | None, skipping: bool
+    ) -> list[str]:
+        """Results enter the journal in the order asked for, which numbers a run's policies.
+
+        Returns the designs' keys.
+        """
+        keys = [design_key(design) for design in designs]
+        waiting = {k: d for k, d in zip(keys, designs, strict=True) if k not in self.estimates}
         ready = self._stores.find(waiting, self.paired, lambda k, e: self._agrees(waiting[k], e))
         missing = [key for key in waiting if key not in ready]
         if advance:
@@ -212,6 +216,7 @@ class Estimator:
                         ready[key], number=len(self.estimates)
                     )
             self._stores.record(due)
+        return keys
 
     def _simulated(
         self, group: dict[str, Design], skipping: bool, left: int

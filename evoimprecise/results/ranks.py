@@ -80,7 +80,8 @@ def with_regrets(criteria: Criteria, policies: Sequence[Policy]) -> list[Policy]
             return with_regrets(criteria, policies)
         regrets = regret_table(criteria, safe, False).by_number() if table.fresh else {}
         regrets |= table.by_number()
-    return [replaced(policy, regret=regrets.get(policy.number)) for policy in policies]
+    pairs = ((policy, regrets.get(policy.number)) for policy in policies)
+    return [p if p.regret == own else replaced(p, regret=own) for p, own in pairs]
 
 
 def _late_winners(criteria: Criteria, table: RegretTable) -> set[int]:

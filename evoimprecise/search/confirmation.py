@@ -144,7 +144,7 @@ def _check_recommendation(run: Run, context: RunContext) -> Run:
     """
     regret_rounds = savings_rounds = _MOST_ROUNDS
     while choice := recommendation(run):
-        leader, today = choice.policy, run.baseline or choice.policy
+        before, leader, today = run, choice.policy, run.baseline or choice.policy
         fewer, more = sorted([leader, today], key=lambda policy: policy.latest.histories)
         found = worst_cases(leader)
         if fewer.latest.histories < more.latest.histories and not fewer.failure:
@@ -164,8 +164,17 @@ def _check_recommendation(run: Run, context: RunContext) -> Run:
             savings_rounds -= 1
         else:
             break
-        run = _settle_limits(run, context)
+        if _may_have_new_finalists(before, run):
+            run = _settle_limits(run, context)
     return run
+
+
+def _may_have_new_finalists(before: Run, run: Run) -> bool:
+    """They go by the search's values, which only new points change, and by who is allowed."""
+    if run.criteria.limits or run.criteria is not before.criteria:
+        return True
+    pairs = zip(before.policies, run.policies, strict=True)
+    return any((old.pareto, old.failure) != (new.pareto, new.failure) for old, new in pairs)
 
 
 def _cap(run: Run) -> int:
