@@ -125,7 +125,7 @@ class BoundModel:
         self, function: Function, designs: Sequence[Design], points: Array, keys: Array
     ) -> Outputs:
         values = dict(self.exact)
-        filled = [self._filled(design) for design in designs]
+        filled = [self._filled(own) if None in own.values() else own for own in designs]
         values |= {k: np.array([each[k] for each in filled])[:, None, None] for k in designs[0]}
         values |= {k: column[None, :, None].copy() for k, column in self._named(points).items()}
         shape = (len(designs), len(points))
