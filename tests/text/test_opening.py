@@ -77,7 +77,7 @@ def test_a_parameter_is_introduced_by_its_label(part, edit, cli):
     edit("study.toml", 'min = 0, unit = "y"', 'min = 0, unit = "y", label = "typical life"')
     assert "typical life (scale) is the parameter" in cli("sensitivity part --design age=4").out
     assert cli("optimize part --out run").status == 0
-    assert "typical life (scale)" in evo.write_report(evo.load_run("run")).read_text()
+    assert "typical life (y)" in evo.write_report(evo.load_run("run")).read_text()
 
 
 def test_a_fixed_variable_keeps_its_label(part, edit, cli):

@@ -13,14 +13,16 @@ from evoimprecise.report.marks import Boxes, Dots, Line, Mark
 from evoimprecise.results.analyses import Sensitivity
 from evoimprecise.results.designs import described
 from evoimprecise.results.run import Run
-from evoimprecise.results.wording import called, introduced
+from evoimprecise.results.wording import called
 
 _MOST_PARAMETERS = 12
 
 
 def parameter_plots(run: Run) -> Iterator[Plot]:
     definition, found = run.criteria.definition, run.sensitivity
-    rows = {name: introduced(name, each) for name, each in definition.parameters.items()}
+    rows = {name: called(name, each) for name, each in definition.parameters.items()}
+    if len(set(rows.values())) < len(rows):  # two have one label
+        rows = {name: name for name in rows}
     if any(run.worth.values()):
         worth = {rows[name]: [share] for name, share in run.worth.items()}
         regret = "predicted regret" if run.surrogate else "regret"
