@@ -12,7 +12,7 @@ from evoimprecise.search.refinement import starts
 from evoimprecise.search.refinement.descent import Descent
 from evoimprecise.search.refinement.front import trace_front
 from evoimprecise.search.refinement.goals import Goal, WeightedSum
-from evoimprecise.search.refinement.leader import current_table, leader_of, least_violating
+from evoimprecise.search.refinement.leader import leader_of, least_violating
 from evoimprecise.search.refinement.regret import RegretSearch
 from evoimprecise.search.refinement.trials import Trials
 from evoimprecise.study.variables import Design
@@ -77,19 +77,19 @@ class Refiner:
         leader = self.leader()
         if leader is None or (self._leader and leader.number == self._leader.number):
             return False
-        table, single = self._table(), len(self.evaluated.criteria.objectives) == 1
+        table, single = self.trials.table(), len(self.evaluated.criteria.objectives) == 1
         if single and (not table or not self._leader or self._has_improved(table, [self._leader])):
             return self.refine([leader])
         self._settle()
         return True
 
     def leader(self) -> Policy | None:
-        table = self._table()
+        table = self.trials.table()
         return leader_of(table) if table else least_violating(self.evaluated)
 
     def best(self) -> list[Policy]:
         """The Pareto set, or else the nearest to the limits."""
-        if table := self._table():
+        if table := self.trials.table():
             return [policy for policy in table.policies if policy.pareto]
         return [nearest] if (nearest := least_violating(self.evaluated)) else []
 
@@ -98,7 +98,7 @@ class Refiner:
 
         If it never did, a few variables count as settled when the last third brought nothing.
         """
-        table, count = self._table(), len(self.evaluated.policies)
+        table, count = self.trials.table(), len(self.evaluated.policies)
         if table is None:
             return self._leader is not None or not count
         if self._leader:
@@ -108,7 +108,7 @@ class Refiner:
         return long_enough and not self._has_improved(table, early)
 
     def has_settled_regret(self) -> bool:
-        if not (self._leader and (table := self._table()) and self.has_converged()):
+        if not (self._leader and (table := self.trials.table()) and self.has_converged()):
             return False
         return self._is_plain() or self.regret.is_shown(leader_of(table), table)
 
@@ -171,6 +171,3 @@ class Refiner:
             if not trials.limits.learn(policy):
                 break
         return policy.design
-
-    def _table(self) -> RegretTable | None:
-        return current_table(self.evaluated, self.trials.limits.broken)

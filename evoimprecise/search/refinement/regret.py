@@ -12,7 +12,7 @@ from evoimprecise.results.policy import Policy
 from evoimprecise.results.regret_table import RegretTable
 from evoimprecise.search.refinement.descent import Descent
 from evoimprecise.search.refinement.goals import Regret
-from evoimprecise.search.refinement.leader import current_table, leader_of
+from evoimprecise.search.refinement.leader import leader_of
 from evoimprecise.search.refinement.references import References
 from evoimprecise.search.refinement.surveys import OneObjective, SeveralObjectives, Survey
 from evoimprecise.search.refinement.trials import Trials
@@ -47,7 +47,7 @@ class RegretSearch:
     def settle(self) -> None:
         """Refine the leader, and then any that takes the lead, until the leader is a known one."""
         for _ in range(_MOST_LEADERS):
-            table = self._table()
+            table = self.trials.table()
             if table is None or (leader := leader_of(table)).number in self.shown:
                 return
             if self._is_too_dear(table):
@@ -58,7 +58,7 @@ class RegretSearch:
             if survey := self._survey_for(leader, table):
                 known = list(self.shown)
                 self._publish(survey, leader, self._study(survey, leader.design, self._waves[0]))
-                regrets = (table := self._table() or table).by_number()
+                regrets = (table := self.trials.table() or table).by_number()
                 least = min((regrets.get(number, np.inf) for number in known), default=np.inf)
                 if regrets.get(leader.number, np.inf) >= (1 - _AHEAD) * least:
                     continue
@@ -68,7 +68,7 @@ class RegretSearch:
         """Share the worst points of the leader's close rivals too. Under noise, fresh histories
         could else put one ahead whose regret is small only because those points are unknown."""
         for _ in range(_MOST_RIVALS):
-            table, survey = self._table(), self.survey
+            table, survey = self.trials.table(), self.survey
             if table is None or not isinstance(survey, OneObjective):
                 return
             close = np.flatnonzero(table.regret <= (1 + _CLOSE) * table.regret.min())
@@ -101,7 +101,7 @@ class RegretSearch:
         kind = OneObjective if np.count_nonzero(table.factor) == 1 else SeveralObjectives
         self.improving = True
         for _ in range(_MOST_SWEEPS):
-            table = self._table() or table
+            table = self.trials.table() or table
             self.survey = survey = kind(self.trials, policy.design, table, self.survey)
             worst = {design_key(policy.design): self._study(survey, policy.design, self._waves[0])}
             self._publish(survey, policy, worst[design_key(policy.design)])
@@ -195,15 +195,12 @@ class RegretSearch:
         self._published |= {point.tobytes() for point in points}
 
     def _regret_in(self, policy: Policy, boxes: Boxes) -> float:
-        table, points = self._table(), self.trials.evaluated.criteria.pairing.points
+        table, points = self.trials.table(), self.trials.evaluated.criteria.pairing.points
         for row, group in enumerate(table.groups if table else ()):
             if table and policy.number in [each.number for each in group]:
                 worst = (table.excess[row] * table.factor[:, None]).max(axis=0)
                 return float(SharedPoints(boxes, points, True).upper_mean(worst))
         return 0.0
-
-    def _table(self) -> RegretTable | None:
-        return current_table(self.trials.evaluated, self.trials.limits.broken)
 
 
 def _waves(boxes: Boxes, random: np.random.Generator) -> list[Boxes]:

@@ -1,11 +1,14 @@
 """Runs refinement's designs at the few points that it needs, within the budget."""
 
 from collections.abc import Sequence
+from operator import is_
 
 import numpy as np
 
 from evoimprecise.results.policy import Policy
+from evoimprecise.results.regret_table import RegretTable
 from evoimprecise.search.evaluated import EvaluatedDesigns
+from evoimprecise.search.refinement.leader import current_table
 from evoimprecise.search.refinement.limit_points import LimitPoints
 from evoimprecise.search.refinement.moves import Moves
 from evoimprecise.search.refinement.rule_gaps import RuleGaps
@@ -34,6 +37,16 @@ class Trials:
         self.rules = RuleGaps(definition)
         self.limits = LimitPoints(evaluated)
         self.middle = self._middle()
+        self._tabled: list[object] = []  # what the table was made from
+        self._table: RegretTable | None = None
+
+    def table(self) -> RegretTable | None:
+        """The regrets as they are now. It is made again only if something has changed."""
+        sources = [self.evaluated.criteria, *self.evaluated.policies.values()]
+        sources += sorted(self.limits.broken)
+        if len(sources) != len(self._tabled) or not all(map(is_, sources, self._tabled)):
+            self._tabled, self._table = sources, current_table(self.evaluated, self.limits.broken)
+        return self._table
 
     def allows(self, design: Design) -> bool:
         return not self.evaluated.definition.rule_violation(design)
