@@ -212,9 +212,8 @@ class Estimator:
             due = {}
             while queue and not (missing and queue[0] == missing[0]):
                 if (key := queue.popleft()) in ready:
-                    due[key] = self.estimates[key] = replaced(
-                        ready[key], number=len(self.estimates)
-                    )
+                    due[key] = replaced(ready[key], number=len(self.estimates))
+                    self.estimates[key] = due[key]
             self._stores.record(due)
         return keys
 

@@ -49,9 +49,8 @@ class Groups:
         return min(left if left <= 2 * size else size, self.room)  # a small last one shares little
 
     def took(self, seconds: float, designs: int, left: int) -> None:
-        self._size = int(
-            min(designs * _COMMIT_SECONDS / max(seconds, 1e-6), 8 * max(self._size, designs))
-        )
+        in_time = int(designs * _COMMIT_SECONDS / max(seconds, 1e-6))
+        self._size = min(in_time, 8 * max(self._size, designs))
         self._seconds += seconds
         note = "" if self.context.client else idle_cores_note(self.evaluator.model)
         long = self._seconds + seconds / designs * left > _LONG_SECONDS and self._seconds > 2

@@ -30,9 +30,6 @@ class _Part(JITCodeLibrary):
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout  # noqa: SLF001
-
     def _optimize_final_module(self) -> None:
         pass
 
