@@ -43,10 +43,12 @@ class Groups:
         least = 4 * self.evaluator.runner.width if self.context.client else 1
         if self.time_limit:
             return least
-        if not self.evaluator.model.batched:
-            return min(max(self._size, least), self.room)
-        size = max(self._size, least, 32)
-        return min(left if left <= 2 * size else size, self.room)  # a small last one shares little
+        size = max(self._size, least)
+        if self.evaluator.model.batched:
+            size = max(size, 32)
+            if left <= 2 * size:  # a small last group would share little
+                size = left
+        return min(size, self.room)
 
     def took(self, seconds: float, designs: int, left: int) -> None:
         in_time = int(designs * _COMMIT_SECONDS / max(seconds, 1e-6))

@@ -103,6 +103,8 @@ class BoundModel:
         return {each.output: (each.bins,) if each.bins else () for each in self.statistics}
 
     def _filled(self, design: Design) -> Design:
+        if None not in design.values():
+            return design
         return {k: self.unused[k] if value is None else value for k, value in design.items()}
 
     def _named(self, point: Array) -> dict[str, Any]:
@@ -125,7 +127,7 @@ class BoundModel:
         self, function: Function, designs: Sequence[Design], points: Array, keys: Array
     ) -> Outputs:
         values = dict(self.exact)
-        filled = [self._filled(own) if None in own.values() else own for own in designs]
+        filled = [self._filled(design) for design in designs]
         values |= {k: np.array([each[k] for each in filled])[:, None, None] for k in designs[0]}
         values |= {k: column[None, :, None].copy() for k, column in self._named(points).items()}
         shape = (len(designs), len(points))

@@ -7,7 +7,7 @@ import numpy as np
 
 from evoimprecise.propagation.shared import SharedPoints
 from evoimprecise.ranking.independent import as_bits, needed_mass
-from evoimprecise.ranking.ties import layers
+from evoimprecise.ranking.ties import first_equal, layers
 from evoimprecise.uncertainty.fitness import MASS_ROUNDING, Array, Fitness, Interval
 
 _MANY, _SIEVES, _SIEVES_TRIED, _PAIRS_TRIED = 300, 5, 48, 2000
@@ -27,8 +27,7 @@ def below_zero(gap: Fitness) -> Interval:
 
 def outcomes(values: Array) -> Array:
     """For each design, the first one that has the same value at every point."""
-    first: dict[bytes, int] = {}
-    return np.array([first.setdefault((own + 0.0).tobytes(), i) for i, own in enumerate(values)])
+    return first_equal((own + 0.0).tobytes() for own in values)
 
 
 class Dominance:

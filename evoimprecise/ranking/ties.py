@@ -4,7 +4,7 @@ Sets of designs are bits of integers: 40,000 designs take 200 MB that way, where
 that scipy's graph routines need would take 10 GB.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -37,14 +37,18 @@ def rank(fitnesses: Sequence[Fitness], *, threshold: float = 0.3, ties: Ties = "
     limits.check_limit("designs to rank", len(fitnesses), limits.DESIGNS, "rank fewer")
     if not len(fitnesses):
         return np.zeros(0, dtype=int)
-    first: dict[bytes, int] = {}  # equal fitnesses tie, so one stands for all
     keys = (own.low.tobytes() + own.high.tobytes() + own.mass.tobytes() for own in fitnesses)
-    equal = [first.setdefault(key, i) for i, key in enumerate(keys)]
-    distinct, back = np.unique(equal, return_inverse=True)
+    distinct, back = np.unique(first_equal(keys), return_inverse=True)  # equal fitnesses tie
     beaten_by, wins = beaters([fitnesses[i] for i in distinct], threshold)
     losses = np.array([row.bit_count() for row in beaten_by])
     level = (_chain(wins - losses) if ties == "chain" else layers(beaten_by))[back]
     return np.searchsorted(np.sort(level), level) + 1
+
+
+def first_equal(keys: Iterable[bytes]) -> Array:
+    """For each key, the place of the first that equals it."""
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(key, i) for i, key in enumerate(keys)])
 
 
 def _chain(score: Array) -> Array:

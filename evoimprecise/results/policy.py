@@ -97,7 +97,7 @@ class Policy:
 
 def verdict(policy: Policy) -> str:
     """Whether the constraints on objectives are "met", "missed" or still "unsettled"."""
-    return policy.replications[-1].verdict if policy.replications else "met"
+    return policy.latest.verdict if policy.replications else "met"
 
 
 def is_shown_feasible(policy: Policy) -> bool:

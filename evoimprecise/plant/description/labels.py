@@ -1,12 +1,13 @@
 """What a study's unit labels mean to a plant, where engineers write more or less than a unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from math import isclose
 
 from evoimprecise.reading.units import unit
 from evoimprecise.study.definition import StudyDefinition
 
+from .outputs import OUTPUTS
 from .plant_units import PlantUnits, is_clock, plain_currency
 
 _PRICE_YEAR = re.compile(r"(?<![\d.,/^])(?<!per )\b(?:19[5-9]\d|20(?!00)\d\d)\b")
@@ -17,6 +18,13 @@ _CALENDAR = 0.003  # a year may have 52 weeks or 366 days
 def input_labels(definition: StudyDefinition) -> dict[str, str]:
     inputs = definition.variables | definition.parameters
     return {name: each.unit for name, each in inputs.items() if each.unit}
+
+
+def output_labels(definition: StudyDefinition) -> Iterator[tuple[str, str, str]]:
+    """Each objective that gives an output a unit, with that output and its label."""
+    for name, each in definition.objectives.items():
+        if (each.output or name) in OUTPUTS and each.unit and not each.is_probability:
+            yield name, each.output or name, each.unit
 
 
 def as_units(labels: Iterable[str]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from typing import Any
 from evoimprecise.reading.units import unit
 from evoimprecise.study.definition import StudyDefinition
 
-from .labels import input_labels
+from .labels import input_labels, output_labels
 from .outputs import OUTPUTS
 from .plant import Plant
 from .plant_units import HOURS, SHORT_FOR_MONTH, currency, time_in
@@ -82,9 +82,9 @@ def loose_labels(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
 def _about_money_rates(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
     inputs = (each.name for each in plant.inputs if each.rule.kind == MONEY_RATE)
     labels = {name: plant.labels.get(name, "") for name in inputs}
-    for name, each in definition.objectives.items():
-        if OUTPUTS.get(each.output or name) == MONEY_RATE and not each.is_probability:
-            labels[name] = each.unit
+    for name, output, label in output_labels(definition):
+        if OUTPUTS[output] == MONEY_RATE:
+            labels[name] = label
     for name, label in labels.items():
         if plant.units.measure(label, MONEY_RATE)[0] == MONEY:
             money, time = currency(label), plant.units.time
@@ -97,17 +97,19 @@ def _about_money_rates(definition: StudyDefinition, plant: Plant) -> Iterator[Re
 
 
 def _about_limits(definition: StudyDefinition, plant: Plant) -> Iterator[Remark]:
+    in_percent = {
+        name
+        for name, output, label in output_labels(definition)
+        if output in plant.output_factors and _PERCENT.search(label)
+    }
     for limit in definition.constraints:
-        name, bound = limit.objective, limit.at_most or limit.at_least or 0
-        if name and 0 < bound < 1:
-            own = definition.objectives[name]
-            converted = (own.output or name) in plant.output_factors and not own.is_probability
-            if converted and _PERCENT.search(own.unit):
-                yield Remark(
-                    f"{{}} is labelled %, so its limit is read as {bound:g}%. If the fraction "
-                    f"{bound:g} is meant, which changes the answer, remove the % from its unit.",
-                    name,
-                )
+        name, bound = limit.objective or "", limit.at_most or limit.at_least or 0
+        if name in in_percent and 0 < bound < 1:
+            yield Remark(
+                f"{{}} is labelled %, so its limit is read as {bound:g}%. If the fraction "
+                f"{bound:g} is meant, which changes the answer, remove the % from its unit.",
+                name,
+            )
 
 
 def _doubtful(definition: StudyDefinition) -> dict[str, bool]:

@@ -9,9 +9,9 @@ from evoimprecise.study.definition import StudyDefinition
 
 from .arithmetic import parse
 from .formulas import Measured
-from .labels import as_units, input_labels, lasts, split_period
+from .labels import as_units, input_labels, lasts, output_labels, split_period
 from .loose_labels import with_months, without_percent
-from .outputs import OUTPUTS, TOTALS
+from .outputs import TOTALS
 from .plant import DECLARED, Plant, read_plant
 from .plant_units import differ
 from .ranges import Ranges
@@ -53,7 +53,7 @@ def with_units(definition: StudyDefinition) -> StudyDefinition:
 
 
 def _declared(definition: StudyDefinition) -> dict[str, Any]:
-    inputs, objectives = input_labels(definition), list(_labelled(definition))
+    inputs, objectives = input_labels(definition), list(output_labels(definition))
     units = as_units([*inputs.values(), *(label for _, _, label in objectives)])
     outputs: dict[str, str] = {}
     for name, output, label in objectives:
@@ -80,16 +80,9 @@ def _constant_units(definition: StudyDefinition) -> Iterator[tuple[str, str]]:
                 yield name, formula.unit
 
 
-def _labelled(definition: StudyDefinition) -> Iterator[tuple[str, str, str]]:
-    """Each objective that gives an output a unit, with that output and its label."""
-    for name, each in definition.objectives.items():
-        if (each.output or name) in OUTPUTS and each.unit and not each.is_probability:
-            yield name, each.output or name, each.unit
-
-
 def _check_periods(definition: StudyDefinition, plant: Plant) -> None:
     """A total may be labelled "EUR/y" if the horizon is a year."""
-    for name, output, label in _labelled(definition):
+    for name, output, label in output_labels(definition):
         amount, period = split_period(as_units([label])[label])
         if output not in TOTALS or not period:
             continue
